@@ -1,0 +1,1 @@
+"""Signed, hash-linked batches of opaque records, and their travel through files and folders."""
