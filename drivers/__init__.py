@@ -1,0 +1,1 @@
+"""Bytes from outside become typed values. Nothing here knows the database or the LDAR rules."""

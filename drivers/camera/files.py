@@ -1,0 +1,71 @@
+"""Recognising a camera's file by its first bytes, and making a still from it."""
+
+import io
+import struct
+from gettext import gettext as _
+from pathlib import Path
+from typing import BinaryIO
+
+from PIL import Image, ImageDraw, ImageFont, ImageOps
+
+from drivers.camera.flir import read_fff
+from drivers.camera.info import CameraFile, Malformed
+from drivers.camera.jpeg import read_jpeg
+from drivers.camera.mp4 import read_mp4
+from drivers.errors import DriverError
+
+EXTENSIONS = {".jpg", ".jpeg", ".fff", ".seq", ".csq", ".mp4", ".mov"}
+STILL_WIDTH = 640
+
+
+def _read(file: BinaryIO, size: int) -> CameraFile | None:
+    magic = file.read(8)
+    if magic.startswith(b"\xff\xd8"):
+        return read_jpeg(file, size)
+    if magic.startswith(b"FFF\0"):
+        read_fff(file, info := CameraFile("fff"))
+        return info
+    return read_mp4(file, size) if magic[4:] in (b"ftyp", b"moov", b"mdat", b"wide") else None
+
+
+def inspect(path: Path) -> CameraFile:
+    try:
+        with path.open("rb") as file:
+            info = _read(file, path.stat().st_size)
+    except (Malformed, struct.error):
+        raise DriverError(
+            _("{file} is cut short or damaged. Copy it from the card again.").format(file=path.name)
+        ) from None
+    if info is None:
+        raise DriverError(_("{file} is empty, or is not a JPEG, FFF, SEQ, CSQ or MP4 file.").format(file=path.name))
+    return info
+
+
+def _middle_frame(path: Path) -> Image.Image:
+    import av
+
+    try:
+        # The format is fixed, since others can name further files or addresses to open.
+        with path.open("rb") as file, av.open(file, "r", format="mp4") as video:
+            video.seek((video.duration or 0) // 2)
+            return next(video.decode(video=0)).to_image()  # type: ignore[no-untyped-call]
+    except (av.FFmpegError, StopIteration, IndexError) as error:
+        raise OSError(error) from None
+
+
+def still(path: Path, format_: str, caption: str) -> bytes:
+    """A JPEG of the picture, or of a video's middle, with the caption on a band beneath it."""
+    try:
+        picture = (
+            _middle_frame(path)
+            if format_ == "mp4"
+            else ImageOps.exif_transpose(Image.open(path, formats=["JPEG", "PNG"]))
+        )
+        picture = ImageOps.contain(picture.convert("RGB"), (STILL_WIDTH, STILL_WIDTH))
+    except (OSError, ValueError, Image.DecompressionBombError):
+        raise DriverError(_("No picture could be read from {file}.").format(file=path.name)) from None
+    framed = Image.new("RGB", (STILL_WIDTH, picture.height + 32), "white")
+    framed.paste(picture, ((STILL_WIDTH - picture.width) // 2, 0))
+    ImageDraw.Draw(framed).text((6, picture.height + 5), caption, "black", ImageFont.load_default(19))
+    framed.save(out := io.BytesIO(), "JPEG", quality=85)
+    return out.getvalue()

@@ -1,0 +1,1 @@
+"""Sheets as people save them: the file, its headings, and the numbers and dates in its cells."""
