@@ -1,0 +1,67 @@
+"""Calendar periods. Each is a whole number of half-months, so one piece of arithmetic serves them all."""
+
+from dataclasses import dataclass
+from datetime import date
+from gettext import gettext as _
+
+from fieldkit.errors import FieldkitError
+from fieldkit.i18n import N_, show
+from fieldkit.model.clock import DAY
+from fieldkit.model.columns import Array
+from fieldkit.model.ldar_kinds import OGI_FREQUENCIES
+from fieldkit.model.schema import choices
+
+HALF_MONTHS = {"monthly": 2, "twice-quarterly": 3, "bimonthly": 4, "quarterly": 6, "semiannual": 12, "annual": 24}
+FREQUENCIES = OGI_FREQUENCIES | choices(N_("quarterly"), N_("semiannual"), N_("annual"), N_("biennial"))
+
+
+def half_month(day: date) -> int:
+    return day.year * 24 + (day.month - 1) * 2 + (day.day > 15)
+
+
+def half_months(day_numbers: Array) -> Array:
+    days = day_numbers.astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    return (months.astype(int) + 1970 * 12) * 2 + ((days - months).astype(int) >= 15)
+
+
+def first_day(half: int) -> date:
+    return date(half // 24, half % 24 // 2 + 1, 16 if half % 2 else 1)
+
+
+@dataclass(frozen=True)
+class Period:
+    first: date
+    last: date
+
+    @classmethod
+    def around(cls, day: date, frequency: str, later: int = 0) -> "Period":
+        size = HALF_MONTHS[frequency]
+        start = (half_month(day) // size + later) * size
+        return cls(first_day(start), first_day(start + size) - DAY)
+
+    @classmethod
+    def of(cls, year: int, quarter: int | None = None) -> "Period":
+        if not 1950 <= year <= 2200 or quarter not in (None, 1, 2, 3, 4):
+            raise FieldkitError(_("Give the year in four digits, and a quarter from 1 to 4."))
+        return cls.around(date(year, 1, 1), "quarterly" if quarter else "annual", (quarter or 1) - 1)
+
+    def split(self, frequency: str) -> list["Period"]:
+        parts, part = [], Period.around(self.first, frequency)
+        while part.first <= self.last:
+            parts.append(Period(max(part.first, self.first), min(part.last, self.last)))
+            part = Period.around(part.first, frequency, 1)
+        return parts
+
+    def __contains__(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def __str__(self) -> str:
+        year, month = self.first.year, self.first.month
+        if self == Period.around(self.first, "annual"):
+            return str(year)
+        if self == Period.around(self.first, "semiannual"):
+            return _("H{half} {year}").format(half=month // 7 + 1, year=year)
+        if self == Period.around(self.first, "quarterly"):
+            return _("Q{quarter} {year}").format(quarter=month // 3 + 1, year=year)
+        return f"{show(self.first)} – {show(self.last)}"

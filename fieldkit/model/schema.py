@@ -1,0 +1,127 @@
+"""How a kind of record is declared. Its table, hashed form, sheet, form and export all follow from this."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from gettext import gettext as _
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fieldkit.model.columns import Array, Row, Table, texts
+
+FieldType = Literal["text", "choice", "date", "number", "integer", "fraction", "size", "ppm", "bool", "time", "month"]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    type: FieldType = "text"
+    required: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)  # the stored word, and its label
+    low: float = 0.0
+    high: float = 1e12
+    units: tuple[str, ...] = ()  # what may end its heading, the usual one first
+    refers: str = ""  # the kind that must define this value
+    internal: bool = False  # filled in by the product, so it has no column in a sheet
+    help: str = ""
+
+    @property
+    def is_text(self) -> bool:
+        return self.type in ("text", "choice", "date")
+
+    @property
+    def title(self) -> str:
+        return f"{_(self.label)} ({self.units[0]})" if self.units else _(self.label)
+
+    @property
+    def hint(self) -> str:
+        """How to write a value."""
+        forms = {
+            "bool": f"{_('yes')}, {_('no')}",
+            "date": _("A date, as 2025-03-31"),
+            "time": _("A date, with or without a time of day"),
+            "fraction": _("A fraction, as 0.45 or 45%"),
+            "size": '3, 3/4", 1 1/2, DN80',
+            "month": _("1 to 12, or its name"),
+        }
+        return ". ".join(filter(None, (forms.get(self.type), self.help and _(self.help))))
+
+    def word(self, value: Any) -> Any:
+        """A choice's label in the user's language; any other value as it is."""
+        return _(self.choices[value]) if value in self.choices else value
+
+    def load(self, value: Any) -> Any:
+        """From the stored form to a row's."""
+        if value is None or value == "" or value != value:
+            return None
+        if self.type == "bool":
+            return bool(value)
+        return int(value) if self.type in ("integer", "month") else value
+
+    def column(self, values: Iterable[Any]) -> Array:
+        if self.is_text:
+            return texts([value or "" for value in values])
+        return np.array(list(values), float)
+
+    def nulls(self, count: int) -> Array:
+        return np.full(count, "", object) if self.is_text else np.full(count, np.nan)
+
+
+class Check(NamedTuple):
+    """A rule across fields: `broken` marks the rows that break it."""
+
+    field: str
+    message: str
+    broken: Callable[[Table], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A fact has a `subject` and a time, and equal ones count once. A register row has a `key`, and is edited."""
+
+    name: str
+    label: str
+    fields: tuple[Field, ...]
+    key: tuple[str, ...] = ()
+    subject: str = ""
+    checks: tuple[Check, ...] = ()
+    importable: bool = True
+
+    @property
+    def sql_name(self) -> str:
+        return self.name.replace("-", "_")
+
+    @cached_property
+    def by_name(self) -> dict[str, Field]:
+        """Every stored column: the declared fields, and the one that identifies a row."""
+        extra = [Field("entity", "", internal=True)] if self.key else []
+        extra += [Field("nth", "", "integer", internal=True)] if self.subject else []
+        return {item.name: item for item in (*self.fields, *extra)}
+
+    @property
+    def sheet_fields(self) -> list[Field]:
+        return [item for item in self.fields if not item.internal]
+
+    def __getitem__(self, name: str) -> Field:
+        return self.by_name[name]
+
+    def table(self, rows: list[Row]) -> Table:
+        return {name: item.column(row.get(name) for row in rows) for name, item in self.by_name.items()}
+
+    def rows(self, table: Table) -> list[Row]:
+        names = [name for name in table if name in self.by_name]
+        columns = [list(map(self[name].load, table[name].tolist())) for name in names]
+        return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+
+    def entity(self, row: Row) -> str:
+        """A register row's identity, from its key."""
+        parts = (self[name].load(row.get(name)) for name in self.key)
+        words = ("" if part is None else str(part).replace("\\", "\\\\").replace("|", "\\|") for part in parts)
+        return "|".join(words) or "-"
+
+
+def choices(*words: str) -> dict[str, str]:
+    """Choices whose label is their stored word with spaces for hyphens."""
+    return {word.replace(" ", "-"): word for word in words}

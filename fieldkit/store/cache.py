@@ -1,0 +1,132 @@
+"""Columns kept as blobs, since reading a million rows from SQL takes longer than any sum over them.
+
+Facts never change, so their chunks are only ever added to. The register does change, so its snapshot goes with a
+list of the rows that have changed since. `verify` checks both against the records.
+"""
+
+from collections.abc import Collection, Iterable
+
+import numpy as np
+
+from fieldkit.model.columns import Array, Coded, Table, runs, take
+from fieldkit.model.ldar_kinds import COMPONENTS
+from fieldkit.model.schema import Kind
+from fieldkit.store.layout import PERIOD, PERIOD_BITS
+from fieldkit.store.tables import AMONG, Conn, among, column_of, is_blank, local_nulls, scalar, select
+
+TAIL_ROWS = 5000  # fewer rows than this are read from SQL
+
+
+def period_of(times: Array) -> Array:
+    return times.astype(np.int64) >> PERIOD_BITS
+
+
+def periods(conn: Conn, kind: Kind) -> list[int]:
+    """Every period with a fact in it, by skipping along the index."""
+    table = f"rec_{kind.sql_name}"
+    return column_of(
+        conn,
+        f"WITH RECURSIVE found(p) AS (SELECT min({PERIOD}) FROM {table} UNION ALL"
+        f" SELECT (SELECT min({PERIOD}) FROM {table} WHERE {PERIOD} > p) FROM found WHERE p IS NOT NULL)"
+        " SELECT p FROM found WHERE p IS NOT NULL",
+    )
+
+
+def watermark(conn: Conn, kind: Kind) -> int:
+    return scalar(conn, "SELECT max(upto) FROM chunk WHERE kind = ?", kind.name) or 0
+
+
+def add_chunks(conn: Conn, kind: Kind, table: Table) -> None:
+    period = period_of(table["time"])
+    order = np.argsort(period, kind="stable")
+    upto = int(table["id"].max(initial=0))
+    for run in runs(period[order]):
+        rows = order[run]
+        values = (kind.name, int(period[rows[0]]), upto, len(rows))
+        chunk = conn.execute("INSERT INTO chunk VALUES (NULL, ?, ?, ?, ?)", values).lastrowid
+        for name, column in table.items():
+            if not is_blank(part := column[rows]).all():
+                conn.execute("INSERT INTO chunk_column VALUES (?, ?, ?)", (chunk, name, part.tobytes()))
+
+
+def flush_tail(conn: Conn, kind: Kind, at_least: int = TAIL_ROWS) -> None:
+    mark = watermark(conn, kind)
+    if scalar(conn, f"SELECT count(*) FROM rec_{kind.sql_name} WHERE id > ?", mark) >= at_least:
+        add_chunks(conn, kind, select(conn, kind, "id > ?", [mark]))
+
+
+def load(conn: Conn, kind: Kind, fields: Iterable[str], wanted: Collection[int] | None = None) -> Table:
+    """Every stored row of the wanted periods, hidden or not."""
+    names = list(dict.fromkeys(fields))
+    found = conn.execute("SELECT id, period, rows FROM chunk WHERE kind = ? ORDER BY period, id", [kind.name])
+    chunks = [(chunk, rows) for chunk, period, rows in found if wanted is None or period in wanted]
+    where, params = "id > ?", [watermark(conn, kind)]
+    if wanted is not None:
+        where += f" AND +{PERIOD} IN ({', '.join(map(str, wanted))})"
+    tail = select(conn, kind, where, params, names)
+    table = {}
+    for name in tail:
+        parts = []
+        for chunk, rows in chunks:
+            data = scalar(conn, "SELECT data FROM chunk_column WHERE chunk = ? AND field = ?", chunk, name)
+            parts.append(local_nulls(kind, name, rows) if data is None else np.frombuffer(data, tail[name].dtype))
+        table[name] = np.concatenate([*parts, tail[name]])
+    return table
+
+
+def holdings(conn: Conn, where: str = "1", *params: object) -> Table:
+    rows = conn.execute(f"SELECT component, name, since, tie FROM holding WHERE {where}", params).fetchall()
+    columns = list(zip(*rows, strict=True)) or [()] * 4
+    types = {"id": np.int64, "name": np.int64, "since": float, "tie": np.int64}
+    return {name: np.array(column, types[name]) for name, column in zip(types, columns, strict=True)}
+
+
+def mark_stale(conn: Conn, ids: Iterable[int]) -> None:
+    conn.execute(f"INSERT OR IGNORE INTO stale {AMONG[1:-1]}", [among(ids)])
+    if scalar(conn, "SELECT count(*) FROM stale") >= TAIL_ROWS // 2:
+        take_snapshot(conn)
+
+
+def take_snapshot(conn: Conn) -> None:
+    conn.execute("DELETE FROM snapshot")
+    conn.execute("DELETE FROM stale")
+    for source, table in (("components", select(conn, COMPONENTS, source="now")), ("holding", holdings(conn))):
+        for name, column in table.items():
+            coded = Coded.of(column.tolist()) if column.dtype == object else None
+            data, words = (coded.codes, "\0".join(coded.words)) if coded else (column, None)
+            conn.execute("INSERT INTO snapshot VALUES (?, ?, ?, ?)", (source, name, data.tobytes(), words))
+
+
+class Snapshot:
+    """The register's columns, or the holdings', as they stand: the snapshot, with the changed rows from SQL."""
+
+    def __init__(self, conn: Conn, source: str, only: list[int] | None = None) -> None:
+        self._conn, self._source, self._whole = conn, source, only is None
+        changed = among(column_of(conn, "SELECT id FROM stale") if only is None else only)
+        if source == "holding":
+            self._fresh = holdings(conn, f"component IN {AMONG}", changed)
+        else:
+            self._fresh = select(conn, COMPONENTS, f"id IN {AMONG}", [changed], source="now")
+        stale = column_of(conn, "SELECT id FROM stale") if self._whole else []
+        self._keep = ~np.isin(self._blob("id", np.int64)[0], stale)
+
+    def _blob(self, name: str, dtype: type | np.dtype[np.generic]) -> tuple[Array, str]:
+        sql = "SELECT data, words FROM snapshot WHERE source = ? AND field = ?"
+        row = self._conn.execute(sql, (self._source, name)).fetchone() if self._whole else None
+        return np.frombuffer(row[0] if row else b"", dtype), row[1] if row else ""
+
+    def numbers(self, name: str) -> Array:
+        return np.concatenate([self._blob(name, self._fresh[name].dtype)[0][self._keep], self._fresh[name]])
+
+    def coded(self, name: str) -> Coded:
+        codes, joined = self._blob(name, np.int32)
+        old = Coded(codes[self._keep], joined.split("\0") if len(codes) else [])
+        if not len(self._fresh[name]):
+            return old
+        numbering = Coded.of([*old.words, *self._fresh[name].tolist()])
+        return Coded(np.concatenate([old.codes, numbering.codes[len(old.words) :]]), numbering.words)
+
+
+def without(table: Table, ids: Iterable[int] | Array) -> Table:
+    unwanted = np.fromiter(ids, np.int64)
+    return take(table, ~np.isin(table["id"], unwanted)) if len(unwanted) else table

@@ -1,0 +1,205 @@
+"""Which stored facts count. `hidden` lists the rest: repeats, and rows that are void, corrected or set aside."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldkit.model.columns import Array, Row, Table, group, runs, starts, take, time_order
+from fieldkit.model.schema import Kind
+from fieldkit.store import cache
+from fieldkit.store.layout import PERIOD, PERIOD_BITS
+from fieldkit.store.tables import AMONG, Conn, among, column_of, name_ids, select, to_text
+from fieldkit.store.tags import Tags
+from fieldkit.store.trust import WITHDRAWN
+from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
+from sync.batch import canonical
+
+CORRECTION = -1  # the `nth` of a row that holds a corrected fact's new values
+FEW = 2000  # up to here, facts are looked up one by one in the index
+
+
+@dataclass
+class Scope:
+    """Stored rows, with everything that could be equal to one of them."""
+
+    kind: Kind
+    rows: Table
+    tags: Tags | None
+
+    def owner(self, subjects: Array, times: Array) -> Array:
+        return self.tags.owner(subjects, times) if self.tags else subjects.astype(np.int64)
+
+    def owners(self, rows: Table) -> Array:
+        return self.owner(rows[self.kind.subject], rows["time"])
+
+
+def scope_of_periods(conn: Conn, kind: Kind, periods: Collection[int] | None, fields: Iterable[str]) -> Scope:
+    rows = cache.load(conn, kind, [kind.subject, "time", "nth", *fields], periods)
+    return Scope(kind, rows, Tags.load(conn) if kind.subject == "tag" else None)
+
+
+def scope_of_points(conn: Conn, kind: Kind, subjects: Array, times: Array) -> Scope:
+    if len(times) > FEW:
+        return scope_of_periods(conn, kind, np.unique(cache.period_of(times)).tolist(), kind.by_name)
+    tags = Tags.load(conn, subjects) if kind.subject == "tag" else None
+    aliases = tags.aliases() if tags else {}
+    points = {
+        (int(time) >> PERIOD_BITS, alias or None, time)
+        for name, time in zip(subjects.tolist(), times.tolist(), strict=True)
+        for alias in aliases.get(name, [name])
+    }
+    sql = f'SELECT id FROM rec_{kind.sql_name} WHERE {PERIOD} = ? AND "{kind.subject}" IS ? AND time = ?'
+    ids = [number for point in points for number in column_of(conn, sql, *point)]
+    scope = Scope(kind, select(conn, kind, f"id IN {AMONG}", [among(ids)]), tags)
+    if tags and len(ids):
+        # An alias may since have gone to another component, whose own facts are not all here.
+        wanted = set(zip(scope.owner(subjects, times).tolist(), times.tolist(), strict=True))
+        found = zip(scope.owners(scope.rows).tolist(), scope.rows["time"].tolist(), strict=True)
+        scope.rows = take(scope.rows, np.array([point in wanted for point in found]))
+    return scope
+
+
+def of_subjects(conn: Conn, kind: Kind, names: Iterable[int], fields: Iterable[str] | None = None) -> Table:
+    where = f'{PERIOD} IN {AMONG} AND "{kind.subject}" IN {AMONG}'
+    return select(conn, kind, where, [among(cache.periods(conn, kind)), among(names)], fields)
+
+
+def without_subject(conn: Conn, kind: Kind, fields: Iterable[str]) -> Table:
+    where = f'{PERIOD} IN {AMONG} AND "{kind.subject}" IS NULL'
+    return select(conn, kind, where, [among(cache.periods(conn, kind))], fields)
+
+
+def identity(kind: Kind, row: Row) -> str:
+    """How an edit names a fact: by its values and `nth`. Its subject goes apart, since tags change."""
+    return canonical(
+        {k: v for k, v in row.items() if k in kind.by_name and k != kind.subject and v is not None}
+    ).decode()
+
+
+def value_groups(scope: Scope, rows: Table, with_nth: bool = True) -> Array:
+    skipped = ("id", scope.kind.subject, "" if with_nth else "nth")
+    columns = [column for name, column in rows.items() if name not in skipped and starts(column).sum() > 1]
+    return group(scope.owners(rows), *columns)[0]
+
+
+@dataclass
+class Standing:
+    """One fact: its equal rows, and what has been done to it."""
+
+    rows: list[int]
+    edits: list[Version]
+    withdrawn_by: set[str]  # the withdrawn batches that hold it, unless a person has restored it since
+    counted: bool  # some row of it is not held
+
+    @property
+    def versions(self) -> list[Version]:
+        return live(self.edits, void_wins=True)
+
+    @property
+    def is_void(self) -> bool:
+        return bool(self.withdrawn_by) or any(version.value == VOID for version in self.versions)
+
+    @property
+    def shown(self) -> int | None:
+        """The id of the row that speaks for the fact."""
+        if self.is_void or not self.counted:
+            return None
+        winner = next(iter(self.versions), None)
+        return correction_row(winner) if winner and winner.value != ORIGINAL else self.rows[0]
+
+
+def correction_row(edit: Version) -> int:
+    return (edit.batch << 32) + int(edit.field)
+
+
+def edits_at(conn: Conn, scope: Scope, times: Array) -> dict[tuple[int, float], list[Version]]:
+    where, params = (f"e.time IN {AMONG}", [among(times)]) if len(times) <= FEW else ("1", [])
+    edits = read_edits(conn, scope.kind.name, where, *params)
+    subjects = name_ids(conn, [edit.subject for edit in edits])
+    found = defaultdict(list)
+    for edit, owner in zip(
+        edits, scope.owner(subjects, np.array([e.time for e in edits], float)).tolist(), strict=True
+    ):
+        found[owner, edit.time or 0.0].append(edit)
+    return found
+
+
+def _batch_facts(conn: Conn, ids: Array) -> tuple[Array, Array, list[str]]:
+    """For each row: its batch's place in an order that all devices share, and whether that batch is set aside."""
+    numbers, which = np.unique(ids >> 32, return_inverse=True)
+    sql = f"SELECT id, hash, why FROM batch LEFT JOIN aside ON batch = id WHERE id IN {AMONG} ORDER BY clock, hash"
+    found = conn.execute(sql, [among(numbers)]).fetchall()
+    place = {row[0]: index for index, row in enumerate(found)}
+    rank = np.array([place.get(number, len(found)) for number in numbers.tolist()], np.int64)[which]
+    why = np.array([{None: 0, WITHDRAWN: 2}.get(row[2], 1) for row in found] + [0], np.int8)
+    return rank, why[rank], [row[1] for row in found]
+
+
+def standings(conn: Conn, scope: Scope, rows: Table) -> list[Standing]:
+    """The standing of each original row given. `rows` must include the equals of each."""
+    edits = edits_at(conn, scope, rows["time"])
+    rank, aside, hashes = _batch_facts(conn, rows["id"])
+    number, owners = value_groups(scope, rows), scope.owners(rows).tolist()
+    values = scope.kind.rows(to_text(conn, scope.kind, rows))
+    order = np.lexsort((rows["id"], rank, aside, number))
+    found: dict[int, Standing] = {}
+    for run in runs(number[order]):
+        equal = order[run].tolist()
+        row = values[equal[0]]
+        name = identity(scope.kind, row)
+        own = [edit for edit in edits.get((owners[equal[0]], row["time"]), []) if edit.entity == name]
+        restored = {batch for edit in own if edit.active for batch in edit.supersedes}
+        withdrawn = {hashes[rank[i]] for i in equal if aside[i] == 2} - restored
+        standing = Standing(rows["id"][equal].tolist(), own, withdrawn, any(aside[i] != 1 for i in equal))
+        found.update(dict.fromkeys(equal, standing))
+    return [found[index] for index in range(len(values))]
+
+
+def settle(conn: Conn, scope: Scope) -> None:
+    """Bring `hidden` up to date for the scope's facts."""
+    kind, rows = scope.kind, take(scope.rows, scope.rows["nth"] != CORRECTION)
+    if not len(rows["id"]):
+        return
+    owner, time = scope.owners(rows), rows["time"]
+    edits = edits_at(conn, scope, time)
+    edited = np.isin(time, [point[1] for point in edits])
+    edited[edited] = [point in edits for point in zip(owner[edited].tolist(), time[edited].tolist(), strict=True)]
+    order = time_order(np.unique(owner, return_inverse=True)[1], time)
+    alone = starts(owner[order], time[order])
+    doubtful = edited | np.isin(rows["id"] >> 32, column_of(conn, "SELECT batch FROM aside"))
+    doubtful[order[~(alone & np.roll(alone, -1))]] = True
+    plain, changed = rows["id"][doubtful & ~edited], rows["id"][edited]
+    if doubtful.any() and len(rows) <= len(kind.by_name):
+        rows = cache.load(conn, kind, kind.by_name, np.unique(cache.period_of(time[doubtful])).tolist())
+    hidden = set(_repeats(conn, scope, take(rows, np.isin(rows["id"], plain))))
+    corrections = set()
+    for standing in standings(conn, scope, take(rows, np.isin(rows["id"], changed))) if len(changed) else ():
+        own = {correction_row(edit) for edit in standing.edits if edit.value not in (VOID, ORIGINAL)}
+        corrections |= own
+        hidden |= (own | set(standing.rows)) - {standing.shown}
+    judged = np.concatenate([scope.rows["id"][scope.rows["nth"] != CORRECTION], np.fromiter(corrections, np.int64)])
+    before = hidden_among(conn, kind, judged)
+    conn.executemany("DELETE FROM hidden WHERE kind = ? AND id = ?", ((kind.name, n) for n in before - hidden))
+    conn.executemany("INSERT INTO hidden VALUES (?, ?)", ((kind.name, n) for n in sorted(hidden - before)))
+
+
+def _repeats(conn: Conn, scope: Scope, rows: Table) -> list[int]:
+    """`Standing.shown` by column, for facts that nobody has edited."""
+    if not len(rows["id"]):
+        return []
+    rank, aside, _hashes = _batch_facts(conn, rows["id"])
+    number = value_groups(scope, rows)
+    order = np.lexsort((rows["id"], rank, aside, number))
+    shown = starts(number[order]) & (aside[order] == 0) & ~np.isin(number[order], number[aside == 2])
+    return rows["id"][order[~shown]].tolist()
+
+
+def hidden_among(conn: Conn, kind: Kind, ids: Array) -> set[int]:
+    if len(ids) <= FEW:
+        return set(column_of(conn, f"SELECT id FROM hidden WHERE kind = ? AND id IN {AMONG}", kind.name, among(ids)))
+    sql = "SELECT json_group_array(id) FROM hidden WHERE kind = ? AND id BETWEEN ? AND ?"
+    every = np.array(json.loads(column_of(conn, sql, kind.name, int(ids.min()), int(ids.max()))[0]), np.int64)
+    return set(every[np.isin(every, ids)].tolist()) if len(every) else set()

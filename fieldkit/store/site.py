@@ -1,0 +1,189 @@
+"""Opening, making and writing to a site file."""
+
+import getpass
+import os
+import secrets
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from datetime import date
+from functools import cached_property
+from gettext import gettext as _
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from fieldkit.errors import FieldkitError
+from fieldkit.home import home as default_home
+from fieldkit.home import preferences
+from fieldkit.model.columns import Table
+from fieldkit.store import chain, derive, layout
+from fieldkit.store.media import Media
+from fieldkit.store.records import Records
+from fieldkit.store.tables import Conn, scalar
+from sync.batch import Batch, Header, length
+from sync.files import atomic
+
+if TYPE_CHECKING:
+    from sync.keys import DeviceKey
+
+Progress = Callable[[int], None]
+
+
+def no_progress(done: int) -> None:
+    pass
+
+
+def _connect(path: Path) -> Conn:
+    conn = sqlite3.connect(path, timeout=30, isolation_level=None, check_same_thread=False)
+    conn.execute("PRAGMA synchronous = FULL")
+    conn.execute("PRAGMA cache_size = -65536")
+    conn.execute("PRAGMA temp_store = MEMORY")
+    return conn
+
+
+class Site:
+    """One site's file. `home` holds this device's key; `now` is its wall clock."""
+
+    def __init__(self, path: str | Path, home: Path | None = None, now: Callable[[], float] = time.time) -> None:
+        self.path, self.now, self._home = Path(path), now, home
+        self.media = Media(self.path.with_name(self.path.stem + ".media"))
+        self.author = ""
+        if not self.path.is_file():
+            message = _(
+                "There is no site file {file}. Make one with `fieldkit init`, or join one with `fieldkit sync`."
+            )
+            raise FieldkitError(message.format(file=path))
+        try:
+            self.conn = _connect(self.path)
+            ours = scalar(self.conn, "PRAGMA application_id") == layout.APPLICATION_ID
+        except sqlite3.DatabaseError as error:
+            if isinstance(error, sqlite3.OperationalError):
+                raise
+            ours = False
+        if not ours:
+            raise FieldkitError(_("{file} is not a fieldkit site file. Check --site.").format(file=path))
+        self._upgrade()
+        self.id: str = scalar(self.conn, "SELECT value FROM meta WHERE key = 'site'")
+
+    def _upgrade(self) -> None:
+        found = scalar(self.conn, "PRAGMA user_version")
+        if found > len(layout.MIGRATIONS):
+            self.close()
+            message = _("{file} has a later format than this program knows. Upgrade fieldkit.")
+            raise FieldkitError(message.format(file=self.path))
+        if found < len(layout.MIGRATIONS):
+            self.copy_to(self.path.with_name(f"{self.path.name}.format-{found}.bak"))
+            layout.migrate(self.conn)
+
+    @classmethod
+    @contextmanager
+    def creating(
+        cls, path: Path, site_id: str | None = None, home: Path | None = None, now: Callable[[], float] = time.time
+    ) -> Iterator[Self]:
+        """A new site, which takes its name only if the block succeeds. Without an id, this device is its founder."""
+        if path.exists():
+            raise FieldkitError(_("{file} exists already. Choose another name.").format(file=path))
+        with atomic(path) as draft:
+            draft.touch()
+            with closing(_connect(draft)) as conn:
+                layout.migrate(conn)
+            with cls(draft, home, now) as site:
+                site.media = Media(path.with_name(path.stem + ".media"))
+                site.id = site_id or site.key.device[:32] + secrets.token_hex(16)
+                site.conn.execute("INSERT INTO meta VALUES ('site', ?)", [site.id])
+                yield site
+                site.conn.execute("PRAGMA journal_mode = WAL")
+
+    def reopen(self) -> Self:
+        """A connection of its own, for another thread."""
+        return type(self)(self.path, self._home, self.now)
+
+    def close(self) -> None:
+        self.conn.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    @cached_property
+    def home(self) -> Path:
+        return self._home or default_home()
+
+    @cached_property
+    def key(self) -> "DeviceKey":
+        from sync.keys import DeviceKey
+
+        return DeviceKey.load(self.home / "device.key")
+
+    @cached_property
+    def _user(self) -> str:
+        try:
+            return os.environ.get("FIELDKIT_AUTHOR") or preferences(self.home).get("technician") or getpass.getuser()
+        except (KeyError, OSError):
+            return ""
+
+    @contextmanager
+    def transaction(self, keep: bool = True) -> Iterator[None]:
+        """All or nothing. With `keep` false, nothing: that is a dry run."""
+        if self.conn.in_transaction:
+            yield
+            return
+        self.conn.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            if keep:
+                self.conn.execute("COMMIT")
+        finally:
+            if self.conn.in_transaction:
+                self.conn.execute("ROLLBACK")
+
+    @contextmanager
+    def records(self, as_of: date | None = None, only: list[int] | None = None) -> Iterator[Records]:
+        """The records as they stand now, undisturbed by other writers. `only` narrows them to some components."""
+        outermost = not self.conn.in_transaction
+        if outermost:
+            self.conn.execute("BEGIN")
+        try:
+            yield Records(self.conn, self.now(), as_of, only)
+        finally:
+            if outermost and self.conn.in_transaction:
+                self.conn.execute("ROLLBACK")
+
+    def write(
+        self,
+        tables: dict[str, Table],
+        source: str = "",
+        progress: Progress = no_progress,
+        local: dict[str, Table] | None = None,
+    ) -> str | None:
+        """Add one signed batch and return its name, or None if it has no rows. `local` spares looking up words again."""
+        tables = {name: table for name, table in tables.items() if length(table)}
+        if not tables:
+            return None
+        with self.transaction():
+            device, conn = self.key.device, self.conn
+            # After a fork, each copy of the file keeps to the branch that it wrote last.
+            own = scalar(conn, "SELECT value FROM meta WHERE key = 'branch'")
+            tips = "FROM head JOIN batch b ON b.hash = head.batch"
+            parent, counter = conn.execute(
+                f"SELECT b.hash, b.counter {tips} WHERE b.device = ? ORDER BY b.branch IS ? DESC, b.counter DESC",
+                (device, own),
+            ).fetchone() or ("", 0)
+            clock = scalar(conn, f"SELECT coalesce(max(b.clock), 0) + 1 {tips}")
+            author = self.author or self._user
+            batch = Batch(Header(self.id, device, parent, counter + 1, clock, author, int(self.now()), source), tables)
+            number = chain.add(conn, batch, progress, local)
+            chain.sign(conn, self.key.sign(batch.id))
+            conn.execute("REPLACE INTO meta SELECT 'branch', branch FROM batch WHERE id = ?", [number])
+            derive.refresh(conn, [number])
+        return batch.id
+
+    def copy_to(self, target: Path) -> None:
+        """A whole copy, safe while others write. Copying the file itself would lose what is still in its log."""
+        with atomic(target) as draft:
+            self.conn.execute("VACUUM INTO ?", [str(draft)])
+            with closing(sqlite3.connect(draft)) as copy:
+                copy.execute("PRAGMA journal_mode = WAL")

@@ -1,0 +1,150 @@
+"""Columns into and out of SQL. A row's id is its batch's number times 2**32, plus its place in the batch."""
+
+import json
+import sqlite3
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from fieldkit.model.columns import Array, Coded, Table, concat, is_null, texts
+from fieldkit.model.schema import Kind
+from fieldkit.store.layout import quoted
+from sync.batch import length
+
+Conn = sqlite3.Connection
+AMONG = "(SELECT value FROM json_each(?))"
+_CHUNK = 20_000
+
+
+def among(values: Iterable[Any]) -> str:
+    """The parameter for `IN AMONG`, which has no limit on its length."""
+    return json.dumps(values.tolist() if isinstance(values, np.ndarray) else list(values))
+
+
+def scalar(conn: Conn, sql: str, *params: Any) -> Any:
+    row = conn.execute(sql, params).fetchone()
+    return row[0] if row else None
+
+
+def column_of(conn: Conn, sql: str, *params: Any) -> list[Any]:
+    return [row[0] for row in conn.execute(sql, params)]
+
+
+def id_ranges(batches: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last row id of each unbroken run of batches."""
+    ranges: list[list[int]] = []
+    for batch in sorted(batches):
+        if ranges and ranges[-1][1] == batch - 1:
+            ranges[-1][1] = batch
+        else:
+            ranges.append([batch, batch])
+    return [(first << 32, (last + 1 << 32) - 1) for first, last in ranges]
+
+
+def name_ids(conn: Conn, words: Sequence[str], add: bool = False) -> Array:
+    """Each word's number: 0 for no word, -1 for one never stored."""
+    wanted = [word for word in words if word]
+    if not wanted:
+        return np.zeros(len(words), np.int32)
+    if len(wanted) > 50_000:
+        known = dict(conn.execute("SELECT text, id FROM name"))
+    else:
+        known = dict(conn.execute(f"SELECT text, id FROM name WHERE text IN {AMONG}", [among(wanted)]))
+    known[""] = 0
+    if add and (new := sorted(set(wanted) - known.keys())):
+        numbered = list(enumerate(new, scalar(conn, "SELECT coalesce(max(id), 0) + 1 FROM name")))
+        conn.executemany("INSERT INTO name VALUES (?, ?)", numbered)
+        known.update((word, number) for number, word in numbered)
+    return np.array([known.get(word, -1) for word in words], np.int32)
+
+
+def name_words(conn: Conn, ids: Array) -> Coded:
+    codes: Array
+    if len(ids) > 1000 and 0 <= ids.min() <= ids.max() < 50_000_000:
+        present = np.bincount(ids) > 0
+        used, codes = np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
+    else:
+        used, codes = np.unique(ids, return_inverse=True)
+    known = dict(conn.execute(f"SELECT id, text FROM name WHERE id IN {AMONG}", [among(used)]))
+    return Coded(codes, [str(known.get(number, "")) for number in used.tolist()])
+
+
+def to_local(conn: Conn, kind: Kind, table: Table) -> Table:
+    """A fact's words as this file's numbers."""
+    local = dict(table)
+    for name, column in table.items():
+        if kind.subject and column.dtype == object:
+            coded = Coded.of(column.tolist())
+            local[name] = name_ids(conn, coded.words, add=True)[coded.codes]
+    return local
+
+
+def to_text(conn: Conn, kind: Kind, table: Table) -> Table:
+    return {
+        name: name_words(conn, column).text() if kind.subject and kind[name].is_text else column
+        for name, column in table.items()
+        if name in kind.by_name
+    }
+
+
+def is_blank(column: Array) -> Array:
+    return column == 0 if column.dtype.kind == "i" else is_null(column)
+
+
+def local_nulls(kind: Kind, name: str, count: int) -> Array:
+    if name == "id":
+        return np.zeros(count, np.int64)
+    return np.zeros(count, np.int32) if kind.subject and kind[name].is_text else kind[name].nulls(count)
+
+
+def insert(conn: Conn, kind: Kind, first_id: int, local: Table, progress: Callable[[int], None]) -> None:
+    used = {name: column for name, column in local.items() if not is_blank(column).all()}
+    # SQLite stores NaN as NULL by itself. Many rows to a statement is a third quicker than one.
+    marks = [{"i": "nullif(?, 0)", "O": "nullif(?, '')"}.get(column.dtype.kind, "?") for column in used.values()]
+    sql, row = f"INSERT INTO rec_{kind.sql_name} (id, {quoted(used)}) VALUES ", f"(?, {', '.join(marks)})"
+    width, total = len(used) + 1, length(local)
+    for start in range(0, total, _CHUNK):
+        columns = [column[start : start + _CHUNK].tolist() for column in used.values()]
+        flat = list(chain.from_iterable(zip(range(first_id + start, first_id + total), *columns, strict=False)))
+        whole = len(flat) // (40 * width) * 40 * width
+        if whole:
+            conn.executemany(
+                sql + ",".join([row] * 40), (flat[i : i + 40 * width] for i in range(0, whole, 40 * width))
+            )
+        conn.executemany(sql + row, (flat[i : i + width] for i in range(whole, len(flat), width)))
+        progress(start + len(columns[0]))
+
+
+def _numbers(values: Sequence[Any]) -> Array:
+    try:
+        return np.array(values, float)
+    except ValueError:
+        # Only an SQL tool puts text here. It must not match its hash, and no true value is infinite.
+        return np.array([np.inf if isinstance(value, str | bytes) else value for value in values], float)
+
+
+def select(
+    conn: Conn, kind: Kind, where: str = "1", params: Sequence[Any] = (), fields: Iterable[str] | None = None,
+    source: str = "rec",
+) -> Table:  # fmt: skip
+    """Rows in their local form, with their `id`."""
+    names = ["id", *(kind.by_name if fields is None else fields)]
+    cursor = conn.execute(f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} WHERE {where}", params)
+    parts = []
+    while rows := cursor.fetchmany(_CHUNK):
+        part = {}
+        for name, values in zip(names, zip(*rows, strict=True), strict=True):
+            if name == "id":
+                part[name] = np.array(values, np.int64)
+            elif values.count(None) == len(values):
+                part[name] = local_nulls(kind, name, len(values))
+            elif not kind[name].is_text:
+                part[name] = _numbers(values)
+            elif kind.subject:
+                part[name] = np.nan_to_num(_numbers(values), posinf=-1).astype(np.int32)
+            else:
+                part[name] = texts(["" if value is None else str(value) for value in values])
+        parts.append(part)
+    return concat(parts) if parts else {name: local_nulls(kind, name, 0) for name in names}

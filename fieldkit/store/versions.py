@@ -1,0 +1,76 @@
+"""The competing versions of one value, and the winner that every device picks alike."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from fieldkit.model.columns import Row
+from fieldkit.store.tables import Conn
+from sync.batch import canonical
+
+VOID = "void"
+ORIGINAL = "original"
+
+
+@dataclass
+class Version:
+    value: Any
+    supersedes: list[str]
+    batch: int
+    clock: int
+    by_hand: bool
+    active: bool  # false in a batch that is withdrawn, or held until someone accepts it
+    field: str = ""
+    entity: str = ""
+    subject: str = ""
+    time: float | None = None
+    reason: str = ""
+
+    @property
+    def id(self) -> str:
+        """By content, so that two devices that made the same change made one."""
+        return hashlib.sha256(canonical([self.value, self.supersedes])).hexdigest()[:16]
+
+
+def read_edits(conn: Conn, kind: str, where: str = "1", *params: Any) -> list[Version]:
+    rows = conn.execute(
+        "SELECT e.value, e.supersedes, b.id, b.clock, b.source = '', b.id NOT IN (SELECT batch FROM aside),"
+        " coalesce(e.field, ''), e.entity, coalesce(e.subject, ''), e.time, coalesce(e.reason, '')"
+        f" FROM rec_edits e JOIN batch b ON b.id = e.id >> 32 WHERE e.kind = ? AND {where}",
+        (kind, *params),
+    )
+    return [Version(json.loads(row[0]), (row[1] or "").split(), *row[2:]) for row in rows]
+
+
+def live(versions: Iterable[Version], void_wins: bool = False) -> list[Version]:
+    """Those that nothing supersedes, the winner first: a person's over an import's, then the later."""
+    every = [(version.id, version) for version in versions]
+    parents = {name: version.supersedes for name, version in every}
+    pending = [name for _name, version in every if version.active for name in version.supersedes]
+    superseded = set()
+    while pending:
+        if (name := pending.pop()) not in superseded:
+            superseded.add(name)
+            pending += parents.get(name, [])
+    standing = [(name, version) for name, version in every if version.active and name not in superseded]
+    standing.sort(key=lambda v: (void_wins and v[1].value == VOID, v[1].by_hand, v[1].clock, v[0]), reverse=True)
+    return [version for _name, version in standing]
+
+
+def disagree(standing: list[Version]) -> bool:
+    return any(version.value != standing[0].value for version in standing[1:])
+
+
+def edit(kind: str, entity: str, field: str, value: Any, over: Iterable[str], reason: str, **more: Any) -> Row:
+    """A row of the `edits` table. `over` names the versions that it supersedes."""
+    return {
+        "kind": kind,
+        "entity": entity,
+        "field": field,
+        "value": canonical(value).decode(),
+        "supersedes": " ".join(sorted(set(over))),
+        "reason": reason,
+        **more,
+    }
