@@ -1,0 +1,43 @@
+"""Chronic emitters: components to replace at their unit's next shutdown (Allegato H, "emettitore cronico")."""
+
+from datetime import date
+
+import numpy as np
+
+from fieldkit.model.clock import day_of_number, has_time
+from fieldkit.model.columns import runs, time_order
+from fieldkit.model.periods import half_month
+from fieldkit.programme.plant import Plant
+from fieldkit.store.records import Records
+
+
+def chronic_emitters(records: Records) -> dict[int, list[date]]:
+    """Each one not yet replaced or removed, with the days of the readings that made it so."""
+    plant = records.once(Plant)
+    readings = plant.readings
+    high = readings.take(readings["ppm"] >= min(pack.chronic.ppm for pack in plant.rules.packs))
+    times_needed = min(pack.chronic.times for pack in plant.rules.packs)
+    high = high.take(np.bincount(high["component"])[high["component"]] >= times_needed)
+    high = high.take(time_order(high["component"], high["time"]))
+    days, present, found = plant.clock.days(high["time"]), records.register.present(records.today), {}
+    for run in runs(high["component"]):
+        component = int(high["component"][run.start])
+        replaced = [e["time"] for e in plant.events.get(component, ()) if e["event"] == "replacement"]
+        quarters: dict[int, date] = {}
+        for time, ppm, number in zip(high["time"][run], high["ppm"][run], days[run].tolist(), strict=True):
+            day = day_of_number(number)
+            rule = plant.rules.at(day).chronic
+            if ppm < rule.ppm or (replaced and not _after(plant, time, day, replaced[-1])):
+                continue
+            quarter = half_month(day) // 6
+            quarters.setdefault(quarter, day)
+            recent = [first for q, first in quarters.items() if quarter - q < rule.quarters]
+            if len(recent) >= rule.times and present[component]:
+                found[component] = recent
+                break
+    return found
+
+
+def _after(plant: Plant, time: float, day: date, replaced: float) -> bool:
+    """Without times of day, a failing reading comes before that day's replacement."""
+    return time > replaced if has_time(time) and has_time(replaced) else day > plant.clock.day(replaced)

@@ -1,0 +1,269 @@
+"""Each component's readings, surveys and repairs, followed in order to find its leaks and what became of them."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fieldkit.model.clock import DAY, day_of_number, has_time
+from fieldkit.model.columns import Row, runs, time_order
+from fieldkit.model.ldar_kinds import OGI, REPAIRS
+from fieldkit.programme.chronic import chronic_emitters
+from fieldkit.programme.leak import Leak
+from fieldkit.programme.plant import Plant
+from fieldkit.programme.surveys import Surveys
+from fieldkit.store.records import Records
+
+RELEASE, FAIL, START, FINISH, PASS, REMOVAL = range(6)  # also their order at one moment
+
+
+class Step(NamedTuple):
+    time: float
+    what: int
+    rank: float  # among readings at one moment, the highest first
+    day: date
+    seen_by: str = ""
+    ppm: float | None = None
+    over_range: bool = False
+    source: Any = None  # the id of a reading or survey, or a repair's row
+
+
+@dataclass
+class Schedule:
+    leaks: list[Leak] = field(default_factory=list)
+    rechecks: set[int] = field(default_factory=set)  # the ids of readings that were not routine
+    ogi_rechecks: set[int] = field(default_factory=set)
+    maintenance: list[tuple[int, float]] = field(default_factory=list)  # repairs finished with no leak open
+
+
+def _in_order(steps: list[Step]) -> list[Step]:
+    """Where times of day are missing, a day runs: failing reading, repair, passing reading."""
+    steps.sort(key=lambda step: step[:3])
+    if all(has_time(step.time) for step in steps):
+        return steps
+    ordered = []
+    for _day, same_day in groupby(steps, key=lambda step: step.day):
+        day = list(same_day)
+        timed = [step for step in day if has_time(step.time)]
+        repair = max((step.time for step in timed if step.what in (FAIL, START)), default=-np.inf)
+        place = {RELEASE: -np.inf, FAIL: -np.inf, START: repair, FINISH: repair, PASS: np.inf, REMOVAL: np.inf}
+        # A start with no time comes no later than its own finish.
+        place[START] = min([repair, *(step.time for step in timed if step.what == FINISH)])
+        ordered += sorted(day, key=lambda s: (s.time if has_time(s.time) else place[s.what], s.what, s.rank))
+    return ordered
+
+
+class _Follower:
+    def __init__(self, plant: Plant, schedule: Schedule, component: int) -> None:
+        self.plant, self.schedule, self.component = plant, schedule, component
+        self.leaks: list[Leak] = []
+        self.open: Leak | None = None
+        self.released = self.removed = False
+        self.working: dict[int, Leak] = {}
+
+    def take(self, step: Step) -> None:
+        if step.what == FAIL or step.what == PASS:
+            self._observe(step)
+        elif step.what == START and self.open:
+            self._start(self.open, step)
+        elif step.what == FINISH:
+            self._finish(step)
+        elif step.what == RELEASE:
+            self.released = True
+        elif step.what == REMOVAL:
+            self.removed = True
+            self._close(step, "removal")
+
+    def _observe(self, step: Step) -> None:
+        leak = self.open
+        is_recheck = leak is not None and leak.state == "awaiting-recheck"
+        if leak and is_recheck and leak.recheck_by:
+            leak.rechecks.append((leak.recheck_by, step.day))
+            (self.schedule.ogi_rechecks if step.seen_by == "ogi" else self.schedule.rechecks).add(step.source)
+        if step.what == PASS:
+            if is_recheck:
+                self._close(step, "ogi" if step.seen_by == "ogi" else "recheck")
+            elif leak and step.seen_by == "ppm" and not leak.needs_repair and step.day > leak.last_failed:
+                self._close(step, "reading")
+        elif leak:
+            if is_recheck:
+                leak.state, leak.finished, leak.recheck_by = "open", None, None
+            leak.needs_repair |= step.seen_by != "ppm"
+            leak.last_failed = step.day
+            if step.ppm is not None:
+                leak.last_ppm, leak.last_over_range = step.ppm, step.over_range
+            if not leak.started and not leak.urgency and step.day < leak.start_by and (why := self._urgency(step)):
+                leak.urgency, leak.start_by = why, step.day
+                leak.set_finish(self.plant.calendar)
+        elif not self.removed:
+            self._open(step)
+        self.released = False
+
+    def _urgency(self, step: Step) -> str:
+        plant, rule = self.plant, self.plant.rules.at(step.day).repair
+        for why in rule.same_day:
+            if why == "carcinogenic":
+                if plant.carcinogenic(step.day)[self.component] or (
+                    rule.carcinogenic_scope == "unit"
+                    and plant.records.once(_unit_is_carcinogenic, plant.register["unit"][self.component], step.day)
+                ):
+                    return why
+            elif step.seen_by == why or (why == "release" and self.released):
+                return why
+        return ""
+
+    def _open(self, step: Step) -> None:
+        plant, day, index = self.plant, step.day, self.component
+        rules, urgency = plant.rules.at(day), self._urgency(step)
+        start_by = day if urgency else plant.calendar.add(day, rules.repair.days_to_start, rules.repair.working_days)
+        self.open = Leak(
+            index, plant.register["tag"][index], step.time, day, step.ppm, step.over_range, step.seen_by,
+            plant.thresholds(day)[index].item(), rules, urgency, start_by, start_by, step.seen_by != "ppm", day,
+            step.ppm, step.over_range,
+        )  # fmt: skip
+        self.open.set_finish(plant.calendar)
+        self.leaks.append(self.open)
+
+    def _start(self, leak: Leak, step: Step) -> None:
+        self.working[id(step.source)] = leak
+        leak.repairs.append(step.source)
+        leak.state, leak.finished, leak.recheck_by = "in-repair", None, None
+        if not leak.started:
+            leak.started = step.day
+            leak.set_finish(self.plant.calendar)
+
+    def _finish(self, step: Step) -> None:
+        leak = self.working.pop(id(step.source), None)
+        if leak is None or leak is not self.open:
+            self.schedule.maintenance.append((self.component, step.time))
+            return
+        rule = leak.rules.repair
+        leak.state, leak.finished = "awaiting-recheck", step.day
+        leak.finishes.append(step.day)
+        leak.recheck_by = self.plant.calendar.add(step.day, rule.days_to_recheck, rule.working_days)
+
+    def _close(self, step: Step, how: str) -> None:
+        if leak := self.open:
+            leak.state, leak.closed, leak.closed_at, leak.closed_by = "closed", step.day, step.time, how
+            leak.ppm_after, self.open = step.ppm, None
+
+
+def _unit_is_carcinogenic(records: Records, unit: str, day: date) -> bool:
+    return records.once(Plant).unit_is_carcinogenic(unit, day)
+
+
+def _repairs(records: Records) -> dict[int, list[Row]]:
+    if records.only is None:
+        sql = "SELECT r.entity, c.id FROM now_repairs r JOIN now_components c ON c.entity = r.component"
+        ids = dict(records.conn.execute(sql))
+        rows = records.rows(REPAIRS)
+        owners = records.register.position(np.array([ids.get(row["entity"], -1) for row in rows], np.int64)).tolist()
+        pairs = list(zip(owners, rows, strict=True))
+    else:
+        entities = records.register["entity"].text().tolist()
+        pairs = [
+            (i, row) for i, entity in enumerate(entities) for row in records.rows(REPAIRS, "component = ?", entity)
+        ]
+    found = defaultdict(list)
+    for component, row in pairs:
+        if component >= 0 and (row["started"] or 0) < records.cutoff:
+            found[component].append(row | ({} if (row["finished"] or 0) < records.cutoff else {"finished": None}))
+    return found
+
+
+def _other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Row]) -> list[Step]:
+    clock, steps = plant.clock, []
+    for survey in surveys.of(component):
+        steps.append(
+            Step(
+                survey.row["time"], FAIL if survey.row["leak"] else PASS, 1, survey.day, "ogi", source=survey.row["id"]
+            )
+        )
+    work = list(repairs)
+    for event in plant.events.get(component, ()):
+        if event["event"] == "release":
+            steps.append(Step(event["time"], RELEASE, 0, clock.day(event["time"])))
+        elif event["event"] == "replacement":
+            work.append({"started": event["time"], "finished": event["time"], "action": None, "work_order": None})
+    for row in work:
+        for what, name in ((START, "started"), (FINISH, "finished")):
+            if row[name] is not None:
+                steps.append(Step(row[name], what, 0, clock.day(row[name]), source=row))
+    if (removed := plant.register["removed"][component]) and date.fromisoformat(removed) <= plant.records.today:
+        day = date.fromisoformat(removed)
+        steps.append(Step(clock.start(day + DAY) - 0.5, REMOVAL, 0, day))
+    return steps
+
+
+def _delay(records: Records, component: int, leaks: list[Leak], repairs: list[Row]) -> None:
+    for row in sorted((row for row in repairs if row["delay_until"]), key=lambda row: row["delay_until"]):
+        until = date.fromisoformat(row["delay_until"])
+        if row["started"] is not None:
+            owners = [leak for leak in leaks if any(row is own for own in leak.repairs)]
+        else:
+            owners = [leak for leak in leaks if leak.found <= until][-1:]
+            if records.as_of and until > records.as_of:
+                # The delay may belong to a leak that had not been found yet.
+                whole = Records(records.conn, records.now, None, [int(records.register.ids[component])])
+                owners = [] if any(records.as_of < later.found <= until for later in schedule(whole).leaks) else owners
+        for leak in owners:
+            leak.delay_until, leak.delay_reason = until, row["delay_reason"]
+
+
+def schedule(records: Records) -> Schedule:
+    """Every leak, open or closed, by the day on which it was found."""
+    plant, surveys, result = records.once(Plant), records.once(Surveys), Schedule()
+    readings, repairs = plant.readings, _repairs(records)
+    leaking = plant.leaking(readings)
+    involved = np.zeros(len(records.register), bool)
+    involved[readings["component"][leaking]] = True
+    involved[[c for c, found in surveys.tagged.items() if any(survey.row["leak"] for survey in found)]] = True
+    involved[list(repairs)] = True
+    rows = np.flatnonzero(involved[readings["component"]])
+    rows = rows[time_order(readings["component"][rows], readings["time"][rows])]
+    some = readings.take(rows)
+    ppm = [None if value != value else value for value in some["ppm"].tolist()]
+    steps = list(
+        map(
+            Step,
+            some["time"].tolist(),
+            np.where(leaking[rows], FAIL, PASS).tolist(),
+            (
+                -np.nan_to_num(some["ppm"]) - (some["over_range"] == 1) * 0.5 - some.coded("sensory").map(_weight)
+            ).tolist(),
+            map(day_of_number, plant.clock.days(some["time"]).tolist()),
+            some.coded("sensory").map(lambda word: word or "ppm", object).tolist(),
+            ppm,
+            (some["over_range"] == 1).tolist(),
+            some["id"].tolist(),
+        )
+    )
+    by_component = {int(some["component"][run.start]): steps[run] for run in runs(some["component"])}
+    chronic = records.once(chronic_emitters)
+    for component in np.flatnonzero(involved).tolist():
+        follower, work = _Follower(plant, result, component), repairs.get(component, [])
+        for step in _in_order(by_component.get(component, []) + _other_steps(plant, surveys, component, work)):
+            follower.take(step)
+        if work:
+            _delay(records, component, follower.leaks, work)
+        for leak in follower.leaks:
+            leak.chronic = component in chronic
+            leak.conclude(records.today)
+        result.leaks += follower.leaks
+    result.leaks.sort(key=lambda leak: (leak.found, leak.tag, leak.time))
+    return result
+
+
+def leaks_of_one(records: Records) -> list[Leak]:
+    """For records narrowed to one component. Most have never leaked, and are answered without the surveys."""
+    plant = records.once(Plant)
+    ever = plant.leaking(plant.readings).any() or (records.facts(OGI, ["leak"])["leak"] == 1).any()
+    return records.once(schedule).leaks if ever else []
+
+
+def _weight(sense: str) -> float:
+    """Breaks ties between readings at one moment by their values, since the order of rows differs by device."""
+    return sum(sense.encode()) / 1e7

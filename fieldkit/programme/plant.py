@@ -1,0 +1,140 @@
+"""The plant as it was on a given day: its rules, streams and units. This is where "is it a leak?" is answered."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from datetime import date
+from functools import cached_property, partial
+
+import numpy as np
+
+from fieldkit.model.columns import Array, Row
+from fieldkit.model.ldar_kinds import CONSTITUENTS, EVENTS, READINGS, STREAMS, UNITS
+from fieldkit.programme.calendar import WorkCalendar
+from fieldkit.programme.rules import RuleBook
+from fieldkit.store.records import Facts, Records
+
+READING_FIELDS = ["ppm", "over_range", "sensory"]
+
+
+def _timeline(rows: list[Row], key: str) -> dict[str, list[Row]]:
+    by_key = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row["effective"] or ""):
+        by_key[row[key]].append(row)
+    return by_key
+
+
+def _in_force(rows: list[Row], day: date) -> list[Row]:
+    return [row for row in rows if (row["effective"] or "") <= day.isoformat()]
+
+
+class Plant:
+    def __init__(self, records: Records) -> None:
+        self.records, self.register, self.clock = records, records.register, records.clock
+        self.rules = RuleBook(records)
+        self.calendar = WorkCalendar(records.settings.holidays, records.settings.own_holidays)
+        self.streams = _timeline(records.rows(STREAMS), "stream")
+        self.constituents = _timeline(records.rows(CONSTITUENTS), "stream")
+        self.units = _timeline(records.rows(UNITS), "unit")
+        dated = [row["effective"] for rows in (*self.streams.values(), *self.constituents.values()) for row in rows]
+        self.stream_changes = sorted({date.fromisoformat(day) for day in dated if day})
+        self._changes = sorted({date.min, *self.stream_changes, *self.rules.dates})
+        self._by_epoch: dict[tuple[str, date], Array] = {}
+
+    def stream(self, name: str, day: date) -> Row:
+        """A dated row changes the fields that it gives. The first row reaches back."""
+        rows = self.streams.get(name, [])
+        return {k: v for row in _in_force(rows, day) or rows[:1] for k, v in row.items() if v is not None}
+
+    def constituents_of(self, name: str, day: date) -> dict[str, float]:
+        return {row["constituent"]: row["fraction"] for row in _in_force(self.constituents.get(name, []), day)}
+
+    def unit(self, name: str, day: date) -> Row:
+        return (_in_force(self.units.get(name, []), day) or [{}])[-1]
+
+    def epoch(self, day: date) -> date:
+        """The day since which no rule or stream has changed."""
+        return self._changes[bisect_right(self._changes, day) - 1]
+
+    def stream_values(self, name: str, day: date, default: float) -> Array:
+        key = (name, self.epoch(day))
+        if key not in self._by_epoch:
+            self._by_epoch[key] = self.register["stream"].map(
+                lambda s: self.stream(s, day).get(name, default), type(default)
+            )
+        return self._by_epoch[key]
+
+    def carcinogenic(self, day: date) -> Array:
+        return self.stream_values("carcinogenic", day, False)
+
+    def unit_is_carcinogenic(self, unit: str, day: date) -> bool:
+        # From SQL, since the round's records hold one component and not its whole unit.
+        sql = "SELECT DISTINCT stream FROM now_components WHERE unit IS ? AND coalesce(removed, '9') > ?"
+        found = self.records.conn.execute(sql, (unit or None, day.isoformat()))
+        return any(self.stream(stream, day).get("carcinogenic") for (stream,) in found)
+
+    def thresholds(self, day: date) -> Array:
+        key = ("threshold", self.epoch(day))
+        if key not in self._by_epoch:
+            rule, types = self.rules.at(day).leak, self.register["type"]
+            ordinary, special = (types.map(partial(rule.threshold, carcinogenic=c)) for c in (False, True))
+            self._by_epoch[key] = np.where(self.carcinogenic(day), special, ordinary)
+        return self._by_epoch[key]
+
+    def epochs(self, times: Array) -> list[tuple[date, Array]]:
+        """The times, split by the rules and streams in force at them."""
+        which = np.searchsorted([self.clock.start(day) for day in self._changes[1:]], times, "right")
+        return [(self._changes[index], np.flatnonzero(which == index)) for index in np.flatnonzero(np.bincount(which))]
+
+    def exceeds(self, ppm: Array, components: Array, day: date) -> Array:
+        limit = self.thresholds(day)[components]
+        return ppm >= limit if self.rules.at(day).leak.at_threshold else ppm > limit
+
+    def leaking(self, readings: Facts) -> Array:
+        """Past the threshold as read, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
+        leaking = (readings["over_range"] == 1) | (readings["sensory"] != 0)
+        lowest = min(min(*p.leak.ppm.values(), *p.leak.carcinogenic_ppm.values(), 1e9) for p in self.rules.packs)
+        high = np.flatnonzero(readings["ppm"] >= lowest)
+        for day, rows in self.epochs(readings["time"][high]):
+            leaking[high[rows]] |= self.exceeds(readings["ppm"][high[rows]], readings["component"][high[rows]], day)
+        return leaking
+
+    @cached_property
+    def readings(self) -> Facts:
+        """Every reading that says whether its component leaked. A reason for no reading does not."""
+        found = self.records.facts(READINGS, READING_FIELDS)
+        told = has_result(found)
+        return found if told.all() else found.take(told)
+
+    @cached_property
+    def events(self) -> dict[int, list[Row]]:
+        by_component = defaultdict(list)
+        for row in self.records.rows(EVENTS):
+            by_component[row["component"]].append(row)
+        return by_component
+
+    @cached_property
+    def outages(self) -> dict[int, list[tuple[float, float]]]:
+        """When each component was out of service. An outage with no end runs on."""
+        found: dict[int, list[tuple[float, float]]] = {}
+        for component, events in self.events.items():
+            spans: list[tuple[float, float]] = []
+            for row in sorted(events, key=lambda row: (row["time"], row["event"] == "in-service")):
+                out = bool(spans) and spans[-1][1] == np.inf
+                if row["event"] == "out-of-service" and not out:
+                    spans.append((self.clock.boundary(row["time"]), np.inf))
+                elif row["event"] == "in-service" and out:
+                    spans[-1] = (spans[-1][0], self.clock.boundary(row["time"]))
+            if spans:
+                found[component] = spans
+        return found
+
+    def in_programme(self, day: date) -> Array:
+        """Enrolled, not removed, in service at the day's end, and on a stream that the programme covers."""
+        active = self.register.present(day) & self.stream_values("in_programme", day, default=True)
+        end = self.clock.start(day) + 86399
+        active[[c for c, spans in self.outages.items() if any(a <= end < b for a, b in spans)]] = False
+        return active
+
+
+def has_result(readings: Facts) -> Array:
+    return ~np.isnan(readings["ppm"]) | (readings["sensory"] != 0)

@@ -1,0 +1,125 @@
+"""An analyzer's calibration, precision, response time and drift (EPA Method 21; 40 CFR 60.485a(b))."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+from statistics import fmean
+
+import numpy as np
+
+from fieldkit.model.clock import DAY, has_time
+from fieldkit.model.columns import Row
+from fieldkit.model.ldar_kinds import CALIBRATIONS, READINGS
+from fieldkit.model.settings import Settings
+from fieldkit.programme.plant import Plant
+from fieldkit.store.records import Records
+
+ZERO_AIR_PPM = 10  # 60.485a(b): zero air holds under 10 ppm of hydrocarbon
+CERTIFIED_FOR = timedelta(days=92)  # the longest three months
+
+
+@dataclass
+class Test:
+    """One test of one instrument with one gas. `passed` is None where its rows give nothing to judge."""
+
+    instrument: str
+    test: str
+    day: date
+    time: float
+    gas_ppm: float | None
+    value: float | None  # per cent of the gas; seconds for a response time; ppm for zero air
+    passed: bool | None
+    expired: bool = False
+    since: float | None = None  # for drift, the calibration that it is measured from
+
+
+def _error_percent(rows: list[Row]) -> float:
+    return fmean(abs(row["reading_ppm"] - row["gas_ppm"]) / row["gas_ppm"] for row in rows) * 100
+
+
+def _judge(rows: list[Row], day: date, same_day: list[Row], limits: Settings) -> Test:
+    last = rows[-1]
+    expired = any((row["cylinder_expiry"] or "9") < day.isoformat() for row in rows)
+    test = Test(last["instrument"], last["test"], day, last["time"], last["gas_ppm"], None, None, expired)
+    read = [row for row in rows if row["reading_ppm"] is not None and row["gas_ppm"] is not None]
+    limit = limits.precision_percent
+    if test.test == "response":
+        seconds = [row["seconds"] for row in rows if row["seconds"] is not None][-3:]
+        test.value, limit = fmean(seconds) if seconds else None, limits.response_seconds
+    elif read and not test.gas_ppm:
+        test.value, limit = read[-1]["reading_ppm"], ZERO_AIR_PPM
+    elif read and test.test == "drift":
+        before = [
+            row
+            for row in same_day
+            if row["test"] == "daily" and row["gas_ppm"] == test.gas_ppm and row["reading_ppm"] is not None
+            if row["time"] <= test.time or not (has_time(row["time"]) and has_time(test.time))
+        ]
+        # With no response noted at calibration, the instrument was set to read the gas's own value.
+        initial, test.since = (before[-1]["reading_ppm"], before[-1]["time"]) if before else (test.gas_ppm, None)
+        test.value, limit = (last["reading_ppm"] - initial) / last["gas_ppm"] * 100, limits.drift_percent
+    elif read:
+        test.value = _error_percent(read[-3:])
+    test.passed = False if expired else None if test.value is None else abs(test.value) <= limit + 1e-9
+    return test
+
+
+class Instruments:
+    def __init__(self, records: Records, day: date | None = None) -> None:
+        """With `day`, only what bears on that day."""
+        self._records, clock = records, records.clock
+        span = (clock.start(day - CERTIFIED_FOR), clock.start(day + DAY)) if day else (-np.inf, np.inf)
+        by_day = defaultdict(list)
+        for row in sorted(
+            records.facts(CALIBRATIONS, None, *span).rows(), key=lambda r: (r["time"], r["reading_ppm"] or 0)
+        ):
+            by_day[row["instrument"], clock.day(row["time"])].append(row)
+        self.tests: list[Test] = []
+        for (_instrument, when), rows in by_day.items():
+            trials = defaultdict(list)
+            for row in rows:
+                # Precision and response are the mean of a day's last three trials; other rows stand alone.
+                trials[row["test"], row["gas_ppm"], row["test"] in ("daily", "drift") and row["id"]].append(row)
+            self.tests += [_judge(trial, when, rows, records.settings) for trial in trials.values()]
+        self.tests.sort(key=lambda test: (test.time, test.instrument, test.test, test.gas_ppm or 0))
+        self._of: dict[tuple[str, str], list[Test]] = defaultdict(list)
+        for test in self.tests:
+            self._of[test.instrument, test.test].append(test)
+
+    def calibrated_from(self, instrument: str, day: date) -> float | None:
+        """The time of the day's first good span calibration; the day's start if it has no time."""
+        for test in self._of[instrument, "daily"]:
+            if test.day == day and test.gas_ppm != 0 and test.passed is not False:
+                return self._records.clock.boundary(test.time)
+        return None
+
+    def latest(self, instrument: str, name: str, day: date) -> list[Test]:
+        """The last day's tests of that name within three months, but for zero air."""
+        recent = [t for t in self._of[instrument, name] if day - CERTIFIED_FOR <= t.day <= day and t.gas_ppm != 0]
+        return [test for test in recent if test.day == recent[-1].day]
+
+    def lacking(self, instrument: str, day: date) -> list[str]:
+        """The quarterly tests that the instrument has not passed."""
+        latest = {name: self.latest(instrument, name, day) for name in ("precision", "response")}
+        return [name for name, tests in latest.items() if not tests or any(t.passed is False for t in tests)]
+
+
+def to_read_again(records: Records, drift: Test) -> tuple[list[int], list[int]]:
+    """After drift past the limit: the components that must be read again, and those that may be."""
+    if drift.value is None or not drift.gas_ppm or abs(drift.value) <= records.settings.drift_percent + 1e-9:
+        return [], []
+    plant, clock = records.once(Plant), records.clock
+    day = records.facts(
+        READINGS, ["ppm", "over_range", "sensory", "instrument"], clock.start(drift.day), clock.start(drift.day + DAY)
+    )
+    untimed = day["time"] % 1 != 0
+    start = clock.boundary(drift.since) if drift.since else -np.inf
+    end = drift.time if has_time(drift.time) else np.inf
+    day = day.take(
+        day.coded("instrument").isin(drift.instrument) & (untimed | ((day["time"] >= start) & (day["time"] <= end)))
+    )
+    edge = plant.thresholds(drift.day)[day["component"]] * (100 + drift.value) / 100
+    leaking = plant.leaking(day)
+    doubtful = ~leaking & (day["ppm"] >= edge) if drift.value < 0 else leaking & (day["ppm"] < edge)
+    components = np.unique(day["component"][doubtful]).tolist()
+    return (components, []) if drift.value < 0 else ([], components)

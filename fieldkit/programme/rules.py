@@ -1,0 +1,126 @@
+"""A rule pack, and which pack holds on a given day."""
+
+import json
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+from fieldkit.model.kinds import RULES
+from fieldkit.store.records import Records
+
+
+class _Section:
+    __pydantic_config__ = {"extra": "forbid"}  # a misspelt key must not leave the pack's own value in force
+
+
+@dataclass(frozen=True)
+class LeakRule(_Section):
+    source: str
+    at_threshold: bool
+    ppm: dict[str, float]
+    carcinogenic_ppm: dict[str, float]
+    default_is_ours: bool = False
+
+    def threshold(self, type_: str, carcinogenic: bool) -> float:
+        general = self.ppm.get(type_, self.ppm["default"])
+        special = self.carcinogenic_ppm.get(type_, self.carcinogenic_ppm.get("default", general))
+        return min(general, special) if carcinogenic else general
+
+
+@dataclass(frozen=True)
+class ChronicRule(_Section):
+    source: str
+    ppm: float
+    times: int
+    quarters: int
+
+
+@dataclass(frozen=True)
+class RepairRule(_Section):
+    source: str
+    working_days: bool
+    days_to_start: int
+    days_to_finish: int
+    finish_from: Literal["start", "detection"]
+    days_to_recheck: int
+    recheck_within_finish: bool
+    same_day: list[Literal["carcinogenic", "visible", "release"]]
+    carcinogenic_scope: Literal["stream", "unit"]
+
+
+@dataclass(frozen=True)
+class AfterRule(_Section):
+    source: str
+    release: bool
+    maintenance: bool
+    days: int
+
+
+@dataclass(frozen=True)
+class ReductionRule(_Section):
+    source: str
+    percent: float
+    at_limit: bool
+    semiannual_after: int
+    annual_after: int
+    delayed_leak: bool
+
+
+@dataclass(frozen=True)
+class OgiRule(_Section):
+    source: str
+    g_per_h: dict[str, float]
+    purity: float
+    large_in: float
+    large_kw: float
+    rest_percent: float
+
+
+@dataclass(frozen=True)
+class Duty(_Section):
+    source: str
+    frequency: Literal["monthly", "bimonthly", "quarterly", "semiannual", "annual", "biennial"] | None = None
+    types: list[str] = field(default_factory=list)
+    services: list[str] = field(default_factory=list)
+    access: list[str] = field(default_factory=list)
+    carcinogenic: bool | None = None
+    reducible: bool = False
+    first_month: bool = False
+    monthly_until_clean: int = 0
+
+
+@dataclass(frozen=True)
+class Rules(_Section):
+    name: str
+    leak: LeakRule
+    chronic: ChronicRule
+    repair: RepairRule
+    after: AfterRule
+    reduction: ReductionRule
+    ogi: OgiRule
+    monitoring: list[Duty]
+
+    @classmethod
+    def stored(cls, pack: dict[str, Any]) -> "Rules":
+        """From a pack that was validated before it was recorded."""
+        return cls(
+            pack["name"],
+            LeakRule(**pack["leak"]),
+            ChronicRule(**pack["chronic"]),
+            RepairRule(**pack["repair"]),
+            AfterRule(**pack["after"]),
+            ReductionRule(**pack["reduction"]),
+            OgiRule(**pack["ogi"]),
+            [Duty(**duty) for duty in pack["monitoring"]],
+        )
+
+
+class RuleBook:
+    def __init__(self, records: Records) -> None:
+        rows = records.rows(RULES)
+        self.dates = [date.fromisoformat(row["effective"]) if row["effective"] else date.min for row in rows]
+        self.packs = [Rules.stored(json.loads(row["pack"])) for row in rows]
+
+    def at(self, day: date) -> Rules:
+        return self.packs[max(bisect_right(self.dates, day) - 1, 0)]

@@ -1,0 +1,187 @@
+"""OGI surveys: which count, what they cover, and the Method 21 readings that an OGI unit still owes each year."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from fieldkit.i18n import N_
+from fieldkit.model.clock import DAY, has_time
+from fieldkit.model.columns import Array, Row
+from fieldkit.model.ldar_kinds import OGI, OGI_CHECKS
+from fieldkit.model.periods import Period
+from fieldkit.programme.ogi_check import Check, Target, check_flow, judge
+from fieldkit.programme.plant import Plant
+from fieldkit.store.records import Records
+
+FAULTS = {
+    "no-check": N_("no daily check of this camera that day"),
+    "other-lens": N_("that day's check was with another lens"),
+    "failed-check": N_("that day's check failed"),
+    "before-check": N_("surveyed before that day's check"),
+    "too-far": N_("further away than that day's check"),
+}
+
+
+@dataclass
+class Survey:
+    row: Row
+    day: date
+    fault: str = ""
+    check: Check | None = None
+
+    @property
+    def distance_m(self) -> float:
+        return self.row["distance_m"] if self.row["distance_m"] is not None else self.row["distance_ft"] * 0.3048
+
+
+def _setup(row: Row) -> tuple[str, str]:
+    return row["camera"].casefold(), (row["lens"] or "").casefold()
+
+
+class Surveys:
+    def __init__(self, records: Records) -> None:
+        self._plant = plant = records.once(Plant)
+        self._members: dict[tuple[str, str | None], Array] = {}
+        self.all = [Survey(row, plant.clock.day(row["time"])) for row in records.rows(OGI)]
+        by_day = defaultdict(list)
+        for survey in self.all:
+            by_day[survey.day, _setup(survey.row)].append(survey)
+        self.checks: list[Check] = []
+        checks_by_day = defaultdict(list)
+        rows = records.rows(OGI_CHECKS)
+        if records.only is not None and any(row["procedure"] == 1 for row in rows):
+            # Such a check is judged by every stream surveyed that day, not only by these components'.
+            self.checks, rows = records.whole.once(Surveys).checks, []
+        for row in rows:
+            day = plant.clock.day(row["time"])
+            surveyed = [self.components(survey) for survey in by_day[day, _setup(row)] if row["procedure"] == 1]
+            target = self.target(day, row["procedure"], np.concatenate(surveyed) if surveyed else None)
+            self.checks.append(judge(row, target, plant.rules.at(day).ogi))
+        for check in self.checks:
+            checks_by_day[plant.clock.day(check.row["time"]), _setup(check.row)[0]].append(check)
+        for survey in self.all:
+            _tie(survey, checks_by_day[survey.day, _setup(survey.row)[0]])
+        self.tagged: dict[int, list[Survey]] = defaultdict(list)
+        self.credits: dict[tuple[str, str | None], list[Survey]] = defaultdict(list)
+        for survey in self.all:
+            if survey.row["tag"]:
+                self.tagged[survey.row["component"]].append(survey)
+            elif not survey.fault:
+                self.credits[survey.row["unit"], survey.row["area"]].append(survey)
+
+    def components(self, survey: Survey) -> Array:
+        return np.array([survey.row["component"]]) if survey.row["tag"] else self.members(*_place(survey.row))
+
+    def members(self, unit: str, area: str | None = None) -> Array:
+        if (unit, area) not in self._members:
+            register = self._plant.register
+            inside = register["unit"].isin(unit) & (register["area"].isin(area) if area else True)
+            self._members[unit, area] = np.flatnonzero(inside)
+        return self._members[unit, area]
+
+    def frequencies(self, day: date) -> dict[str, str]:
+        found = {unit: self._plant.unit(unit, day).get("ogi_frequency") for unit in self._plant.units}
+        return {unit: frequency for unit, frequency in found.items() if frequency}
+
+    def target(self, day: date, procedure: int | None, components: Array | None = None) -> Target:
+        """Procedure 1 goes by the streams surveyed; before any survey, by those of every OGI unit."""
+        plant, register = self._plant, self._plant.register
+        rule, frequencies = plant.rules.at(day).ogi, self.frequencies(day)
+        if procedure != 1:
+            return Target(check_flow(rule, None, None))
+        if components is None:
+            components = np.flatnonzero(register["unit"].isin(*frequencies) | (not frequencies))
+        components = components[register.present(day)[components]]
+        pairs = sorted(set(zip(*(register[name].take(components).text() for name in ("stream", "unit")), strict=True)))
+        flows = []
+        for stream, unit in pairs or [("", "")]:
+            fraction = plant.stream(stream, day).get("detectable")
+            if fraction is None:
+                return Target(None, stream or "—")
+            flows.append((check_flow(rule, frequencies.get(unit), fraction), stream))
+        return Target(*min(flows))
+
+    def of(self, component: int) -> Iterable[Survey]:
+        """What says whether one component leaked. A unit's credit is silent on a day when its tag has a row."""
+        own = [survey for survey in self.tagged.get(component, []) if survey.row["leak"] or not survey.fault]
+        yield from own
+        if self.credits:
+            unit, area = (self._plant.register[name][component] for name in ("unit", "area"))
+            days = {survey.day for survey in own}
+            yield from (
+                s for place in ((unit, None), (unit, area)) for s in self.credits.get(place, []) if s.day not in days
+            )
+
+    def last_routine(self, rechecks: set[int]) -> Array:
+        """The time of each component's last routine survey that counts, or -inf."""
+        last = np.full(len(self._plant.register), -np.inf)
+        for place, surveys in self.credits.items():
+            members = self.members(*place)
+            last[members] = np.maximum(last[members], surveys[-1].row["time"])
+        for component, surveys in self.tagged.items():
+            routine = (s.row["time"] for s in surveys if not s.fault and s.row["id"] not in rechecks)
+            last[component] = max([last[component], *routine])
+        return last
+
+
+def _place(row: Row) -> tuple[str, str | None]:
+    return row["unit"], row["area"]
+
+
+def _tie(survey: Survey, checks: list[Check]) -> None:
+    """Narrow the camera's checks of that day. The test that leaves none is why the survey does not count."""
+    time = survey.row["time"]
+    tests = {
+        "no-check": lambda check: True,
+        "other-lens": lambda check: _setup(check.row) == _setup(survey.row),
+        "failed-check": lambda check: check.passed,
+        "before-check": lambda check: check.row["time"] <= time or not (has_time(time) and has_time(check.row["time"])),
+        "too-far": lambda check: survey.distance_m <= check.row["distance_m"] + 1e-6,
+    }
+    for fault, test in tests.items():
+        if not (checks := list(filter(test, checks))):
+            survey.fault = fault
+            return
+    survey.check = checks[-1]
+
+
+@dataclass
+class Coverage:
+    unit: str
+    year: int
+    large: int
+    large_read: int
+    rest: int
+    rest_read: int
+    rest_needed: int
+    to_read: list[int]  # the components that would complete it
+
+
+def method21_coverage(records: Records, year: int) -> list[Coverage]:
+    """Allegato H, SMART LDAR, item g. An unknown size counts as large."""
+    plant, surveys, period = records.once(Plant), records.once(Surveys), Period.of(year)
+    day, register = min(period.last, records.today), records.register
+    units = surveys.frequencies(day)
+    if not units or day < period.first:
+        return []
+    rule, types, readings = plant.rules.at(day).ogi, register["type"], plant.readings
+    large = types.isin("valve", "flange") & ~(register.numbers("size_in") < rule.large_in)
+    large |= (types.isin("pump") & ~(register.numbers("power_kw") < rule.large_kw)) | types.isin("compressor")
+    within = (readings["time"] >= plant.clock.start(period.first)) & (readings["time"] < plant.clock.start(day + DAY))
+    read = np.bincount(readings["component"][within & ~np.isnan(readings["ppm"])], minlength=len(register)) > 0
+    found = []
+    for unit in sorted(units):
+        members = surveys.members(unit)[plant.in_programme(day)[surveys.members(unit)]]
+        big, rest = members[large[members]], members[~large[members]]
+        needed, done = math.ceil(len(rest) * rule.rest_percent / 100), int(read[rest].sum())
+        easy = sorted(
+            rest[~read[rest]].tolist(),
+            key=lambda c: (register["access"][c] in ("difficult", "unsafe"), register["tag"][c]),
+        )
+        to_read = big[~read[big]].tolist() + easy[: max(needed - done, 0)]
+        found.append(Coverage(unit, year, len(big), int(read[big].sum()), len(rest), done, needed, to_read))
+    return found
