@@ -1,0 +1,37 @@
+"""Emissions from one sheet of counts, with no site."""
+
+from collections.abc import Sequence
+from gettext import gettext as _
+
+import numpy as np
+
+from fieldkit.emissions.rates import SCREENING_PPM, Rater, classes, screening_value
+from fieldkit.emissions.result import Emissions, summarise
+from fieldkit.errors import one_of
+from fieldkit.model.columns import Coded, Table, group, take
+from fieldkit.model.ldar_kinds import ESTIMATE
+
+HOURS_A_YEAR = 8760
+GROUPS = ("unit", "type", "service")
+
+
+def estimate(table: Table, rater: Rater, by: Sequence[str], ignore_streams: bool = False) -> Emissions:
+    count = np.nan_to_num(table["count"], nan=1)
+    ppm, over = table["ppm"], table["over_range"] == 1
+    fractions = {
+        name: np.full(len(ppm), np.nan) if ignore_streams else table[name] for name in ("toc", "voc", "methane")
+    }
+    stream, examples = group(*fractions.values())
+    streams = [{k: v for k, v in row.items() if v is not None} for row in ESTIMATE.rows(take(fractions, examples))]
+    sv = screening_value(ppm, np.zeros(len(ppm)), ppm >= SCREENING_PPM, 1.0)
+    tables = rater.tables(ppm, over, sv)
+    factor = rater.index(tables, classes(Coded.of(table["type"]), Coded.of(table["service"])))
+    rate = rater.unscaled(factor, sv) * np.array([rater.scales(row) for row in streams])[stream, tables]
+    kg = rate * count * np.nan_to_num(table["hours"], nan=HOURS_A_YEAR)
+    lines = {"component": np.arange(len(kg)), "kg": kg, "factor": factor, "stream": stream, "end": np.zeros(len(kg))}
+    keys = {name: Coded.of(table[one_of(name, GROUPS)]) for name in by}
+    unread = int(count[np.isnan(ppm)].sum()) if rater.method != "average" else 0
+    notes = (
+        [_("{count} components have no reading, and took the average factor.").format(count=unread)] if unread else []
+    )
+    return summarise(lines, count, rater, streams, keys, {"ignore_streams": ignore_streams}, notes)

@@ -1,0 +1,103 @@
+"""A component's rate in kg/h of TOC, for whole columns of readings at once."""
+
+from dataclasses import dataclass
+from gettext import gettext as _
+from itertools import product
+
+import numpy as np
+
+from fieldkit.emissions.factors import Factor, epa_factor, own_factor
+from fieldkit.emissions.fit import Fit
+from fieldkit.i18n import N_
+from fieldkit.model.columns import Array, Coded, Row
+from fieldkit.model.ldar_kinds import SERVICES, TYPES
+
+METHODS = {
+    "average": N_("Average factors"),
+    "leak-no-leak": N_("Leak/no-leak"),
+    "correlation": N_("EPA correlation"),
+    "unit-specific": N_("Unit-specific correlation"),
+    "ogi": N_("OGI leak/no-leak"),
+}
+OGI_COLUMNS = (3, 6, 30, 60)  # the camera's threshold, g/h
+TABLES = [
+    "average", "leak", "no-leak", "correlation", "default-zero", "pegged-10000", "pegged-100000",
+    *(f"ogi-{result}-{column}" for result in ("no-leak", "leak") for column in OGI_COLUMNS),
+]  # fmt: skip
+AVERAGE, LEAK, NO_LEAK, CORRELATION, DEFAULT_ZERO, PEGGED_LOW, PEGGED_HIGH, OGI = range(8)
+CLASSES = list(product(TYPES, SERVICES))
+SCREENING_PPM = 10_000
+CEILING_PPM = 100_000
+CORRECTED_ABOVE = 3  # a response factor up to this is left out
+
+
+def classes(types: Coded, services: Coded) -> Array:
+    return types.map(list(TYPES).index, np.int16) * len(SERVICES) + services.map(list(SERVICES).index, np.int16)
+
+
+def composition(stream: Row) -> tuple[float, float, float]:
+    """TOC, VOC and methane, as weight fractions. What is not given is taken to be VOC."""
+    toc, methane = (
+        default if stream.get(name) is None else stream[name] for name, default in (("toc", 1), ("methane", 0))
+    )
+    return toc, max(toc - methane, 0) if stream.get("voc") is None else stream["voc"], methane
+
+
+def screening_value(ppm: Array, background: Array, leaking: Array, response: Array | float) -> Array:
+    """A background above a leaking reading cannot be true, and is ignored."""
+    usable = np.where(np.isnan(background) | (leaking & (background > ppm)), 0, background)
+    return (ppm - usable) * np.where(np.greater(response, CORRECTED_ABOVE), response, 1)
+
+
+@dataclass
+class Rater:
+    sector: str
+    method: str
+    methane_cap: float
+    own: list[Row]
+    fits: list[Fit]
+
+    def __post_init__(self) -> None:
+        self.factors = [self._factor(table, *pair) for table in TABLES for pair in CLASSES]
+        self._kg_h = np.array([factor.kg_h for factor in self.factors])
+        self._exponent = np.array([factor.exponent for factor in self.factors])
+
+    def _factor(self, table: str, type_: str, service: str) -> Factor:
+        for fit in self.fits if table == "correlation" else ():
+            if (fit.type, fit.service) == (type_, service) and fit.a and fit.b:
+                return Factor("unit-specific", type_, service, fit.a, fit.b, _("the site's bagging data"), "site")
+        own = own_factor(self.own, self.sector, type_, service) if table == "average" and self.own else None
+        return own or epa_factor(table, self.sector, type_, service)
+
+    def tables(self, ppm: Array, over_range: Array, sv: Array) -> Array:
+        """Which table each reading takes. No reading takes the average."""
+        if self.method == "leak-no-leak":
+            table = np.where(over_range | (ppm >= SCREENING_PPM), np.int8(LEAK), np.int8(NO_LEAK))
+        elif self.method in ("correlation", "unit-specific"):
+            table = np.where(sv > 0, np.int8(CORRELATION), np.int8(DEFAULT_ZERO))
+            table[over_range] = PEGGED_LOW
+            table[ppm >= CEILING_PPM] = PEGGED_HIGH
+        else:
+            table = np.full(len(ppm), AVERAGE, np.int8)
+        table[np.isnan(ppm)] = AVERAGE
+        return table
+
+    @staticmethod
+    def index(table: Array, class_: Array) -> Array:
+        """Positions in `factors`."""
+        return table.astype(np.int16) * len(CLASSES) + class_
+
+    def unscaled(self, factor: Array, sv: Array) -> Array:
+        """The table's own figure: a × SV^b for a correlation, where b is 0 for every other table."""
+        return self._kg_h[factor] * np.fmax(sv, 0) ** self._exponent[factor]
+
+    def methane_adjustment(self, toc: float, methane: float) -> float | None:
+        """Refinery factors leave methane out. None where the stream is nothing but methane."""
+        rest = toc - min(methane, self.methane_cap)
+        return 1 if self.sector != "refinery" or not methane else toc / rest if rest > 0 else None
+
+    def scales(self, stream: Row) -> list[float]:
+        """What each table's figure is multiplied by for a stream."""
+        toc, _voc, methane = composition(stream)
+        adjustment = self.methane_adjustment(toc, methane) or 1
+        return [toc * adjustment, adjustment, adjustment] + [1] * (len(TABLES) - 3)

@@ -1,0 +1,71 @@
+"""What repairs have saved, and what repairing each open leak would."""
+
+from dataclasses import dataclass
+from gettext import gettext as _
+
+import numpy as np
+
+from fieldkit.emissions.estimate import HOURS_A_YEAR
+from fieldkit.emissions.ledger import site_rater
+from fieldkit.emissions.rates import SCREENING_PPM, classes
+from fieldkit.emissions.result import exact
+from fieldkit.model.clock import DAY
+from fieldkit.model.columns import Array, Row
+from fieldkit.model.periods import Period
+from fieldkit.programme.leak import Leak
+from fieldkit.programme.leaks import schedule
+from fieldkit.programme.plant import Plant
+from fieldkit.store.records import Records
+
+
+@dataclass
+class Savings:
+    avoided_toc_kg: float
+    repairs: int
+    assumption: str
+    open_leaks: list[Row]
+
+
+def _rates(records: Records, leaks: list[Leak], method: str, ppm: list[float], over: list[bool]) -> Array:
+    rater, plant, register = site_rater(records, method), records.once(Plant), records.register
+    components, values = np.array([leak.component for leak in leaks], int), np.array(ppm, float)
+    tables = rater.tables(values, np.array(over, bool), values)
+    factor = rater.index(tables, classes(register["type"], register["service"])[components])
+    streams = (plant.stream(register["stream"][leak.component], leak.found) for leak in leaks)
+    return rater.unscaled(factor, values) * [rater.scales(s)[t] for s, t in zip(streams, tables, strict=True)]
+
+
+def savings(records: Records, period: Period, method: str | None = None) -> Savings:
+    method = method or records.settings.method
+    method = "correlation" if method in ("average", "ogi") else method  # these two cannot tell one leak from another
+    leaks = records.once(schedule).leaks
+    before = _rates(
+        records, leaks, method,
+        [SCREENING_PPM if leak.last_ppm is None else leak.last_ppm for leak in leaks],
+        [leak.last_ppm is None or leak.last_over_range for leak in leaks],
+    )  # fmt: skip
+    saved = np.maximum(
+        before - _rates(records, leaks, method, [x.ppm_after or 0 for x in leaks], [False] * len(leaks)), 0
+    )
+    end = records.clock.start(min(period.last, records.today) + DAY)
+    next_leak: dict[int, float] = {}
+    avoided, waiting = [], []
+    for leak, rate in reversed(list(zip(leaks, saved.tolist(), strict=True))):
+        if leak.closed_by in ("recheck", "ogi") and leak.closed and leak.closed_at and leak.closed in period:
+            avoided.append(rate * max(min(end, next_leak.get(leak.component, end)) - leak.closed_at, 0) / 3600)
+        elif not leak.closed:
+            waiting.append(
+                {
+                    "tag": leak.tag,
+                    "ppm": leak.last_ppm,
+                    "state": leak.state,
+                    "toc_kg_a_year": exact(rate * HOURS_A_YEAR),
+                }
+            )
+        next_leak[leak.component] = leak.time
+    assumption = _(
+        "Unrepaired, each leak would have kept its last reading, as read, until the period ended or the component leaked"
+        " again. Rates are by the method {method}, with no downtime."
+    ).format(method=method)
+    waiting.sort(key=lambda row: (-row["toc_kg_a_year"], row["tag"]))
+    return Savings(exact(sum(avoided)), len(avoided), assumption, waiting)

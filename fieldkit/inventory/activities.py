@@ -1,0 +1,115 @@
+"""Loading, waste water, service stations, cooling towers, furnaces, blowdown and flares."""
+
+from dataclasses import dataclass, field
+from gettext import gettext as _
+
+from drivers.sheets.text import fold
+from fieldkit.errors import FieldkitError
+from fieldkit.i18n import show_number
+from fieldkit.inventory import library, manual
+from fieldkit.inventory.stocks import Stocks
+from fieldkit.model.columns import Row
+
+SATURATION = {"submerged": 0.6, "splash": 1.45}  # AP-42, section 5.2: road and rail, in normal service
+_PETROL_SOURCES = ("loading", "vapour-recovery", "service-station", "waste-water", "process-area")
+
+
+@dataclass
+class Source:
+    """One line of the inventory. One that is not `counted` is a cross-check."""
+
+    source: str
+    name: str | None
+    voc_kg: float | None
+    benzene_kg: float | None
+    basis: str
+    counted: bool = True
+    reason: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def loading_kg_m3(saturation: float, kpa: float, mw: float, celsius: float) -> float:
+    """AP-42's 12.46 S P M / T, in SI."""
+    return 0.1203 * saturation * kpa * mw / (celsius + 273.15)
+
+
+def _need(row: Row, *names: str) -> list[float]:
+    if missing := [name for name in names if row[name] is None]:
+        raise FieldkitError(_("it has no {field}").format(field=", ".join(missing)))
+    return [row[name] for name in names]
+
+
+def _case(row: Row) -> dict[str, str] | None:
+    cases = library.matches("activities", row["source"])
+    found = [case for case in cases if fold(case["case"]) == fold(row["case"] or "")]
+    if not found and row["factor"] is None and not (row["source"] == "loading" and row["stock"]):
+        known = ", ".join(case["case"] for case in cases if case["case"])
+        raise FieldkitError(_("it needs a factor of your own, or one of these cases: {known}").format(known=known))
+    return found[0] if found else None
+
+
+def _factor(row: Row, case: dict[str, str] | None, stocks: Stocks, notes: list[str]) -> tuple[float, str]:
+    """Kilograms of VOC for each unit of the quantity, and where that comes from."""
+    low, high = (float(case[end]) if case and case[end] else None for end in ("low", "high"))
+    if row["factor"] is not None:
+        if low and high and not (low <= row["factor"] <= high if low < high else low / 3 <= row["factor"] <= high * 3):
+            message = _("its factor is far from the published {low} to {high} kg. Check its unit")
+            notes.append(message.format(low=show_number(low), high=show_number(high)))
+        return row["factor"], _("the site's factor")
+    if row["source"] == "loading" and row["stock"]:
+        stock, celsius = stocks.get(row["stock"]), _need(row, "liquid_c", "filling")[0]
+        factor = loading_kg_m3(SATURATION[row["filling"]], stock.pressure_kpa(celsius), stock.mw(celsius), celsius)
+        return factor, "AP-42 5.2"
+    assert case is not None
+    if low is None:
+        percent = manual.basin_percent(*_need(row, "air_c", "tbp10_c", "water_c"))
+        if percent <= 0:
+            notes.append(_("the formula goes negative at these temperatures, so the loss is taken as zero"))
+        return (row["density_kg_m3"] or manual.OIL_DENSITY) * min(max(percent, 0), 100) / 100, case["source"]
+    if low != high:
+        message = _("the manual gives a range, {low} to {high} kg. Choose a factor and give a reason")
+        raise FieldkitError(message.format(low=show_number(low), high=show_number(high or low)))
+    if case["trust"] == "unconfirmed":
+        notes.append(_("its factor is not confirmed against its source"))
+    return low, case["source"]
+
+
+def _benzene(row: Row, voc_kg: float, stocks: Stocks) -> float | None:
+    """Its own fraction, else its stock's, else the manual's figure: never two of them."""
+    own = row["benzene"] if row["benzene"] is not None or not row["stock"] else stocks.get(row["stock"]).benzene
+    if own is not None:
+        return voc_kg * own
+    if row["source"] == "loading" and (how := "recovery" if row["recovery"] else row["filling"]):
+        # The manual's figures are for petrol: a heavier stock cannot lose more benzene than its share.
+        by_volume = row["quantity"] * manual.LOADING_BENZENE_KG_M3[how]
+        return (
+            by_volume
+            if not row["stock"] or stocks.get(row["stock"]).pressure_kpa(20) >= 15
+            else voc_kg * manual.BENZENE_SHARE
+        )
+    if row["water_m3"] is not None and row["case"] in manual.WATER_BENZENE_KG_M3:
+        return row["water_m3"] * manual.WATER_BENZENE_KG_M3[row["case"]]
+    return voc_kg * manual.BENZENE_SHARE if row["source"] in _PETROL_SOURCES else None
+
+
+def activity(row: Row, stocks: Stocks) -> Source:
+    """Raises FieldkitError with what it lacks."""
+    case, notes = _case(row), list[str]()
+    name = " ".join(filter(None, (row["name"], row["case"]))) or None
+    if row["source"] == "petrol-storage" and case:
+        return Source(
+            row["source"], name, None, row["quantity"] * manual.STORAGE_BENZENE_KG_M3[case["case"]], case["source"]
+        )
+    factor, origin = _factor(row, case, stocks, notes)
+    basis = f"{show_number(row['quantity'])} {case['unit'] if case else ''} × {show_number(factor)} kg".replace(
+        "  ", " "
+    )
+    if row["recovery"]:
+        basis += f" × (1 − {show_number(row['recovery'])})"
+        if row["recovery"] <= 0.9:
+            notes.append(_("the manual expects vapour recovery to leave under 10%"))
+    voc_kg = row["quantity"] * factor * (1 - (row["recovery"] or 0))
+    counted = row["source"] != "process-area"
+    return Source(
+        row["source"], name, voc_kg, _benzene(row, voc_kg, stocks), f"{basis} ({origin})", counted, row["reason"], notes
+    )

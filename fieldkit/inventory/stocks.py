@@ -1,0 +1,159 @@
+"""What a tank holds: a liquid's vapour pressure, and what its vapour is made of (AP-42, section 7.1)."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from gettext import gettext as _
+
+from drivers.sheets.text import fold
+from fieldkit.errors import FieldkitError
+from fieldkit.inventory import library
+from fieldkit.inventory.units import KPA_PER_MMHG, KPA_PER_PSI, rankine
+from fieldkit.model.columns import Row
+from fieldkit.model.inventory_kinds import MIXTURES, STOCKS, VAPOUR_PRESSURES
+from fieldkit.store.records import Records
+
+GASOLINE_SLOPE = 3.0
+
+
+def antoine_kpa(a: float, b: float, c: float, celsius: float) -> float:
+    return KPA_PER_MMHG * 10 ** min(a - b / max(celsius + c, 1e-6), 30)
+
+
+def exponential_kpa(a: float, b: float, celsius: float) -> float:
+    return KPA_PER_PSI * math.exp(a - b / rankine(celsius))
+
+
+def rvp_constants(rvp_psi: float, crude: bool, slope: float = GASOLINE_SLOPE) -> tuple[float, float]:
+    log, root = math.log(rvp_psi), math.sqrt(slope)
+    if crude:
+        return 12.82 - 0.9672 * log, 7261 - 1216 * log
+    return 15.64 - 1.854 * root - (0.8742 - 0.3280 * root) * log, 8742 - 1042 * root - (1049 - 179.4 * root) * log
+
+
+def tabulated_kpa(points: list[tuple[float, float]], celsius: float) -> float:
+    """Straight lines between the points, as TANKS has it. Beyond them, the curve's logarithm is carried on."""
+    if len(points) == 1:
+        return points[0][1]
+    index = min(max(bisect_left(points, (celsius,)), 1), len(points) - 1)
+    (t0, p0), (t1, p1) = points[index - 1 : index + 1]
+    along = (celsius - t0) / (t1 - t0)
+    return p0 * (p1 / p0) ** along if not 0 <= along <= 1 and p0 and p1 else max(p0 + (p1 - p0) * along, 0)
+
+
+@dataclass
+class Stock:
+    name: str
+    pressure_kpa: Callable[[float], float]  # at a temperature in °C
+    vapour_mw: float
+    liquid_mw: float
+    density: float | None
+    crude: bool = False
+    benzene: float | None = None
+    parts: list[tuple["Stock", float]] = field(default_factory=list)  # with each one's share of the liquid's mass
+    source: str = ""
+    tabulated: tuple[float, float] | None = None  # the temperatures that its table spans
+
+    def _partial_masses(self, celsius: float) -> list[float]:
+        """Raoult's law: each part's partial pressure, times its molecular weight."""
+        moles = [share / part.liquid_mw for part, share in self.parts]
+        return [
+            n / sum(moles) * p.pressure_kpa(celsius) * p.vapour_mw
+            for n, (p, _share) in zip(moles, self.parts, strict=True)
+        ]
+
+    def mw(self, celsius: float) -> float:
+        pressure = self.pressure_kpa(celsius)
+        return sum(self._partial_masses(celsius)) / pressure if self.parts and pressure else self.vapour_mw
+
+    def species(self, celsius: float | None) -> list[tuple["Stock", float]]:
+        """By mass: of the vapour at that temperature, or with None, of the liquid."""
+        masses = self._partial_masses(celsius) if celsius is not None else []
+        if not sum(masses):
+            return self.parts or [(self, 1.0)]
+        return [(part, mass / sum(masses)) for (part, _share), mass in zip(self.parts, masses, strict=True)]
+
+
+def _built_in(name: str, edition: str) -> Stock:
+    rows = library.lookup("stocks", name)
+    row = next((row for row in rows if row["edition"] == edition), rows[0])
+    numbers, crude = [float(word) for word in row["constants"].split()], row["name"].startswith("crude")
+    span = None
+    if row["equation"] == "antoine":
+        pressure = partial(antoine_kpa, *numbers)
+    elif row["equation"].startswith("psia"):
+        points = [((40 + 10 * index - 32) / 1.8, psia * KPA_PER_PSI) for index, psia in enumerate(numbers)]
+        pressure, span = partial(tabulated_kpa, points), (points[0][0], points[-1][0])
+    else:
+        pressure = partial(
+            exponential_kpa, *(rvp_constants(numbers[0], crude) if row["equation"] == "rvp" else numbers)
+        )
+    benzene = float(row["name"] == "benzene") if row["equation"] == "antoine" else None
+    source = f"{row['name']}: {row['source']}"
+    density = float(row["density_kg_m3"]) if row["density_kg_m3"] else None
+    return Stock(
+        name, pressure, float(row["vapour_mw"]), float(row["liquid_mw"]), density, crude, benzene, [], source, span
+    )
+
+
+class Stocks:
+    """The site's own stocks and mixtures, and behind them the built-in ones."""
+
+    def __init__(self, records: Records, edition: str) -> None:
+        self._edition = edition
+        self._own = {row["stock"]: row for row in records.rows(STOCKS)}
+        self._points, self._mixtures = defaultdict(list), defaultdict(list)
+        for row in records.rows(VAPOUR_PRESSURES):
+            self._points[row["stock"]].append((row["t_c"], row["vapour_pressure_kpa"]))
+        for row in records.rows(MIXTURES):
+            self._mixtures[row["stock"]].append(row)
+
+    def get(self, name: str) -> Stock:
+        return self._mixture(name) if name in self._mixtures else self._pure(name)
+
+    def _pure(self, name: str) -> Stock:
+        if name not in self._own:
+            return _built_in(name, self._edition)
+        row, points = self._own[name], sorted(self._points[name])
+        benzene = 1.0 if fold(name) == "benzene" else row["benzene"]
+        span = (points[0][0], points[-1][0]) if points else None
+        weights = (row["vapour_mw"], row["liquid_mw"] or row["vapour_mw"])
+        return Stock(
+            name, _pressure(row, points), *weights, row["density_kg_m3"], bool(row["crude"]), benzene, tabulated=span
+        )
+
+    def _mixture(self, name: str) -> Stock:
+        total = sum(row["fraction"] for row in self._mixtures[name])
+        if abs(total - 1) > 0.005:
+            message = _('the fractions of the mixture "{stock}" add up to {total}, not 1')
+            raise FieldkitError(message.format(stock=name, total=f"{total:.3g}"))
+        parts = [(self._pure(row["constituent"]), row["fraction"] / total) for row in self._mixtures[name]]
+        moles = sum(share / part.liquid_mw for part, share in parts)
+        volume = sum(share / (part.density or math.nan) for part, share in parts)
+        own = self._own.get(name, {})
+
+        def pressure(celsius: float) -> float:
+            return sum(share / part.liquid_mw / moles * part.pressure_kpa(celsius) for part, share in parts)
+
+        density = own.get("density_kg_m3") or (None if math.isnan(volume) else 1 / volume)
+        source = "; ".join(part.source for part, _share in parts if part.source)
+        return Stock(
+            name, pressure, 1 / moles, 1 / moles, density, bool(own.get("crude")), own.get("benzene"), parts, source
+        )
+
+
+def _pressure(row: Row, points: list[tuple[float, float]]) -> Callable[[float], float]:
+    if points:
+        return partial(tabulated_kpa, points)
+    if row["antoine_a"] is not None:
+        return partial(antoine_kpa, row["antoine_a"], row["antoine_b"], row["antoine_c"])
+    if row["rvp_psi"] is not None:
+        slope = row["distillation_slope"] or GASOLINE_SLOPE
+        return partial(exponential_kpa, *rvp_constants(row["rvp_psi"], bool(row["crude"]), slope))
+    if row["vapour_pressure_kpa"] is not None:
+        return partial(tabulated_kpa, [(20, row["vapour_pressure_kpa"])])
+    message = _('the stock "{stock}" has no vapour pressure. Give Antoine constants, an RVP or a table')
+    raise FieldkitError(message.format(stock=row["stock"]))
