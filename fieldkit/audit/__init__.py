@@ -1,0 +1,1 @@
+"""What an inspector would find, and Allegato H's programme figures."""

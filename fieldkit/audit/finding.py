@@ -1,0 +1,79 @@
+"""A finding groups like cases, names their records, and says what to do."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from gettext import gettext as _
+
+from fieldkit.i18n import N_, show
+from fieldkit.model.schema import choices
+
+SEVERITIES = choices(N_("violation"), N_("warning"), N_("prompt"))
+_PROMPT = N_("This is a prompt to look, not proof of a fault.")
+# Each code's severity, and what to do about it.
+CODES = {
+    "overdue": ("violation", N_("Read them: `fieldkit route make --due` makes the route.")),
+    "late-repair": ("violation", N_("Finish the work, or record the delay and its reason.")),
+    "closed-without-repair": ("warning", N_("Record the repair if one was made.")),
+    "chronic": ("warning", N_("Replace them at the unit's next shutdown, and record the replacement.")),
+    "no-calibration": ("violation", N_("Add the calibration records, or read the components again.")),
+    "certification": ("violation", N_("Run the quarterly tests, and record them.")),
+    "drift": ("violation", N_("Check the instrument. `fieldkit route make --drift` makes the route.")),
+    "short-dwell": ("prompt", _PROMPT),
+    "too-fast": ("prompt", _PROMPT),
+    "two-places": ("prompt", _PROMPT),
+    "repeated-values": ("prompt", _PROMPT),
+    "just-under": ("prompt", _PROMPT),
+    "few-leaks": ("prompt", _PROMPT),
+    "future-date": ("warning", N_("Check the clock. `fieldkit shift` moves a whole round.")),
+    "removed-component": ("warning", N_("Check the tag, or the date of removal.")),
+    "background": ("warning", N_("Check the background, which the emissions ignore.")),
+    "field-exception": ("warning", N_("Work through `fieldkit exceptions`.")),
+    "ogi-no-check": ("violation", N_("These surveys do not count. Add the check, or survey again.")),
+    "ogi-too-far": ("violation", N_("These surveys do not count. Survey again from nearer.")),
+    "m21-coverage": ("violation", N_("`fieldkit route make --coverage` makes the route that completes it.")),
+    "average-factor": ("warning", N_("Read them: appendix A allows average factors in the first year only.")),
+    "conflict": ("warning", N_("Choose a value: `fieldkit conflicts` lists them.")),
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One instance of a finding. Cases with the same `group` are told together."""
+
+    group: str
+    tags: list[str]
+    day: date | None = None
+    records: tuple[int, ...] = ()
+    count: int = 1
+
+
+@dataclass
+class Finding:
+    code: str
+    severity: str
+    tags: list[str]
+    message: str
+    id: str  # from its cases, so a sign-off lapses when there is a new one
+    days: list[date] = field(default_factory=list)
+    records: list[int] = field(default_factory=list)
+    signed_off: str | None = None
+    signed_by: str | None = None
+
+
+def gather(
+    code: str, cases: Iterable[Case], text: str, severity: str | None = None, key: str = ""
+) -> Iterator[Finding]:
+    """`text` may use {group}, {count} and {when}. `key` tells apart findings of one code that share a group."""
+    grouped = defaultdict(list)
+    for case in cases:
+        grouped[case.group].append(case)
+    for group, found in sorted(grouped.items()):
+        tags, days = sorted({tag for case in found for tag in case.tags}), sorted({c.day for c in found if c.day})
+        when = " – ".join(dict.fromkeys(map(show, days[:1] + days[-1:])))
+        name = hashlib.sha256("\0".join([code, key, group, *tags, *map(str, days)]).encode()).hexdigest()[:8]
+        message = text.format(group=group or "—", count=show(sum(case.count for case in found)), when=when)
+        records = sorted(record for case in found for record in case.records)
+        yield Finding(code, severity or CODES[code][0], tags, f"{message} {_(CODES[code][1])}", name, days, records)

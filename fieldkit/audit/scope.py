@@ -1,0 +1,85 @@
+"""What an audit looks at: a site's readings in time order, narrowed to a period and a unit if asked."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from fieldkit.audit.finding import Case
+from fieldkit.model.clock import DAY, day_of_number
+from fieldkit.model.columns import Array, Coded, runs, time_order
+from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.periods import Period
+from fieldkit.programme.plant import READING_FIELDS, Plant
+from fieldkit.store.records import Facts, Records
+
+_FIELDS = [*READING_FIELDS, "background", "technician", "instrument", "dwell"]
+
+
+class Scope:
+    def __init__(self, records: Records, period: Period | None = None, unit: str | None = None) -> None:
+        self.records, self.period, self.unit = records, period, unit
+        self.plant, self.register, self.limits = records.once(Plant), records.register, records.settings
+        self.chosen = self.register["unit"].isin(unit) if unit else np.ones(len(self.register), bool)
+        self._ordered: dict[str, Array] = {}
+
+    def covers(self, day: date, component: int | None = None) -> bool:
+        return (self.period is None or day in self.period) and (component is None or bool(self.chosen[component]))
+
+    @cached_property
+    def readings(self) -> Facts:
+        """Those with a value."""
+        clock, period = self.records.clock, self.period
+        span = (clock.start(period.first), clock.start(period.last + DAY)) if period else ()
+        found = self.records.facts(READINGS, _FIELDS, *span)
+        keep = ~np.isnan(found["ppm"]) & self.chosen[found["component"]]
+        return found if keep.all() else found.take(keep)
+
+    @cached_property
+    def days(self) -> Array:
+        return self.records.clock.days(self.readings["time"])
+
+    @cached_property
+    def leaking(self) -> Array:
+        return self.plant.leaking(self.readings)
+
+    def by(self, name: str) -> Array:
+        """The rows that name a technician, or an instrument, and have a time of day: by that name, then by time."""
+        if name not in self._ordered:
+            readings = self.readings
+            rows = np.flatnonzero((readings[name] != 0) & (readings["time"] % 1 == 0))
+            rows = rows[time_order(readings[name][rows], readings["time"][rows])]
+            tied = np.flatnonzero((np.diff(readings["time"][rows]) == 0) & (np.diff(readings[name][rows]) == 0))
+            if len(tied):
+                # By tag within one second, since the order of rows differs from device to device.
+                tied = np.union1d(tied, tied + 1)
+                some = readings.take(rows[tied])
+                rank = self.register.tag_rank
+                rows[tied] = rows[tied][np.lexsort((some["ppm"], rank[some["component"]], some["time"], some[name]))]
+            self._ordered[name] = rows
+        return self._ordered[name]
+
+    def tags(self, components: Array | list[int]) -> list[str]:
+        tags = self.register["tag"]
+        return [tags.words[code] for code in tags.codes[components].tolist()]
+
+    def unit_of(self, component: int) -> str:
+        return self.register["unit"][component]
+
+    def cases(self, rows: Array, by: str = "unit") -> Iterator[Case]:
+        """Readings as cases: one for each day of each unit, technician or instrument."""
+        some = self.readings.take(rows)
+        groups: Coded = self.register["unit"].take(some["component"]) if by == "unit" else some.coded(by)
+        key = groups.codes.astype(np.int64) * 10**6 + self.days[rows]
+        order = np.argsort(key, kind="stable")
+        for run in runs(key[order]):
+            chosen = order[run]
+            day = day_of_number(int(self.days[rows[chosen[0]]]))
+            yield Case(
+                groups[chosen[0]],
+                self.tags(some["component"][chosen]),
+                day,
+                tuple(some["id"][chosen[:5]].tolist()),
+                len(chosen),
+            )

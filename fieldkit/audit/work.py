@@ -1,0 +1,126 @@
+"""Patterns in someone's readings that honest work seldom makes. Each is a prompt to look, never a verdict."""
+
+import math
+from collections.abc import Iterator
+from gettext import gettext as _
+
+import numpy as np
+
+from fieldkit.audit.finding import Case, Finding, gather
+from fieldkit.audit.scope import Scope
+from fieldkit.i18n import show_number
+from fieldkit.model.columns import Array, starts
+
+_BANDS_BELOW = 3  # just-under compares its band with this many of the same width beneath it
+
+
+def poisson_tail(count: int, mean: float) -> float:
+    """The chance of `count` or fewer."""
+    return sum(math.exp(k * math.log(mean) - mean - math.lgamma(k + 1)) for k in range(count + 1)) if mean > 0 else 1
+
+
+def binomial_tail(count: int, trials: int, chance: float) -> float:
+    """The chance of `count` or more."""
+    return sum(
+        math.exp(
+            math.lgamma(trials + 1) - math.lgamma(k + 1) - math.lgamma(trials - k + 1)
+            + k * math.log(chance) + (trials - k) * math.log1p(-chance)
+        )
+        for k in range(count, trials + 1)
+    )  # fmt: skip
+
+
+def _spans(begins: Array, length: int, total: int) -> Array:
+    """True for `length` rows from each beginning."""
+    edges = np.bincount(begins, minlength=total + 1) - np.bincount(begins + length, minlength=total + 1)
+    return np.cumsum(edges)[:total] > 0
+
+
+def pace(scope: Scope) -> Iterator[Finding]:
+    readings, limits = scope.readings, scope.limits
+    told = {code: np.zeros(len(readings), bool) for code in ("too-fast", "two-places")}
+    for name, who in (("technician", _("Technician {group}")), ("instrument", _("Instrument {group}"))):
+        order = scope.by(name)
+        person, time, run = readings[name][order], readings["time"][order], limits.fast_run
+        # A sheet kept to the minute makes neighbours look simultaneous, so it is given the minute.
+        slack = np.where((time[1:] % 60 == 0) & (time[:-1] % 60 == 0), 60, 0)
+        count = max(len(order) - run + 1, 0)
+        span = time[run - 1 :] - time[:count] + slack[:count]
+        # One time on a whole sheet is the time of writing it, and says nothing of pace.
+        fast = (person[run - 1 :] == person[:count]) & (span < limits.fast_seconds * (run - 1))
+        fast &= (time[run - 1 :] > time[:count]) | (time[:count] % 60 != 0)
+        unit = scope.register["unit"].codes[readings["component"][order]]
+        known = scope.register["unit"].map(bool, bool)[readings["component"][order]]
+        jump = (np.diff(person) == 0) & (np.diff(unit) != 0) & known[1:] & known[:-1]
+        jump &= np.diff(time) + np.where(np.diff(time) > 0, slack, 0) < limits.travel_seconds
+        found = {
+            "too-fast": (
+                _spans(np.flatnonzero(fast), run, len(order)),
+                _("readings logged faster than anyone can probe: {count} ({when})."),
+            ),
+            "two-places": (
+                _spans(np.flatnonzero(jump), 2, len(order)),
+                _("readings in two units at once: {count} ({when})."),
+            ),
+        }
+        for code, (flags, text) in found.items():
+            rows = order[flags & ~told[code][order]]
+            told[code][rows] = True
+            yield from gather(code, scope.cases(rows, name), f"{who}: {text}", key=name)
+
+
+def values(scope: Scope) -> Iterator[Finding]:
+    readings, limits = scope.readings, scope.limits
+    order = (
+        np.lexsort((readings["time"], readings["technician"]))
+        if len(scope.by("technician")) < len(readings) / 2
+        else scope.by("technician")
+    )
+    order = order[readings["time"][order] % 1 == 0]
+    ppm = readings["ppm"][order]
+    run = np.cumsum(starts(readings["technician"][order], ppm)) if len(order) else order
+    raised = (ppm - np.nan_to_num(readings["background"][order]) >= limits.repeat_ppm) & (
+        readings["over_range"][order] != 1
+    )
+    # Many readings on the highest value of all are an instrument's ceiling.
+    raised &= (ppm < ppm.max(initial=0)) | (ppm < 10_000)
+    rows = order[raised & (np.bincount(run)[run] >= limits.repeat_run)]
+    text = _("Technician {group}: readings in long runs of one value well above background: {count} ({when}).")
+    yield from gather("repeated-values", scope.cases(rows, "technician"), text)
+
+    share = np.zeros(len(readings))
+    for day, some in scope.plant.epochs(readings["time"]):
+        share[some] = readings["ppm"][some] / scope.plant.thresholds(day)[readings["component"][some]]
+    band = ~scope.leaking & (share > 1 - limits.under_share)
+    near = ~scope.leaking & (share > 1 - limits.under_share * (_BANDS_BELOW + 1))
+    for person in np.unique(readings["technician"][band]).tolist():
+        theirs = readings["technician"] == person
+        count, trials = int((band & theirs).sum()), int((near & theirs).sum())
+        # Honest readings thin out as they rise, so an even spread over the bands is the most to expect.
+        if count > trials / 2 and binomial_tail(count, trials, 1 / (_BANDS_BELOW + 1)) < limits.chance:
+            text = _("Technician {group}: readings bunched just under the threshold: {count} ({when}).")
+            yield from gather("just-under", scope.cases(np.flatnonzero(band & theirs), "technician"), text)
+
+
+def few_leaks(scope: Scope) -> Iterator[Finding]:
+    """Against what the others found on the same type and service in the same unit."""
+    readings, register = scope.readings, scope.register
+    people = readings.coded("technician")
+    like = np.zeros(len(register), np.int64)
+    for name in ("unit", "type", "service"):
+        like = like * len(register[name].words) + register[name].codes
+    like = np.unique(like, return_inverse=True)[1][readings["component"]]
+    shape = (len(people.words), int(like.max(initial=0)) + 1)
+    cell = people.codes * shape[1] + like
+    read, leaks = (np.bincount(cell, w, shape[0] * shape[1]).reshape(shape) for w in (None, scope.leaking))
+    others_read, others_leaks = read.sum(0) - read, leaks.sum(0) - leaks
+    comparable = others_read >= np.maximum(read / 5, 20)
+    expected = (read * comparable * others_leaks / np.maximum(others_read, 1)).sum(1)
+    for person, found, mean in zip(
+        people.words, (leaks * comparable).sum(1).astype(int).tolist(), expected.tolist(), strict=True
+    ):
+        if person and found < mean / 4 and poisson_tail(found, mean) < scope.limits.chance:
+            text = _("Technician {group} found {count} leaks, where others on like components would have found {mean}.")
+            yield from gather(
+                "few-leaks", [Case(person, [], count=found)], text.replace("{mean}", show_number(mean, 0))
+            )
