@@ -1,0 +1,1 @@
+"""Use cases: what the commands and the screens both call."""

@@ -1,0 +1,1 @@
+"""A synthetic plant, and the whole job done on it."""

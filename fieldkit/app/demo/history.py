@@ -1,0 +1,167 @@
+"""The synthetic plant's census, and years of honest monitoring on it. No real site or person is behind any of it."""
+
+import random
+from collections import defaultdict
+from datetime import date, datetime, time, timedelta
+
+from fieldkit.model.columns import Row
+from fieldkit.model.periods import Period
+from fieldkit.programme.calendar import WorkCalendar
+
+HOLIDAYS = "IT-TA"
+CAMERA = {"camera": "OGI-1", "lens": "23 mm"}
+# Each unit's size, and its streams with their service.
+UNITS = {
+    "CDU": (240, {"crude": "light-liquid", "naphtha": "light-liquid", "fuel-gas": "gas", "gasoil": "heavy-liquid"}),
+    "REF": (160, {"reformate": "light-liquid", "fuel-gas": "gas"}),
+    "LPG": (100, {"lpg": "gas"}),
+    "BLD": (90, {"petrol": "light-liquid", "gasoil": "heavy-liquid"}),
+}
+_TYPES = {
+    "valve": ("V", 38),
+    "flange": ("F", 40),
+    "connector": ("C", 12),
+    "pump": ("P", 4),
+    "relief-valve": ("PSV", 3),
+    "open-ended-line": ("OE", 3),
+}
+_PLACES = ("at grade", "first deck", "pipe rack", "behind the exchanger", "by the stairs", "pump row")
+
+
+class History:
+    def __init__(self, seed: int, first_year: int, today: date) -> None:
+        self.chance, self.today, self.calendar = random.Random(seed), today, WorkCalendar(HOLIDAYS)
+        self.sheets: dict[str, list[Row]] = defaultdict(list)
+        self._calibrated: set[tuple[int, date]] = set()
+        self._certified: dict[int, date] = {}
+        self._census()
+        self.quarters = Period(date(first_year, 1, 1), today).split("quarterly")
+        for quarter in self.quarters:
+            self._campaign(quarter.first)
+        for period in Period(date(first_year, 1, 1), today).split("bimonthly"):
+            self._survey(self.calendar.add(period.first, 8))
+
+    def _census(self) -> None:
+        for unit, (size, streams) in UNITS.items():
+            for number in range(1, size + 1):
+                type_ = self.chance.choices(list(_TYPES), [weight for _prefix, weight in _TYPES.values()])[0]
+                stream = list(streams)[number // 20 % len(streams)] if unit != "REF" or number > 120 else "reformate"
+                type_ = "compressor" if type_ == "pump" and streams[stream] == "gas" else type_
+                row = {
+                    "tag": f"{unit}-{_TYPES.get(type_, 'K')[0]}{number:03}",
+                    "type": type_,
+                    "service": streams[stream],
+                    "unit": unit,
+                }
+                row |= {
+                    "area": f"{unit}-{(number - 1) // 40 + 1}",
+                    "line": f"L-{number // 10 + 101}",
+                    "stream": stream,
+                    "pid": f"{unit}-PID-{number // 60 + 1}",
+                }
+                row |= {
+                    "location": f"{self.chance.choice(_PLACES)}, line L-{number // 10 + 101}",
+                    "sequence": str(number),
+                }
+                row |= {
+                    "size_in": self.chance.choice(['3/4"', '1"', '2"', '2"', "DN80", '6"']),
+                    "power_kw": "15" if type_ == "pump" else "",
+                }
+                self.sheets["components"].append(row | {"access": "difficult" if number % 47 == 0 else "normal"})
+
+    def calibrate(self, crew: int, day: date) -> None:
+        if (crew, day) in self._calibrated:
+            return
+        self._calibrated.add((crew, day))
+        tests = [("daily", 0, "07:40"), ("daily", 10000, "07:43"), ("drift", 10000, "16:30")]
+        if not timedelta() <= day - self._certified.get(crew, date.min) < timedelta(days=60):
+            self._certified[crew] = day
+            tests += [
+                (test, 10000, f"07:{minute + n}")
+                for test, minute in (("precision", 10), ("response", 20))
+                for n in range(3)
+            ]
+        for test, gas, clock in tests:
+            value = (
+                {"seconds": round(self.chance.uniform(3, 4.5), 1)}
+                if test == "response"
+                else {"reading_ppm": round(gas * self.chance.gauss(1, 0.015))}
+            )
+            cylinder = {"cylinder": f"CYL-{day.year}", "cylinder_expiry": date(day.year + 1, 6, 30)} if gas else {}
+            self.sheets["calibrations"].append(
+                {
+                    "instrument": f"FID-{crew}",
+                    "time": f"{day} {clock}",
+                    "test": test,
+                    "gas_ppm": gas,
+                    "technician": f"TECH-{crew}",
+                }
+                | value
+                | cylinder
+            )
+
+    def read(
+        self, crew: int, moment: datetime, tag: str, ppm: float, campaign: str = "", background: float = 2
+    ) -> None:
+        if moment.date() < self.today:
+            self.calibrate(crew, moment.date())
+            who = {"technician": f"TECH-{crew}", "instrument": f"FID-{crew}"}
+            self.sheets["readings"].append(
+                {"tag": tag, "time": moment, "ppm": ppm, "background": background, **who, "campaign": campaign}
+            )
+
+    def repair(self, row: Row, found: date, wait: int = 2) -> None:
+        """On time: the same day on a carcinogenic stream. Re-checks have a crew of their own, hours apart by unit."""
+        start = found if row["stream"] == "reformate" else self.calendar.add(found, wait)
+        finish = self.calendar.add(start, 2)
+        if start < self.today:
+            action = self.chance.choice(["packing tightened", "gasket replaced", "bolts retightened"])
+            work = {
+                "tag": row["tag"],
+                "started": start,
+                "finished": finish if finish < self.today else "",
+                "action": action,
+            }
+            self.sheets["repairs"].append(work | {"work_order": f"WO-{1000 + len(self.sheets['repairs'])}"})
+        hour = 8 + 2 * list(UNITS).index(row["unit"])
+        moment = datetime.combine(self.calendar.add(finish, 2), time(hour)) + timedelta(
+            seconds=int(row["sequence"]) * 23
+        )
+        self.read(3, moment, row["tag"], self.chance.randint(4, 90))
+
+    def _campaign(self, first: date) -> None:
+        for index, unit in enumerate(UNITS):
+            rows = [
+                row
+                for row in self.sheets["components"]
+                if row["unit"] == unit and (first.month == 4 or row["stream"] == "reformate")
+            ]
+            day = self.calendar.add(first, 10 + index)
+            for crew in (1, 2):
+                moment, background = datetime.combine(day, time(8, 5)), self.chance.choice([1, 2, 3])
+                for row in rows[(crew - 1) * len(rows) // 2 : crew * len(rows) // 2]:
+                    luck, ppm = self.chance.random(), background
+                    if luck < (0.004 if row["stream"] == "reformate" else 0.014):
+                        ppm = round(10 ** self.chance.uniform(4.05, 4.68))
+                        self.repair(row, day)
+                    elif luck < 0.25:
+                        ppm += min(round(self.chance.lognormvariate(3, 1.9)), self.chance.randint(2000, 9800))
+                    # Neighbouring flanges go by quickly; a reading that rises is dwelt on.
+                    quick = row["type"] in ("flange", "connector") and ppm < 50
+                    moment += timedelta(seconds=self.chance.randint(3, 8) if quick else self.chance.randint(20, 70))
+                    self.read(crew, moment, row["tag"], ppm, f"{first.year}-Q{first.month // 3 + 1}", background)
+
+    def _survey(self, day: date) -> None:
+        if day < self.today:
+            check = {
+                "gas": "propane",
+                "purity": 99.5,
+                "flow_g_h": 55,
+                "distance_m": 6,
+                "seen": "yes",
+                "technician": "TECH-4",
+            }
+            self.sheets["ogi-checks"].append({"time": f"{day} 08:10", **CAMERA, **check})
+            self.sheets["ogi"].append(
+                {"time": f"{day} 09:00", **CAMERA, "distance_m": 5, "unit": "LPG", "technician": "TECH-4"}
+            )

@@ -1,0 +1,1 @@
+"""Reports: what each says. `reports/` decides how it looks."""

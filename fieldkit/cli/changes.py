@@ -1,0 +1,93 @@
+"""Putting records right."""
+
+from datetime import date
+from gettext import gettext as _
+from typing import Annotated
+
+import typer
+
+from fieldkit.app import corrections
+from fieldkit.cli.options import Format, Reason, SiteFile, commands, day_option, duration, opened, pairs
+from fieldkit.cli.output import print_listing, say
+
+app = commands()
+Record = Annotated[str, typer.Argument(help=_("Its id, from `history`, `readings` or `list`"))]
+
+
+@app.command()
+def correct(
+    record: Record,
+    values: Annotated[list[str], typer.Argument(metavar="FIELD=VALUE...")],
+    reason: Reason,
+    site: SiteFile = None,
+) -> None:
+    with opened(site) as own:
+        corrections.correct(own, record, pairs(values), reason)
+        say(_("Recorded."))
+
+
+@app.command()
+def void(record: Record, reason: Reason, site: SiteFile = None) -> None:
+    with opened(site) as own:
+        corrections.set_void(own, record, True, reason)
+        say(_("Recorded."))
+
+
+@app.command()
+def restore(record: Record, reason: Reason, site: SiteFile = None) -> None:
+    with opened(site) as own:
+        corrections.set_void(own, record, False, reason)
+        say(_("Recorded."))
+
+
+@app.command()
+def shift(
+    day: Annotated[date, day_option("--date", _("The day that the wrong clock showed"))],
+    by: Annotated[str, typer.Option(help=_("What to add, as -1h or 365d"))],
+    reason: Reason,
+    technician: Annotated[str | None, typer.Option(help=_("Technician"))] = None,
+    instrument: Annotated[str | None, typer.Option(help=_("Instrument"))] = None,
+    route: Annotated[str | None, typer.Option(help=_("Route"))] = None,
+    site: SiteFile = None,
+) -> None:
+    with opened(site) as own:
+        moved = corrections.shift(
+            own, day, duration(by), reason, technician=technician, instrument=instrument, route=route
+        )
+        say(_("Records moved: {count}.").format(count=moved))
+
+
+@app.command()
+def imports(site: SiteFile = None, format_: Format = "table") -> None:
+    with opened(site) as own:
+        print_listing(corrections.imports(own), format_)
+
+
+@app.command()
+def withdraw(
+    batch: Annotated[str, typer.Argument(help=_("Its batch or its file's name, from `imports`"))],
+    reason: Reason,
+    undo: Annotated[bool, typer.Option("--undo", help=_("Bring it back"))] = False,
+    site: SiteFile = None,
+) -> None:
+    with opened(site) as own:
+        corrections.withdraw(own, batch, not undo, reason)
+        say(_("Recorded."))
+
+
+@app.command()
+def conflicts(site: SiteFile = None, format_: Format = "table") -> None:
+    with opened(site) as own:
+        print_listing(corrections.conflict_listing(own), format_)
+
+
+@app.command()
+def resolve(
+    conflict: str,
+    keep: Annotated[int, typer.Option(help=_("The number of the value to keep"))],
+    reason: Reason,
+    site: SiteFile = None,
+) -> None:
+    with opened(site) as own:
+        corrections.resolve(own, conflict, keep, reason)
+        say(_("Recorded."))

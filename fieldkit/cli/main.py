@@ -1,0 +1,171 @@
+"""The entry point. A command's module is loaded only when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from gettext import gettext as _
+from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from fieldkit.errors import FieldkitError, one_of
+from fieldkit.i18n import LANGUAGES, N_, set_language, system_language
+from fieldkit.version import __version__
+
+# By module, in the order of the help.
+COMMANDS = {
+    "setup": {
+        "demo": N_("Do the whole job on a built-in synthetic plant"),
+        "init": N_("Make a site"),
+        "settings": N_("Show or change the site's settings"),
+        "rules": N_("Show the rules, or adopt others from a date"),
+        "doctor": N_("Check that this computer is ready"),
+    },
+    "sheets": {
+        "import": N_("Import sheets, or an analyzer's log"),
+        "template": N_("Write an empty sheet, with its columns explained"),
+        "add": N_("Enter one record of any kind"),
+        "export": N_("Write the whole register as XLSX, ODS or CSV"),
+    },
+    "field": {
+        "round": N_("Open the round screen"),
+        "route": N_("Make, list and assign routes"),
+        "monitor": N_("Print what an analyzer sends"),
+        "simulate": N_("Run a simulated analyzer"),
+    },
+    "ogi": {"ogi": N_("Daily checks, surveys and camera files")},
+    "lists": {
+        "components": N_("List components, filtered by any column"),
+        "readings": N_("List readings, filtered by any column"),
+        "list": N_("List records of any kind"),
+        "history": N_("Show everything recorded of one component"),
+    },
+    "programme": {
+        "leaks": N_("Show the repair schedule"),
+        "due": N_("Show each component's next monitoring"),
+        "repair": N_("Start, finish or delay a repair; print its sheet"),
+        "shutdown": N_("List what waits for each unit's shutdown"),
+        "component": N_("Add, edit, retag or remove components"),
+    },
+    "emissions": {
+        "emissions": N_("Work out the components' emissions"),
+        "explain": N_("Show the sum for one component or tank"),
+        "savings": N_("Show what repairs have saved, and would save"),
+        "fit": N_("Fit the site's bagging data"),
+        "estimate": N_("Estimate from one sheet of counts, with no site"),
+    },
+    "inventory": {
+        "tanks": N_("Work out the tanks' emissions"),
+        "inventory": N_("Add up the whole site's VOC"),
+        "library": N_("List built-in stocks, paints, seals and factors"),
+    },
+    "audit": {
+        "audit": N_("List what an inspector would find"),
+        "exceptions": N_("List tags not found, missing or unregistered"),
+        "signoff": N_("Sign off a finding or an exception"),
+        "stats": N_("Show the programme's figures"),
+        "report": N_("Write the audit report"),
+        "issued": N_("List issued reports, or check one"),
+        "daysheet": N_("Write a day's sheet for a technician to sign"),
+    },
+    "changes": {
+        "correct": N_("Correct a record"),
+        "void": N_("Void a record"),
+        "restore": N_("Bring back a void or corrected record"),
+        "shift": N_("Move a round taken under a wrong clock"),
+        "imports": N_("List the imports"),
+        "withdraw": N_("Withdraw a whole import"),
+        "conflicts": N_("List where two devices disagree"),
+        "resolve": N_("Close a conflict"),
+    },
+    "sync": {
+        "sync": N_("Exchange records with other devices"),
+        "verify": N_("Check every hash and signature"),
+        "backup": N_("Copy the site and its files safely"),
+    },
+}
+_MODULES = {name: module for module, names in COMMANDS.items() for name in names}
+
+
+class _Lazy(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in _MODULES:
+            return None
+        group = typer.main.get_group(import_module(f"fieldkit.cli.{_MODULES[cmd_name]}").app)
+        command = group.commands[cmd_name]
+        command.help = _(COMMANDS[_MODULES[cmd_name]][cmd_name]) + "."
+        return command
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section(_("Commands")):
+            formatter.write_dl([(name, _(text)) for names in COMMANDS.values() for name, text in names.items()])
+
+
+def root() -> typer.Typer:
+    about = _("Leak detection and repair. With no command, opens the terminal UI. Every command takes --lang en|it.")
+    app = typer.Typer(cls=_Lazy, rich_markup_mode=None, pretty_exceptions_enable=False, help=about)
+
+    @app.callback(invoke_without_command=True)
+    def start(
+        context: typer.Context,
+        site: Annotated[Path | None, typer.Option(help=_("The site file"))] = None,
+        version: Annotated[bool, typer.Option("--version", help=_("Print the version"))] = False,
+    ) -> None:
+        if version:
+            print(f"fieldkit {__version__}")
+            raise typer.Exit
+        if context.invoked_subcommand is None:
+            from fieldkit.cli.field import open_screens
+
+            open_screens(site)
+        elif site:
+            raise FieldkitError(_("Options follow the command: put --site after it."))
+
+    return app
+
+
+def _take_language(arguments: list[str]) -> list[str]:
+    """Before anything is parsed, since the help is translated too. JSON is the same in every language."""
+    words = [
+        part
+        for word in arguments
+        for part in (word.split("=", 1) if word.startswith(("--lang=", "--format=")) else [word])
+    ]
+    code = system_language()
+    while "--lang" in words[:-1]:
+        at = words.index("--lang")
+        code = one_of(words[at + 1], LANGUAGES)
+        del words[at : at + 2]
+    set_language("en" if ("--format", "json") in pairwise(words) else code)
+    return words
+
+
+def run(arguments: list[str]) -> int:
+    try:
+        words = _take_language(arguments)
+        root()(words, prog_name="fieldkit")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except Exception as error:
+        from fieldkit.app.failures import explain
+
+        if os.environ.get("FIELDKIT_DEBUG") and not isinstance(error, FieldkitError):
+            raise
+        print(explain(error), file=sys.stderr)
+        return 2
+    return 0
+
+
+def main() -> None:
+    # numpy starts a thread for each core when it loads, and nothing here has work for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # Windows would otherwise write a redirected result in its old code page.
+        stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))

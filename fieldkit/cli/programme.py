@@ -1,0 +1,197 @@
+"""Deadlines, repairs and the register."""
+
+from datetime import date
+from gettext import gettext as _
+from typing import Annotated
+
+import typer
+
+from fieldkit.app import schedules
+from fieldkit.cli.options import (
+    AsOf,
+    Day,
+    Format,
+    Out,
+    Reason,
+    SiteFile,
+    Unit,
+    Values,
+    Where,
+    commands,
+    day_option,
+    opened,
+    pairs,
+    reading,
+)
+from fieldkit.cli.output import print_listing, say, written
+from fieldkit.errors import FieldkitError
+from fieldkit.store.records import holder
+from fieldkit.store.site import Site
+
+app, repair, component = commands(), commands(), commands()
+app.add_typer(repair, name="repair")
+app.add_typer(component, name="component")
+When = Annotated[str, typer.Option("--date", help=_("A date, with or without a time of day; else now"))]
+Action = Annotated[str, typer.Option(help=_("Action"))]
+WorkOrder = Annotated[str, typer.Option(help=_("Work order"))]
+LeakPoint = Annotated[str, typer.Option(help=_("Leak point"))]
+
+
+@app.command()
+def leaks(
+    closed_too: Annotated[bool, typer.Option("--all", help=_("Add the closed leaks"))] = False,
+    unit: Unit = None,
+    site: SiteFile = None,
+    as_of: AsOf = None,
+    format_: Format = "table",
+) -> None:
+    with reading(site, as_of) as records:
+        print_listing(schedules.leaks(records, closed_too, unit), format_)
+
+
+@app.command()
+def due(
+    until: Annotated[date | None, day_option("--until", _("Only what is due by this day"))] = None,
+    unit: Unit = None,
+    site: SiteFile = None,
+    as_of: AsOf = None,
+    format_: Format = "table",
+) -> None:
+    with reading(site, as_of) as records:
+        print_listing(schedules.due(records, until, unit), format_)
+
+
+@app.command()
+def shutdown(unit: Unit = None, site: SiteFile = None, as_of: AsOf = None, format_: Format = "table") -> None:
+    with reading(site, as_of) as records:
+        print_listing(schedules.shutdown_list(records, unit), format_)
+
+
+def _standing(site: Site, tag: str) -> None:
+    from fieldkit.app.repairs import standing
+
+    say(_("Recorded.") + " " + standing(site, tag))
+
+
+@repair.command(help=_("Record that work has started"))
+def start(
+    tag: str,
+    when: When = "",
+    action: Action = "",
+    work_order: WorkOrder = "",
+    leak_point: LeakPoint = "",
+    site: SiteFile = None,
+) -> None:
+    from fieldkit.app.repairs import start_repair
+
+    with opened(site) as own:
+        start_repair(own, tag, {"started": when, "action": action, "work_order": work_order, "leak_point": leak_point})
+        _standing(own, tag)
+
+
+@repair.command(help=_("Record that work has finished"))
+def finish(
+    tag: str,
+    when: When = "",
+    action: Action = "",
+    work_order: WorkOrder = "",
+    leak_point: LeakPoint = "",
+    site: SiteFile = None,
+) -> None:
+    from fieldkit.app.repairs import finish_repair
+
+    with opened(site) as own:
+        finish_repair(
+            own, tag, {"finished": when, "action": action, "work_order": work_order, "leak_point": leak_point}
+        )
+        _standing(own, tag)
+
+
+@repair.command(help=_("Delay a repair, with the reason"))
+def delay(
+    tag: str,
+    until: Annotated[str, typer.Option(metavar="DATE", help=_("Delayed until"))],
+    reason: Reason,
+    site: SiteFile = None,
+) -> None:
+    from fieldkit.app.repairs import delay_repair
+
+    with opened(site) as own:
+        delay_repair(own, tag, {"delay_until": until, "delay_reason": reason})
+        _standing(own, tag)
+
+
+@repair.command(help=_("Record a re-check's reading"))
+def recheck(
+    tag: str,
+    ppm: str,
+    when: When = "",
+    technician: Annotated[str, typer.Option(help=_("Technician"))] = "",
+    instrument: Annotated[str, typer.Option(help=_("Instrument"))] = "",
+    site: SiteFile = None,
+) -> None:
+    from fieldkit.app.repairs import record_reading
+
+    with opened(site) as own:
+        record_reading(own, tag, {"ppm": ppm, "time": when, "technician": technician, "instrument": instrument})
+        _standing(own, tag)
+
+
+@repair.command(help=_("Write a repair sheet for each open leak"))
+def sheet(
+    out: Out, tags: Annotated[list[str] | None, typer.Argument()] = None, unit: Unit = None, site: SiteFile = None
+) -> None:
+    from fieldkit.app.report.issue import write
+    from fieldkit.app.report.sheets import repair_sheets
+
+    with opened(site) as own:
+        written(*write(repair_sheets(own, tags or [], unit), out))
+
+
+@component.command(help=_("Add a component, or reuse a freed tag"))
+def add(tag: str, values: Values = None, site: SiteFile = None) -> None:
+    from fieldkit.app.register import add_component
+
+    with opened(site) as own:
+        add_component(own, pairs(values) | {"tag": tag})
+        say(_("Recorded."))
+
+
+@component.command(help=_("Edit components, by tag or by condition"))
+def edit(
+    words: Annotated[list[str], typer.Argument(metavar="[TAG]... FIELD=VALUE...")],
+    reason: Reason,
+    where: Where = None,
+    site: SiteFile = None,
+) -> None:
+    from fieldkit.app.queries import Condition, matching_components
+    from fieldkit.app.register import edit_components
+
+    tags, values = [word for word in words if "=" not in word], pairs(word for word in words if "=" in word)
+    if not values or bool(tags) == bool(where):
+        raise FieldkitError(_("Give tags or --where, and at least one field=value."))
+    with opened(site) as own, own.transaction(), own.records() as records:
+        ids = [holder(own.conn, tag) for tag in tags]
+        ids = (
+            ids or records.register.ids[matching_components(records, list(map(Condition.parse, where or ())))].tolist()
+        )
+        changed = edit_components(own, ids, values, reason)
+    say(_("Components changed: {count}.").format(count=changed))
+
+
+@component.command(help=_("Give a component a new tag"))
+def retag(tag: str, new: str, reason: Reason, day: Day = None, site: SiteFile = None) -> None:
+    from fieldkit.app.register import retag_component
+
+    with opened(site) as own:
+        retag_component(own, holder(own.conn, tag), new, day, reason)
+        say(_("Recorded."))
+
+
+@component.command(help=_("Remove a component from the plant"))
+def remove(tag: str, reason: Reason, day: Day = None, site: SiteFile = None) -> None:
+    from fieldkit.app.register import remove_component
+
+    with opened(site) as own:
+        remove_component(own, holder(own.conn, tag), day, reason)
+        say(_("Recorded."))

@@ -1,0 +1,122 @@
+"""Making a site and setting it up."""
+
+import json
+import shlex
+import shutil
+import sys
+import time
+from contextlib import nullcontext
+from datetime import date
+from gettext import gettext as _
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldkit.app import sites
+from fieldkit.app.listing import Listing
+from fieldkit.cli.options import Format, SiteFile, Values, commands, day_option, opened, pairs
+from fieldkit.cli.output import Working, print_listing, print_pairs, print_result, say, warn, written
+from fieldkit.i18n import show
+from fieldkit.model.kinds import RULES
+from fieldkit.model.periods import Period
+from fieldkit.programme.rules import RuleBook
+from fieldkit.store.site import Site
+
+app = commands()
+_PACKS = _("ispra, ispra-renewal, us-vva, or a TOML file")
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo")) -> None:
+    from fieldkit.app import schedules, totals
+    from fieldkit.app.demo.run import build_demo
+    from fieldkit.app.report.issue import write_report
+
+    with build_demo(folder, say) as site:
+        with site.records() as records:
+            year = records.today.year
+            say("", _("Repair schedule at {day}").format(day=show(records.today)))
+            leaks = schedules.leaks(records)
+            print_listing(Listing(["tag", "found", "ppm", "state", "start_by", "finish_by", "late"], leaks.rows))
+            say("", f"{_('Emissions from components')}, {year}")
+            print_listing(totals.by_method(records, Period.of(year)))
+        say("")
+        with Working():
+            written(*write_report(site, folder / f"report-{year}.pdf", year))
+    own = Path(sys.argv[0])
+    program = (
+        "fieldkit" if shutil.which("fieldkit") or not own.name.startswith("fieldkit") else shlex.quote(own.as_posix())
+    )
+    where = f"--site {shlex.quote(site.path.as_posix())}"
+    say("", _("Open a round with a simulated analyzer:"), f"  {program} round --simulate {where}")
+    say(_("Open the terminal UI on this plant:"), f"  {program} {where}")
+
+
+@app.command()
+def init(
+    name: Annotated[str, typer.Option(help=_("The site's name"))],
+    sector: Annotated[str, typer.Option(help="refinery, chemical, terminal, production")],
+    rules: Annotated[str, typer.Option(help=_PACKS)],
+    timezone: Annotated[str, typer.Option(help=_("The time zone, such as Europe/Rome"))],
+    holidays: Annotated[str, typer.Option(help=_("Country and province for public holidays, such as IT-TA"))],
+    site: SiteFile = None,
+) -> None:
+    path = sites.named_site(site) or Path(sites.file_name(name))
+    sites.create_site(path, name, sector, rules, timezone, holidays).close()
+    written(path, sites.location_warning(path))
+
+
+@app.command()
+def settings(values: Values = None, site: SiteFile = None, format_: Format = "table") -> None:
+    with opened(site) as own:
+        if values:
+            sites.change_settings(own, pairs(values))
+        with own.records() as records:
+            listing = sites.setting_listing(records)
+        listing.rows = [row for row in listing.rows if not values or row["name"] in pairs(values)]
+        print_result(records.settings, format_, listing)
+
+
+@app.command()
+def rules(
+    pack: Annotated[str | None, typer.Argument(help=_PACKS)] = None,
+    effective: Annotated[date | None, day_option("--effective", _("The day from which they hold"))] = None,
+    throughout: Annotated[
+        bool, typer.Option("--throughout", help=_("Correct the rules that the site began with"))
+    ] = False,
+    site: SiteFile = None,
+    format_: Format = "table",
+) -> None:
+    from fieldkit.app.report.front import describe_rules
+
+    if pack and bool(effective) == throughout:
+        raise typer.BadParameter(_("Give either --effective DATE or --throughout."))
+    with opened(site) as own:
+        if pack:
+            sites.adopt_rules(own, pack, effective)
+        with own.records() as records:
+            if format_ != "table":
+                rows = [{"effective": row["effective"]} | json.loads(row["pack"]) for row in records.rows(RULES)]
+                print_listing(Listing([], rows), format_)
+                return
+            book = RuleBook(records)
+            for since, adopted in zip(book.dates, book.packs, strict=True):
+                print_pairs(
+                    [
+                        (_("Rule pack"), adopted.name),
+                        (_("From"), show(since) if since > date.min else "—"),
+                        *describe_rules(adopted),
+                    ]
+                )
+                say("")
+
+
+@app.command()
+def doctor(site: SiteFile = None, format_: Format = "table") -> None:
+    from fieldkit.app.doctor import examine
+
+    path = sites.find_site(site)
+    with Site(path) if path else nullcontext() as own:
+        print_listing(examine(own, time.time()), format_)
+    warn(_("No analyzer driver has been tried on real hardware yet."))

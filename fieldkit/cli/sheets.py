@@ -1,0 +1,105 @@
+"""Records in from sheets and by hand, and out to spreadsheets."""
+
+from gettext import gettext as _
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldkit.app.importing.options import ImportOptions, save_mapping, with_mapping
+from fieldkit.app.importing.run import SHOWN, import_files
+from fieldkit.app.listing import Listing
+from fieldkit.cli import sheet_options as sheet
+from fieldkit.cli.options import AsOf, Format, Reason, SiteFile, Values, commands, duration, opened, pairs, reading
+from fieldkit.cli.output import print_listing, progress, say, warn, written
+from fieldkit.errors import one_of
+from fieldkit.model.kinds import IMPORTABLE
+from fieldkit.model.ldar_kinds import COMPONENTS
+
+app = commands()
+KindName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(IMPORTABLE))]
+
+
+@app.command("import")
+def import_(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join([*IMPORTABLE, "tva"]))],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...")] = None,
+    map_: sheet.Map = None,
+    set_: sheet.Set = None,
+    ignore: sheet.Ignore = None,
+    translate: sheet.Translate = None,
+    sheet_name: sheet.Sheet = None,
+    encoding: sheet.Encoding = None,
+    decimal: sheet.Decimal = None,
+    dates: sheet.Dates = None,
+    dst: Annotated[
+        str | None, typer.Option(metavar="first|second", help=_("Which of a repeated hour is meant"))
+    ] = None,
+    ceiling: sheet.Ceiling = None,
+    percent: sheet.Percent = False,
+    media: Annotated[Path | None, typer.Option(metavar="DIR", help=_("The camera's card"))] = None,
+    clock_offset: Annotated[str, typer.Option(help=_("What to add to the camera's clock, as -1h or 90s"))] = "0",
+    dry_run: Annotated[bool, typer.Option("--dry-run", help=_("Show what would change, and write nothing"))] = False,
+    skip_invalid: sheet.SkipInvalid = False,
+    correct: Annotated[
+        bool, typer.Option("--correct", help=_("Other values for a stored tag and time replace it"))
+    ] = False,
+    restore: Annotated[bool, typer.Option("--restore", help=_("Bring back rows that are void"))] = False,
+    mapping: Annotated[str | None, typer.Option(metavar="NAME", help=_("Use a saved mapping"))] = None,
+    save: Annotated[str | None, typer.Option("--save-mapping", metavar="NAME", help=_("Save this mapping"))] = None,
+    site: SiteFile = None,
+    format_: Format = "table",
+) -> None:
+    options = ImportOptions(
+        pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates, dst,
+        ceiling, percent, media, duration(clock_offset), dry_run, skip_invalid, correct, restore,
+    )  # fmt: skip
+    with opened(site) as own:
+        options = with_mapping(own, mapping, options) if mapping else options
+        results = import_files(own, kind, files or [], options, progress)
+        if save and not dry_run:
+            save_mapping(own, save, options)
+        for result in results:
+            if format_ == "table":
+                more = len(result.changes) - SHOWN if not dry_run else 0
+                say(*result.how_read(), *result.changes[: None if dry_run else SHOWN])
+                say(*[_("And {count} more.").format(count=more)] * (more > 0), result.summary())
+            warn(*result.warnings)
+        if format_ != "table":
+            print_listing(Listing([], list(map(vars, results))), format_)
+        warn(*[_("This was a dry run: nothing was written.")] * dry_run)
+
+
+@app.command()
+def template(kind: KindName, file: Path) -> None:
+    from fieldkit.app.exporting import write_template
+
+    print_listing(write_template(kind, file))
+    written(file)
+
+
+@app.command()
+def add(kind: KindName, values: Values = None, reason: Reason = "", site: SiteFile = None) -> None:
+    from fieldkit.app.importing.by_hand import enter
+    from fieldkit.app.register import add_component
+
+    with opened(site) as own:
+        if IMPORTABLE[one_of(kind, IMPORTABLE)] is COMPONENTS:
+            add_component(own, pairs(values))
+        elif (outcome := enter(own, IMPORTABLE[kind], pairs(values), reason)).known and not (
+            outcome.changed or outcome.restored
+        ):
+            say(_("That is on record already."))
+            return
+        say(_("Recorded."))
+
+
+@app.command()
+def export(
+    target: Annotated[Path, typer.Argument(metavar="FILE.xlsx|FILE.ods|DIR")], site: SiteFile = None, as_of: AsOf = None
+) -> None:
+    from fieldkit.app.exporting import export_register
+
+    with reading(site, as_of) as records:
+        export_register(records, target, progress)
+        written(target)

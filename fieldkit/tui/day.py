@@ -1,0 +1,219 @@
+"""A technician's day: who and with what, calibration, the round, and the drift check."""
+
+from datetime import date
+from gettext import gettext as _
+
+from rich.text import Text
+
+from drivers.analyzers.link import list_ports, unless_it_hangs
+from drivers.analyzers.profile import NAMES
+from fieldkit.app import calibrating, routes
+from fieldkit.app.analyzer import SIMULATOR, Analyzer
+from fieldkit.app.doctor import clock_warning
+from fieldkit.app.importing.by_hand import typed
+from fieldkit.app.listing import Listing
+from fieldkit.app.plain import safe
+from fieldkit.app.rounds import Round
+from fieldkit.errors import FieldkitError
+from fieldkit.home import preferences, remember
+from fieldkit.i18n import show
+from fieldkit.model.columns import Row
+from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS
+from fieldkit.store.records import Records
+from fieldkit.tui.app import RoundRequest
+from fieldkit.tui.calibration import CalibrationPage
+from fieldkit.tui.dialogs import Ask, Choose, Form, asks
+from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.tui.page import Key, Page
+from fieldkit.tui.round import RoundPage
+
+
+class DayPage(Page):
+    def __init__(self, request: RoundRequest | None = None) -> None:
+        super().__init__(
+            _("The day"), _("Calibrate before you read, and check the drift when you end. Enter does what comes next.")
+        )
+        self.request, self.analyzer = request or RoundRequest(), Analyzer()
+        self.who: dict[str, str] = {}
+        self.calibrated = False
+
+    def keys(self) -> list[Key]:
+        return [
+            Key("enter", _("Next step"), lambda: self._round() if self.calibrated else self._test("daily")),
+            Key("1", "", lambda: self._test("daily")),
+            Key("2", "", self._round),
+            Key("3", "", lambda: self._test("drift")),
+            Key("4", "", lambda: self._test("precision")),
+            Key("5", "", lambda: self._test("response")),
+            Key("6", "", self._set_up),
+            Key("f12", _("Sunlight"), self.app.switch_theme),
+        ]
+
+    def on_mount(self) -> None:
+        self._set_up()
+
+    def on_unmount(self) -> None:
+        self.analyzer.close()
+
+    def on_screen_resume(self) -> None:
+        lacking: list[str] = []
+        if self.who:
+            self.calibrated, lacking, _gas = calibrating.readiness(self.site, self.who["instrument"])
+        due = {
+            name: _("DUE") if name in lacking else _("done") if self.who else "" for name in ("precision", "response")
+        }
+        steps = [
+            (_("Calibrate: zero and span"), _("done") if self.calibrated else _("DUE")),
+            (_("Read components"), ""),
+            (_("End the day: check the drift"), ""),
+            (_("Quarterly precision test"), due["precision"]),
+            (_("Quarterly response-time test"), due["response"]),
+            (_("Change technician or analyzer"), safe(" · ".join(self.who.values()))),
+        ]
+        lines = [
+            Text.assemble("  ", (f" {n} ", "reverse bold"), f" {label:42}", (state, "bold"))
+            for n, (label, state) in enumerate(steps, 1)
+        ]
+        note = _("No analyzer driver has been tried on real hardware yet.")
+        self.put("body", Text("\n\n").join([Text(), *lines, Text("  " + note)]))
+
+    def _set_up(self) -> None:
+        self.progress()
+        self.work(lambda _site: unless_it_hangs(list_ports, 1.5), self._ask_who)
+
+    def _ask_who(self, ports: list[tuple[str, str]] | None) -> None:
+        last, request = preferences(self.app.folder), self.request
+        with self.site.records() as records:
+            today, warning = records.today, clock_warning(self.site, records.now)
+        analyzer = request.analyzer or last.get("analyzer", "tva2020")
+        analyzer = analyzer or "tva2020" if request.simulate else analyzer
+        found = "; ".join(f"{name} ({about})" for name, about in ports or []) or _("none found")
+        questions = [Ask("technician", _("Technician"), last.get("technician", "TECH-1" if request.simulate else ""))]
+        if not request.simulate:
+            questions += [
+                Ask("instrument", _("Instrument"), last.get("instrument", ""), hint=_("Its serial number or code")),
+                Ask(
+                    "analyzer",
+                    _("Analyzer"),
+                    analyzer,
+                    {name: name for name in (*NAMES, analyzer) if name} | {"": _("none: type the values")},
+                ),
+                Ask(
+                    "port",
+                    _("Port"),
+                    request.port or last.get("port") or (ports[0][0] if ports else ""),
+                    hint=f"{_('Serial ports')}: {found}",
+                ),
+                Ask(
+                    "ceiling",
+                    _("Top of its range (ppm)"),
+                    last.get("ceiling", ""),
+                    hint=_("Empty: 50000, or 100000 for a phx42. Both are unconfirmed"),
+                ),
+            ]
+        questions.append(
+            Ask("date", _("Is today {day}?").format(day=show(today)), choices={"yes": _("yes"), "no": _("no")})
+        )
+
+        def start(values: dict[str, str]) -> None:
+            if values.pop("date") == "no":
+                raise FieldkitError(_("Set the computer's date and time first: every reading takes them."))
+            who = {"technician": values["technician"], "instrument": values.get("instrument", SIMULATOR)}
+            if not all(who.values()):
+                raise FieldkitError(_("Give the technician and the instrument."))
+            with self.site.records() as records:
+                ceiling = typed(records, CALIBRATIONS, {"gas_ppm": values.get("ceiling", "")})["gas_ppm"]
+            self.analyzer.close()
+            self.analyzer = Analyzer(
+                values.get("analyzer", analyzer), values.get("port", ""), request.simulate, ceiling
+            )
+            self.who, self.site.author = who, who["technician"]
+            if not request.simulate:
+                remember(self.app.folder, **values)
+
+        def then() -> None:
+            self.on_screen_resume()
+            if self.calibrated or request.simulate:
+                self._round()
+
+        self.tell("")
+        self.app.push_screen(Form(_("Start of the day"), questions, start, then, warning or ""))
+
+    def _test(self, test: str) -> None:
+        if not self.who:
+            self._set_up()
+            return
+        last, given = calibrating.readiness(self.site, self.who["instrument"])[2], dict[str, str]()
+        defaults = {
+            "gas_ppm": f"{last.get('gas_ppm', 10000):g}",
+            "cylinder": last.get("cylinder") or "",
+            "cylinder_expiry": last.get("cylinder_expiry") or "",
+        }
+        gas: list[float] = []
+
+        def check(values: dict[str, str]) -> None:
+            with self.site.records() as records:
+                row = typed(records, CALIBRATIONS, values)
+                if not all(row.values()):
+                    raise FieldkitError(_("Give the span gas, its cylinder and the cylinder's expiry."))
+                if date.fromisoformat(row["cylinder_expiry"]) < records.today:
+                    raise FieldkitError(_("That cylinder has expired. Use another."))
+            gas.append(row.pop("gas_ppm"))
+            given.update(row)
+
+        def run() -> None:
+            self.app.push_screen(CalibrationPage(self.analyzer, test, gas[-1], self.who | given, self._tested))
+
+        questions = asks(CALIBRATIONS, "gas_ppm", "cylinder", "cylinder_expiry", **defaults)
+        questions[0].hint = _("The span gas's certified concentration")
+        self.app.push_screen(Form(f"{_('Test')}: {_(TESTS[test])}", questions, check, run))
+
+    def _tested(self, result: calibrating.Result) -> None:
+        self.tell("\n".join(result.lines))
+        if not result.passed:
+            self.app.bell()
+
+        def again() -> None:
+            name, _count = routes.make_route(self.site, source="drift", technician=self.who["technician"])
+            self.request.route = name
+            self.tell(_("Calibrate again, then read the route {route}.").format(route=name))
+
+        if result.to_read_again:
+            lead = "\n".join(
+                [*result.lines, _("Components to read again: {count}.").format(count=result.to_read_again)]
+            )
+            self.app.push_screen(Choose(_("Drift"), {_("Make them a route"): again, _("Not now"): lambda: None}, lead))
+
+    def _round(self) -> None:
+        def begin(route: str | None) -> None:
+            self.progress()
+            work = Round(self.site, route, **self.who)
+            self.tell("")
+            self.app.push_screen(RoundPage(work, self.analyzer, self.calibrated or self.request.simulate))
+
+        def picked(_page: ListPage, row: Row) -> None:
+            self.app.pop_screen()
+            self.attempt(lambda: begin(row["name"]))
+
+        def choices(records: Records) -> Listing:
+            listing = routes.routes(records)
+            rows = sorted(
+                listing.rows,
+                key=lambda row: (row["done"] == row["components"], row["technician"] != self.who["technician"]),
+            )
+            listing.rows = [
+                *(row | {"name": row["route"]} for row in rows),
+                {"route": _("The whole site"), "name": None},
+            ]
+            return listing
+
+        if not self.who:
+            self._set_up()
+        elif self.request.route or not self.site.conn.execute("SELECT 1 FROM now_routes").fetchone():
+            route, self.request.route = self.request.route, None
+            begin(route)
+        else:
+            about = _("Your own unfinished routes come first. A round resumes where it stopped.")
+            self.app.push_screen(
+                ListPage(_("Which route?"), about, from_records(choices), [Action("enter", _("Start"), picked)])
+            )

@@ -1,0 +1,183 @@
+"""The three dialogs: a notice, a choice by one key, and a form."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from gettext import gettext as _
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import Horizontal, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widget import Widget
+from textual.widgets import Input, Label, Static
+
+from fieldkit.app.failures import explain
+from fieldkit.app.plain import safe
+from fieldkit.model.schema import Field, Kind
+
+_PICKS = "123456789abcdefghijklmnopqrstuvwxyz"
+
+
+class Dialog(ModalScreen[None]):
+    def __init__(self, heading: str, keys: str) -> None:
+        super().__init__()
+        self._heading, self._keys = heading, keys
+
+    def parts(self) -> Iterable[Widget]:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll() as box:
+            box.border_title, box.border_subtitle = Text(safe(self._heading)), Text(self._keys)
+            yield from self.parts()
+
+    def on_key(self, event: events.Key) -> None:
+        if self.is_current and (self.pressed(event) or (event.key == "escape" and self.dismiss())):
+            event.stop()
+            event.prevent_default()
+
+    def pressed(self, event: events.Key) -> bool:
+        return False
+
+
+class Notice(Dialog):
+    def __init__(self, heading: str, text: str) -> None:
+        super().__init__(heading, _("Esc closes"))
+        self._text = text
+
+    def parts(self) -> Iterable[Widget]:
+        yield Static("\n".join(map(safe, self._text.split("\n")[:300])), markup=False)
+
+    def pressed(self, event: events.Key) -> bool:
+        return event.key == "enter" and bool(self.dismiss())
+
+
+class Choose(Dialog):
+    def __init__(self, heading: str, options: Mapping[str, Callable[[], object]], lead: str = "") -> None:
+        super().__init__(heading, _("Press its key; Esc cancels"))
+        self._options, self._lead = dict(zip(_PICKS, options.items(), strict=False)), lead
+
+    def parts(self) -> Iterable[Widget]:
+        lines = [
+            Text.assemble((f" {key} ", "reverse bold"), " ", safe(label))
+            for key, (label, _run) in self._options.items()
+        ]
+        yield Static(Text("\n").join([Text(self._lead + "\n")] * bool(self._lead) + lines))
+
+    def pressed(self, event: events.Key) -> bool:
+        if event.character not in self._options:
+            return False
+        page = self.app.screen_stack[-2]
+        self.dismiss()
+        page.call_next(page.attempt, self._options[event.character][1])  # type: ignore[attr-defined]
+        return True
+
+
+@dataclass
+class Ask:
+    name: str
+    label: str
+    default: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)  # the value, and what is shown for it
+    hint: str = ""
+
+    @classmethod
+    def of(cls, item: Field, default: str = "") -> "Ask":
+        words = (
+            {"yes": _("yes"), "no": _("no")}
+            if item.type == "bool"
+            else {w: _(label) for w, label in item.choices.items()}
+        )
+        blank = {"": "—"} if words and not item.required else {}
+        return cls(item.name, item.title + "*" * item.required, default, blank | words, item.hint)
+
+
+def asks(kind: Kind, *names: str, **defaults: str) -> list[Ask]:
+    """The named fields of a kind; with none named, all that a sheet has."""
+    return [Ask.of(item, defaults.get(item.name, "")) for item in ([kind[name] for name in names] or kind.sheet_fields)]
+
+
+class Cycle(Static, can_focus=True):
+    """A choice that arrows, the space bar or its first letter turn."""
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(id=f"ask-{ask.name}", markup=False)
+        self._choices = ask.choices
+        self.value = ask.default if ask.default in ask.choices else next(iter(ask.choices))
+
+    def render(self) -> Text:
+        return Text(f"< {safe(self._choices[self.value])} >")
+
+    def on_key(self, event: events.Key) -> None:
+        values = list(self._choices)
+        later = values[values.index(self.value) + 1 :] + values[: values.index(self.value) + 1]
+        if event.key in ("right", "space", "left"):
+            self.value = later[-2 % len(later)] if event.key == "left" else later[0]
+        elif event.is_printable and event.character:
+            self.value = next(
+                (v for v in later if self._choices[v].lower().startswith(event.character.lower())), self.value
+            )
+        else:
+            return
+        event.stop()
+        self.refresh()
+
+
+class _Line(Input):
+    BINDINGS = []
+
+    async def _on_key(self, event: events.Key) -> None:
+        if event.key == "enter":  # to the form at once, so that quick typing lands in the next field
+            event.prevent_default()
+
+
+class Form(Dialog):
+    """`submit` may raise: the form then stays, with what was typed and what is wrong."""
+
+    AUTO_FOCUS = "Input, Cycle"
+
+    def __init__(
+        self, heading: str, questions: Sequence[Ask], submit: Callable[[dict[str, str]], object],
+        then: Callable[[], object] | None = None, lead: str = "",
+    ) -> None:  # fmt: skip
+        super().__init__(heading, _("Enter: next field, then save; F2 saves; Esc cancels"))
+        self._asks, self._submit, self._then, self._lead = questions, submit, then, lead
+        self._fields: list[Input | Cycle] = []
+
+    def parts(self) -> Iterable[Widget]:
+        if self._lead:
+            yield Static(self._lead + "\n", markup=False)
+        for ask in self._asks:
+            self._fields.append(Cycle(ask) if ask.choices else _Line(ask.default, id=f"ask-{ask.name}"))
+            yield Horizontal(Label(Text(ask.label[:29])), self._fields[-1])
+        yield Static(id="hint", markup=False)
+        yield Static(id="error", markup=False)
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if event.widget in self._fields:
+            ask = self._asks[self._fields.index(event.widget)]
+            self.query_one("#hint", Static).update(
+                ask.hint or (_("Space, an arrow or a first letter changes it") if ask.choices else "")
+            )
+
+    def pressed(self, event: events.Key) -> bool:
+        at = self._fields.index(self.focused) if self.focused in self._fields else 0
+        if event.key == "f2" or (event.key == "enter" and at == len(self._fields) - 1):
+            self._finish()
+        elif event.key in ("enter", "down", "up"):
+            self.set_focus(self._fields[(at + (-1 if event.key == "up" else 1)) % len(self._fields)])
+        return event.key in ("f2", "enter", "down", "up")
+
+    def _finish(self) -> None:
+        page = self.app.screen_stack[-2]
+        try:
+            self._submit({ask.name: item.value.strip() for ask, item in zip(self._asks, self._fields, strict=True)})
+        except Exception as error:
+            self.app.bell()
+            self.query_one("#error", Static).update(explain(error))
+            self.query_one(VerticalScroll).call_after_refresh(self.query_one(VerticalScroll).scroll_end, animate=False)
+            return
+        self.dismiss()
+        if self._then:
+            page.call_next(page.attempt, self._then)  # type: ignore[attr-defined]

@@ -1,0 +1,139 @@
+"""Emissions with bars and a trend, and the whole site's inventory."""
+
+from functools import partial
+from gettext import gettext as _
+
+from fieldkit.app import totals
+from fieldkit.app.listing import Listing
+from fieldkit.app.plain import bar
+from fieldkit.emissions.ledger import ledger
+from fieldkit.emissions.rates import METHODS
+from fieldkit.emissions.totals import totals as summed
+from fieldkit.i18n import show_number
+from fieldkit.inventory.tanks import tank_year
+from fieldkit.inventory.whole import site_inventory
+from fieldkit.model.columns import Row
+from fieldkit.model.periods import Period
+from fieldkit.store.records import Records
+from fieldkit.tui.dialogs import Choose, Notice
+from fieldkit.tui.lists import Action, ListPage, from_records
+
+_GROUPS = ("unit", "type", "service", "stream", "month", "campaign", "tag")
+_NAMES = Listing([], [])
+
+
+def _with_bars(rows: list[Row], width: int) -> list[Row]:
+    largest = max((row["voc_kg"] or 0 for row in rows), default=0)
+    return [row | {"bar": bar(row["voc_kg"] or 0, largest, width)} for row in rows]
+
+
+class _Yearly(ListPage):
+    def __init__(self, heading: str, about: str, actions: list[Action]) -> None:
+        moves = [
+            Action(key, label, lambda *_unused, by=by: self.change(back=self.back + by), False)
+            for key, label, by in (("left", _("Year"), 1), ("right", _("Year"), -1))
+        ]
+        notes = Action(
+            "n",
+            _("Notes"),
+            lambda *_unused: self.app.push_screen(Notice(_("Notes"), "\n\n".join(self.notes) or _("None."))),
+            False,
+        )
+        super().__init__(heading, about, from_records(self.figures), [*moves, *actions, notes])
+        self.back, self.notes = 0, list[str]()
+
+    def figures(self, records: Records) -> Listing:
+        raise NotImplementedError
+
+    def year(self, records: Records) -> int:
+        self.back = max(self.back, 0)
+        return records.today.year - self.back
+
+    def change(self, **values: object) -> None:
+        vars(self).update(values)
+        self.reload()
+
+
+class EmissionsPage(_Yearly):
+    def __init__(self) -> None:
+        actions = [
+            Action(
+                "b",
+                _("Group by"),
+                lambda *_unused: self._pick("by", {key: _NAMES.label(key) for key in _GROUPS}),
+                False,
+            ),
+            Action(
+                "m",
+                _("Method"),
+                lambda *_unused: self._pick("method", {key: _(label) for key, label in METHODS.items()}),
+                False,
+            ),
+            Action("c", _("Compare methods"), lambda *_unused: self._compare(), False),
+        ]
+        super().__init__(
+            _("Emissions"), _("The components' VOC, largest first. Above it is the trend by month."), actions
+        )
+        self.by, self.method = "unit", None
+
+    def _pick(self, name: str, labels: dict[str, str]) -> None:
+        self.app.push_screen(
+            Choose(_("Emissions"), {label: partial(self.change, **{name: key}) for key, label in labels.items()})
+        )
+
+    def _compare(self) -> None:
+        load = from_records(lambda records: totals.by_method(records, Period.of(self.year(records))))
+        self.app.push_screen(ListPage(_("Compare methods"), _("The methods can differ tenfold."), load))
+
+    def figures(self, records: Records) -> Listing:
+        book = ledger(records, Period.of(self.year(records)), self.method)
+        result, months = summed(records, book, [self.by]), summed(records, book, ["month"]).groups
+        highest = max((row["voc_kg"] for row in months), default=0) or 1
+        trend = [
+            "".join(" ▄█"[max(min(round(6 * row["voc_kg"] / highest) - 2 * level, 2), 0)] * 4 + " " for row in months)
+            for level in (2, 1, 0)
+        ]
+        trend[0] += f" {show_number(highest, 0)} kg"
+        headline = " · ".join(
+            [
+                str(self.year(records)),
+                *(f"{name} {value}" for name, value in totals.summary(result)[1:3]),
+                _(METHODS[book.rater.method]),
+            ]
+        )
+        self.notes = [f"{name}: {value}" for name, value in totals.summary(result)[3:]] + result.notes
+        self.call_later(
+            self.lead, "\n".join([headline, *trend, "".join(f" {row['month'][5:]}  " for row in months), ""])
+        )
+        rows = result.groups if self.by == "month" else sorted(result.groups, key=lambda row: -row["voc_kg"])
+        return Listing([self.by, "components", "voc_kg", "bar"], _with_bars(rows, 30), labels={"bar": " "})
+
+
+class _InventoryPage(_Yearly):
+    def __init__(self) -> None:
+        about = _("Every source of VOC. What is not estimated is listed as such, never as zero.")
+        super().__init__(_("VOC inventory"), about, [Action("t", _("Tanks"), lambda *_unused: self._tanks(), False)])
+
+    def _tanks(self) -> None:
+        load = from_records(lambda records: totals.tank_listing(tank_year(records, self.year(records))))
+        self.app.push_screen(ListPage(_("Tanks"), _("Each tank's losses in the year."), load, detail=["kind", "stock"]))
+
+    def figures(self, records: Records) -> Listing:
+        whole = site_inventory(records, self.year(records))
+        masses = f"{_('VOC')} {show_number(whole.voc_kg, 1)} kg · {_('Benzene')} {show_number(whole.benzene_kg, 1)} kg"
+        self.call_later(self.lead, f"{self.year(records)} · {masses}\n")
+        sources = totals.source_listing(whole)
+        self.notes = [
+            f"{gap['name'] or sources.word('source', gap['source'])}: {gap['reason']}." for gap in whole.not_estimated
+        ] + whole.notes
+        gaps = [gap | {"bar": _("Not estimated")} for gap in whole.not_estimated]
+        return Listing(
+            ["source", "name", "voc_kg", "benzene_kg", "bar"],
+            _with_bars(list(sources.rows), 20) + gaps,
+            words=sources.words,
+            labels={"bar": " "},
+        )
+
+
+def inventory() -> ListPage:
+    return _InventoryPage()

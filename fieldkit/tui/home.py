@@ -1,0 +1,93 @@
+"""What needs attention today, and the way to everything else."""
+
+from collections.abc import Callable
+from gettext import gettext as _
+from importlib import import_module
+
+from rich.text import Text
+
+from fieldkit.i18n import N_, show
+from fieldkit.store.site import Site
+from fieldkit.tui.page import Key, Page
+
+# Each count, with the key that leads to it.
+_ATTENTION = {
+    "late": ("l", N_("leaks with a missed deadline")),
+    "repairs": ("l", N_("repairs due this week")),
+    "rechecks": ("l", N_("re-checks to make")),
+    "overdue": ("d", N_("components overdue")),
+    "due": ("d", N_("components due this week")),
+    "exceptions": ("x", N_("field exceptions")),
+    "conflicts": ("s", N_("conflicts")),
+    "unsent": ("s", N_("records not yet synced")),
+}
+# A screen's module is loaded when it is opened, so that this one paints at once.
+_PLACES = {
+    "r": (N_("Round"), "day", "DayPage"),
+    "l": (N_("Leaks and repairs"), "leaks", "board"),
+    "d": (N_("Due"), "planning", "due"),
+    "t": (N_("Routes"), "planning", "routes"),
+    "c": (N_("Components"), "components", "search"),
+    "x": (N_("Field exceptions"), "assurance", "exceptions"),
+    "o": (N_("OGI"), "ogi", "surveys"),
+    "i": (N_("Import"), "importing", "ImportPage"),
+    "n": (N_("Other records"), "records", "kinds"),
+    "e": (N_("Emissions"), "emissions", "EmissionsPage"),
+    "v": (N_("VOC inventory"), "emissions", "inventory"),
+    "a": (N_("Audit"), "assurance", "findings"),
+    "p": (N_("Reports"), "assurance", "reports"),
+    "s": (N_("Sync"), "sync", "devices"),
+    "g": (N_("Settings"), "records", "settings"),
+}
+
+
+def _count(site: Site) -> dict[str, int]:
+    from fieldkit.app.devices import unsent
+    from fieldkit.app.schedules import attention
+
+    with site.records() as records:
+        return attention(records) | {"unsent": unsent(site)}
+
+
+class HomePage(Page):
+    def __init__(self) -> None:
+        super().__init__("fieldkit", _("On the left is what needs attention today. Press a letter to go there."))
+        self.counts: dict[str, int] = {}
+        self._counted_at = -1
+
+    def keys(self) -> list[Key]:
+        def opener(module: str, name: str) -> Callable[[], object]:
+            return lambda: self.app.push_screen(getattr(import_module(f"fieldkit.tui.{module}"), name)())
+
+        places = [Key(key, "", opener(module, name)) for key, (_label, module, name) in _PLACES.items()]
+        return [*places, Key("f12", _("Sunlight"), self.app.switch_theme)]
+
+    def on_mount(self) -> None:
+        from fieldkit.app.sites import location_warning
+
+        self._draw()
+        self.call_after_refresh(self.tell, location_warning(self.site.path) or "")
+
+    def on_screen_resume(self) -> None:
+        if self._counted_at != self.app.changes or self.counts.get("unsent"):
+            self._counted_at = self.app.changes
+            self.call_after_refresh(self.work, _count, self._counted, True)
+
+    def _counted(self, counts: dict[str, int]) -> None:
+        self.counts = counts
+        self._draw()
+
+    def _draw(self) -> None:
+        with self.site.records() as records:
+            self.put("title", f"fieldkit · {records.settings.name} · {show(records.today)}")
+        left = [Text(_("Needs attention"), "bold underline"), Text()]
+        for name, (key, label) in _ATTENTION.items():
+            count = self.counts.get(name)
+            left.append(Text(f"{'…' if count is None else show(count):>7} {_(label)} ({key})", "bold" if count else ""))
+        right = [Text(_("Go to"), "bold underline"), Text()]
+        right += [
+            Text.assemble((f" {key} ", "reverse bold"), " ", _(label)) for key, (label, *_where) in _PLACES.items()
+        ]
+        left += [Text()] * (len(right) - len(left))
+        lines = [Text.assemble(" ", a, " " * max(48 - len(a), 1), b) for a, b in zip(left, right, strict=True)]
+        self.put("body", Text("\n").join([Text(), *lines]))

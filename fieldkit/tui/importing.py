@@ -1,0 +1,164 @@
+"""Importing a sheet, with a preview of which column becomes which field, and of what would change."""
+
+from dataclasses import replace
+from gettext import gettext as _
+from pathlib import Path
+
+from fieldkit.app import corrections
+from fieldkit.app.importing.options import ImportOptions, save_mapping, with_mapping
+from fieldkit.app.importing.run import Imported, import_files, preview
+from fieldkit.app.listing import Listing
+from fieldkit.model.columns import Row
+from fieldkit.model.kinds import IMPORTABLE
+from fieldkit.store.site import Site
+from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
+from fieldkit.tui.lists import Action, ListPage
+from fieldkit.tui.records import reason
+
+
+def _told(results: list[Imported], most: int) -> str:
+    return "\n".join(line for r in results for line in (r.summary(), *r.changes[:most], *r.warnings[:most]))
+
+
+def _path(text: str) -> Path:
+    return Path(text.strip('"')).expanduser()
+
+
+class _Mapping(ListPage):
+    def __init__(self, kind: str, path: Path | None, options: ImportOptions) -> None:
+        actions = [
+            Action("enter", _("Check, then import"), lambda *_unused: self._check(), needs_row=False),
+            Action("m", _("Change the column"), lambda _page, row: self._map(row)),
+            Action("o", _("Options"), lambda *_unused: self._options(), needs_row=False),
+            Action("s", _("Save this mapping"), lambda *_unused: self._save(), needs_row=False),
+        ]
+        about = _(
+            "Each field, the column that it will be read from, and its first values. Nothing is written until you confirm."
+        )
+        super().__init__(f"{_('Import')}: {path.name if path else options.media}", about, self._preview, actions)
+        self.kind, self.path, self.options = kind, path, options
+        self.headings: list[str] = []
+
+    def _preview(self, _site: Site) -> Listing:
+        rows: list[Row] = []
+        if self.path and self.kind in IMPORTABLE:
+            self.headings, rows = preview(IMPORTABLE[self.kind], self.path, self.options)
+        return Listing(["field", "column", "values"], rows, labels={"column": _("Column")})
+
+    def _map(self, row: Row) -> None:
+        def change(values: dict[str, str]) -> str:
+            name, options = row["field"].rstrip("*"), self.options
+            options.map.pop(name, None)
+            options.set.pop(name, None)
+            if values["value"]:
+                options.set[name] = values["value"]
+            elif values["column"]:
+                options.map[name] = values["column"]
+            elif row["column"]:
+                options.ignore.append(row["column"])
+            return ""
+
+        columns = {"": "—"} | {heading: heading for heading in self.headings if heading}
+        self.ask(
+            row["field"],
+            [Ask("column", _("Column"), row["column"] or "", columns), Ask("value", _("One value for every row"))],
+            change,
+        )
+
+    def _options(self) -> None:
+        def change(values: dict[str, str]) -> str:
+            ceiling = float(values["ceiling"]) if values["ceiling"].isdigit() else None
+            flags: Row = {name: values[name] == "yes" for name in ("percent", "skip_invalid", "correct", "restore")}
+            self.options = replace(
+                self.options, decimal=values["decimal"] or None, dates=values["dates"] or None, ceiling=ceiling, **flags
+            )
+            return ""
+
+        options = self.options
+        flags = {
+            "percent": _("Fractions are per cent"),
+            "skip_invalid": _("Skip the bad rows"),
+            "correct": _("Replace stored values"),
+            "restore": _("Bring back void rows"),
+        }
+        questions = [
+            Ask("decimal", _("The decimal mark"), options.decimal or "", {"": "—", ",": ",", ".": "."}),
+            Ask(
+                "dates", _("The order of day and month"), options.dates or "", {"": "—", "dmy": "31/03", "mdy": "03/31"}
+            ),
+            Ask("ceiling", _("Top of its range (ppm)"), f"{options.ceiling:.0f}" if options.ceiling else ""),
+            *(
+                Ask(name, label, "yes" if getattr(options, name) else "no", {"no": _("no"), "yes": _("yes")})
+                for name, label in flags.items()
+            ),
+        ]
+        self.ask(_("Options"), questions, change)
+
+    def _save(self) -> None:
+        self.ask(
+            _("Save this mapping"),
+            [Ask("name", _("Name"))],
+            lambda values: save_mapping(self.site, values["name"], self.options),
+        )
+
+    def _run(self, site: Site, dry_run: bool) -> list[Imported]:
+        return import_files(
+            site, self.kind, [self.path] if self.path else [], replace(self.options, dry_run=dry_run), self.progress
+        )
+
+    def _check(self) -> None:
+        def imported(results: list[Imported]) -> None:
+            self.app.pop_screen()
+            self.app.push_screen(Notice(_("Import"), _told(results, 200)))
+
+        def confirm(results: list[Imported]) -> None:
+            self.tell("")
+            options = {
+                _("Import"): lambda: self.work(lambda site: self._run(site, False), imported),
+                _("Not now"): lambda: None,
+            }
+            self.app.push_screen(Choose(_("This is what would change"), options, _told(results, 100)))
+
+        self.progress()
+        self.work(lambda site: self._run(site, True), confirm)
+
+
+class ImportPage(ListPage):
+    def __init__(self) -> None:
+        actions = [
+            Action("n", _("Import a file"), lambda *_unused: self._new(), needs_row=False),
+            Action("w", _("Withdraw, or bring back"), lambda _page, row: self._withdraw(row)),
+        ]
+        super().__init__(
+            _("Import"), _("The imports so far. Withdrawing one voids all that it added."), corrections.imports, actions
+        )
+
+    def _withdraw(self, row: Row) -> None:
+        self.ask(
+            row["file"],
+            [reason()],
+            lambda values: corrections.withdraw(self.site, row["batch"], row["state"] != "withdrawn", values["reason"]),
+        )
+
+    def _new(self) -> None:
+        pages: list[_Mapping] = []
+
+        def prepare(values: dict[str, str]) -> None:
+            options = ImportOptions(
+                sheet=values["sheet"] or None, media=_path(values["media"]) if values["media"] else None
+            )
+            options = with_mapping(self.site, values["mapping"], options) if values["mapping"] else options
+            path = _path(values["file"]) if values["file"] or not options.media else None
+            if path:
+                path.open("rb").close()
+            pages.append(_Mapping(values["kind"], path, options))
+
+        kinds = {name: _(kind.label) for name, kind in IMPORTABLE.items()} | {"tva": _("a TVA log")}
+        questions = [
+            Ask("kind", _("Kind"), choices=kinds),
+            Ask("file", _("File"), hint="CSV, XLSX, XLS, ODS"),
+            Ask("sheet", _("Which sheet of a workbook")),
+            Ask("mapping", _("Use a saved mapping")),
+            Ask("media", _("The camera's card")),
+        ]
+        self.app.push_screen(Form(_("Import a file"), questions, prepare, lambda: self.app.push_screen(pages[-1])))

@@ -1,0 +1,151 @@
+"""What every screen shares: a title, single keys, help, and slow work kept off the keyboard's thread."""
+
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from gettext import gettext as _
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.screen import Screen
+from textual.widget import Widget
+from textual.widgets import Static
+
+from fieldkit.app.failures import explain
+from fieldkit.app.plain import safe
+from fieldkit.store.site import Site
+from fieldkit.tui.dialogs import Notice
+
+if TYPE_CHECKING:
+    from fieldkit.tui.app import FieldkitApp
+
+T = TypeVar("T")
+_NAMES = {"escape": "Esc", "enter": "Enter", "left": "←", "right": "→", "slash": "/", "delete": "Del"}
+
+
+class Key(NamedTuple):
+    key: str
+    label: str
+    run: Callable[[], object]
+
+    @property
+    def name(self) -> str:
+        return _NAMES.get(self.key, self.key.upper() if len(self.key) > 1 else self.key)
+
+
+class Page(Screen[None]):
+    AUTO_FOCUS = ""
+    app: "FieldkitApp"
+
+    def __init__(self, heading: str, about: str) -> None:
+        super().__init__()
+        self.heading, self.about = heading, about
+        self._jobs = 0
+
+    @property
+    def site(self) -> Site:
+        assert self.app.site is not None
+        return self.app.site
+
+    def body(self) -> Iterable[Widget]:
+        return [Static(id="body", markup=False)]
+
+    def keys(self) -> list[Key]:
+        return []
+
+    def _every_key(self) -> list[Key]:
+        back = Key("escape", _("Back") if len(self.app.screen_stack) > 2 else _("Quit"), self.leave)
+        return [*self.keys(), Key("f1", _("Help"), self.help), back]
+
+    def compose(self) -> ComposeResult:
+        yield Static(safe(self.heading), id="title", markup=False)
+        yield from self.body()
+        yield Static(id="message", markup=False)
+        yield Static(id="keys", markup=False)
+
+    def on_mount(self) -> None:
+        self.show_keys()
+        self.tell("")
+
+    def show_keys(self) -> None:
+        line = Text()
+        for key in self._every_key():
+            if key.label:
+                line.append(key.name, "reverse bold").append("\u00a0" + key.label.replace(" ", "\u00a0") + " ")
+        self.put("keys", line)
+
+    def put(self, name: str, content: Text | str) -> None:
+        self.query_one(f"#{name}", Static).update(content)
+
+    def tell(self, message: str) -> None:
+        self.put("message", "\n".join(map(safe, message.split("\n"))))
+        self.query_one("#message").display = bool(message)
+
+    def on_key(self, event: events.Key) -> None:
+        # Here and not in bindings, which fast keystrokes overtake.
+        if not self.is_current:
+            return
+        handled = self.typed(event)
+        for key in () if handled else self._every_key():
+            if event.key == key.key or (event.character or "").lower() == key.key:
+                handled = True
+                self.tell("")
+                self.attempt(key.run)
+                break
+        if handled:
+            event.stop()
+            event.prevent_default()
+
+    def typed(self, event: events.Key) -> bool:
+        """A screen's chance to take a key for itself."""
+        return False
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except Exception as error:
+            self.failed(error)
+
+    def failed(self, error: BaseException) -> None:
+        self.app.bell()
+        text = explain(error)
+        if len(text) > 230 or "\n" in text:
+            self.tell("")
+            self.app.push_screen(Notice(_("Problem"), text))
+        else:
+            self.tell(text)
+
+    def work(self, job: Callable[[Site], T], done: Callable[[T], object], only_latest: bool = False) -> None:
+        """`job` runs on a thread, with a connection of its own."""
+        self._jobs += only_latest
+        mine, app = self._jobs, self.app
+
+        def finish(outcome: Callable[[], object]) -> None:
+            if self.is_attached and (not only_latest or mine == self._jobs):
+                self.attempt(outcome)
+
+        def run() -> None:
+            try:
+                with app.site.reopen() if app.site else nullcontext() as site:
+                    result = job(site)  # type: ignore[arg-type]
+                app.call_from_thread(finish, lambda: done(result))
+            except Exception as error:
+                if app.is_running:
+                    app.call_from_thread(finish, lambda error=error: self.failed(error))
+
+        app.run_worker(run, thread=True, exit_on_error=False)
+
+    def progress(self, done: Any = "") -> None:
+        """May be called from a job's thread."""
+        self.call_later(self.tell, f"{_('Working…')} {done}")
+
+    def help(self) -> None:
+        keys = [f"{key.name:>6}  {key.label}" for key in self._every_key() if key.label]
+        self.app.push_screen(Notice(self.heading, "\n".join([self.about, "", *keys])))
+
+    def leave(self) -> None:
+        if len(self.app.screen_stack) > 2:
+            self.app.pop_screen()
+        else:
+            self.app.exit()

@@ -1,0 +1,52 @@
+"""What is due, and the routes that get it read."""
+
+from gettext import gettext as _
+
+from fieldkit.app import routes as planning
+from fieldkit.app import schedules
+from fieldkit.app.importing.by_hand import typed_day
+from fieldkit.i18n import show
+from fieldkit.model.columns import Row
+from fieldkit.tui.dialogs import Ask
+from fieldkit.tui.lists import Action, ListPage, from_records
+
+
+def new_route(page: ListPage, source: str = "all", unit: str = "") -> None:
+    def make(values: dict[str, str]) -> str:
+        day = typed_day(page.site, values.pop("day"))
+        name, count = planning.make_route(page.site, day=day, **values)
+        return _("Route {route}, components: {count}.").format(route=name, count=show(count))
+
+    questions = [
+        Ask("source", _("Made from"), source, {word: _(label) for word, label in planning.SOURCES.items()}),
+        Ask("unit", _("Unit"), unit),
+        Ask("area", _("Area")),
+        Ask("day", _("Date"), hint=_("Due by this day; or the day of the drift")),
+        Ask("technician", _("Technician")),
+        Ask("campaign", _("Campaign")),
+        Ask("name", _("Name")),
+    ]
+    page.ask(_("Make a route"), questions, make)
+
+
+def due() -> ListPage:
+    actions = [Action("m", _("Make a route"), lambda page, row: new_route(page, "due", row["unit"] or ""))]
+    about = _("Each component's next monitoring, the soonest first, with the reason under the list.")
+    return ListPage(_("Due"), about, from_records(schedules.due), actions, detail=["reason"])
+
+
+def _assign(page: ListPage, row: Row) -> None:
+    question = Ask("technician", _("Technician"), row["technician"] or "")
+    page.ask(
+        row["route"], [question], lambda values: planning.assign_route(page.site, row["route"], values["technician"])
+    )
+
+
+def routes() -> ListPage:
+    actions = [
+        Action("m", _("Make a route"), lambda page, _row: new_route(page), needs_row=False),
+        Action("a", _("Assign"), _assign),
+    ]
+    return ListPage(
+        _("Routes"), _("A route reaches a laptop with the next sync."), from_records(planning.routes), actions
+    )
