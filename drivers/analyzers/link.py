@@ -11,6 +11,7 @@ import serial
 from drivers.analyzers.protocol import Protocol, Sample
 
 RETRY_S = 0.5
+POLL_S = 0.005  # reads never block: one that waits for more bytes loses those it has when the port goes
 SILENT_S = 10  # a port that says nothing for this long is opened afresh
 
 
@@ -54,7 +55,7 @@ class Link:
             port = None
             try:
                 port = serial.serial_for_url(
-                    self.port, self.protocol.baud, timeout=0.05, write_timeout=2, do_not_open=True
+                    self.port, self.protocol.baud, timeout=0, write_timeout=2, do_not_open=True
                 )
                 if self.port.startswith("socket://"):
                     # Opening drops what has arrived, but nothing on a new connection is stale.
@@ -81,9 +82,11 @@ class Link:
                 commands.append(self.protocol.ignition)
             for command in commands:
                 port.write(command)
-            if data := port.read(max(port.in_waiting, 1)):
+            if data := port.read(4096):
                 heard = time.monotonic()
                 for sample in self.protocol.feed(data):
                     self.events.put((heard, sample))
             elif time.monotonic() - heard > SILENT_S:
                 raise TimeoutError(f"no data for {SILENT_S} s")
+            else:
+                self._stop.wait(POLL_S)

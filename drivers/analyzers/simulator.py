@@ -72,6 +72,7 @@ class Simulator:
         self.name, self.interval, self.wander, self.faults = name, interval, wander, faults
         self.detector, self.plugged = Detector(), True
         self.received = b""
+        self.limit = math.inf  # it falls silent after this many samples, so that a script can go step by step
         self._server = socket.create_server(("127.0.0.1", port))
         self._server.settimeout(0.1)
         self.url = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
@@ -117,7 +118,7 @@ class Simulator:
                     client.sendall(b"YTyt CHEK\r\n")
             ticked = time.monotonic() >= due
             due = time.monotonic() + self.interval if ticked else due
-            if polled or (ticked and reporting):
+            if (polled or (ticked and reporting)) and self._ticks < self.limit:
                 plugged = self._act()
                 line = VOICES[self.name](self.detector.read(1))
                 client.sendall(line if plugged and self.plugged else line[: len(line) * 2 // 5])

@@ -1,6 +1,5 @@
 """Finding a sheet's headings, and reading the wanted columns as their distinct values."""
 
-import gc
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,8 @@ from numpy.typing import NDArray
 from drivers.errors import DriverError
 from drivers.sheets.files import MAX_COLUMNS, Grid, grids
 from drivers.sheets.text import tidy
+
+MAX_DISTINCT = 300_000
 
 
 class NoHeadings(DriverError):
@@ -73,6 +74,26 @@ def _tidy_all(cells: list[Any]) -> list[str | float]:
     return cells if clean else list(map(_plain, cells))
 
 
+class _Gatherer:
+    """Numbers a column's distinct cells. Where nearly all differ, as timestamps do, it gives up looking for repeats."""
+
+    def __init__(self) -> None:
+        self._seen: dict[Any, int] = defaultdict(count().__next__)
+        self._codes = [np.zeros(0, np.int32)]
+        self._rest: list[Any] = []
+
+    def add(self, cells: list[Any]) -> None:
+        if self._rest or len(self._seen) > MAX_DISTINCT:
+            self._rest += cells
+        else:
+            self._codes.append(np.fromiter(map(self._seen.__getitem__, cells), np.int32, len(cells)))
+
+    def column(self) -> Column:
+        later = np.arange(len(self._rest), dtype=np.int32) + len(self._seen)
+        cells, self._seen = [*self._seen, *self._rest], {}
+        return Column(np.concatenate([*self._codes, later]), _tidy_all(cells))
+
+
 @dataclass
 class Body:
     columns: dict[int, Column]
@@ -95,30 +116,25 @@ class Sheet:
         return islice(self.grid.rows(), self.heading_row + 1, None)
 
     def read(self, wanted: Collection[int], progress: Callable[[int], None]) -> Body:
-        seen: dict[int, dict[Any, int]] = {index: defaultdict(count().__next__) for index in wanted}
-        codes: dict[int, list[NDArray[Any]]] = {index: [np.zeros(0, np.int32)] for index in wanted}
+        gatherers = {index: _Gatherer() for index in wanted}
         width, total, overlong = len(self.headings), 0, []
         source = self.rows()
-        gc.disable()  # these short-lived lists hold no cycles, and collecting them doubles the time
-        try:
-            while chunk := list(islice(source, 20_000)):
-                if set(map(len, chunk)) != {width}:
-                    overlong += [total + i for i, row in enumerate(chunk) if any(map(as_text, row[width:]))]
-                    chunk = [row if len(row) >= width else [*row, *[""] * (width - len(row))] for row in chunk]
-                for index in wanted:
-                    cells = map(itemgetter(index), chunk)
-                    codes[index].append(np.fromiter(map(seen[index].__getitem__, cells), np.int32, len(chunk)))
-                total += len(chunk)
-                progress(total)
-        finally:
-            gc.enable()
-        columns = {i: Column(np.concatenate(codes.pop(i)), _tidy_all(list(seen.pop(i)))) for i in wanted}
+        # Few rows at a time, so that they are still in the processor's cache for the last column.
+        while chunk := list(islice(source, 1000)):
+            if set(map(len, chunk)) != {width}:
+                overlong += [total + i for i, row in enumerate(chunk) if any(map(as_text, row[width:]))]
+                chunk = [row if len(row) >= width else [*row, *[""] * (width - len(row))] for row in chunk]
+            for index, gatherer in gatherers.items():
+                gatherer.add(list(map(itemgetter(index), chunk)))
+            total += len(chunk)
+            progress(total)
+        columns = {index: gatherers.pop(index).column() for index in wanted}
         # Empty rows, and the headings repeated on each printed page, are not data.
         empty, repeated = np.ones(total, bool), np.ones(total, bool)
         for index, column in columns.items():
-            cells_ = np.array(column.cells, object)
-            empty &= (cells_ == "")[column.codes]
-            repeated &= (cells_ == self.headings[index])[column.codes]
+            every = np.array(column.cells, object)
+            empty &= (every == "")[column.codes]
+            repeated &= (every == self.headings[index])[column.codes]
         keep = np.flatnonzero(~(empty | repeated))
         return Body(
             {index: column.take(keep) for index, column in columns.items()},

@@ -79,7 +79,7 @@ class Listing:
         if key == "ppm" and row.get("over_range"):
             return ">" + show(value)
         if isinstance(value, float) and key.endswith(("_kg", "_t", "percent")):
-            return show_number(value, 3 if key.endswith("_t") or 0 < abs(value) < 1 else 1)
+            return show_number(value, 3 if key.endswith("_t") or (key.endswith("_kg") and 0 < value < 1) else 1)
         if isinstance(value, list) and len(value) > 4:
             return f"{show(value[:4])} (+{show(len(value) - 4)})"
         return str(value) if key == "year" and value else show(value)

@@ -1,5 +1,6 @@
 """The entry point. A command's module is loaded only when it runs, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 from gettext import gettext as _
@@ -165,6 +166,8 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # numpy starts a thread for each core when it loads, and nothing here has work for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A large site makes millions of objects with no cycles among them, and looking for some would double the time.
+    gc.set_threshold(200_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):
         # Windows would otherwise write a redirected result in its old code page.
         stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]

@@ -9,7 +9,7 @@ import numpy as np
 
 from fieldkit.emissions import factors
 from fieldkit.emissions.rates import Rater, composition
-from fieldkit.i18n import show_number
+from fieldkit.i18n import show, show_number
 from fieldkit.model.columns import Array, Coded, Row, Table
 
 
@@ -91,7 +91,7 @@ def _notes(lines: Table, weights: Array, rater: Rater, streams: list[Row], by_fa
     if lent[used].any():
         rows = sorted({f"{rater.factors[i].type}/{rater.factors[i].service}" for i in used if lent[i]})
         message = _("{count} components have no row of their own in a table, and took a substitute: {rows}.")
-        notes.append(message.format(count=_count(lines, weights, lent[lines["factor"]]), rows=", ".join(rows)))
+        notes.append(message.format(count=show(_count(lines, weights, lent[lines["factor"]])), rows=", ".join(rows)))
     for trust, message in (
         ("unconfirmed", _("{kg} kg rest on figures not confirmed against their source: {sources}.")),
         ("weak", _("{kg} kg rest on figures confirmed only by one weak, second-hand copy: {sources}.")),
@@ -111,7 +111,7 @@ def _notes(lines: Table, weights: Array, rater: Rater, streams: list[Row], by_fa
     ):
         flags = np.array(list(map(chosen, streams)))
         if flags.any() and (count := _count(lines, weights, flags[lines["stream"]])):
-            notes.append(message.format(count=count))
+            notes.append(message.format(count=show(count)))
     adjustments = [rater.methane_adjustment(*composition(stream)[::2]) for stream in streams]
     for marks, message in (
         (
@@ -126,7 +126,7 @@ def _notes(lines: Table, weights: Array, rater: Rater, streams: list[Row], by_fa
         if any(marks) and (
             count := _count(lines, weights, np.array(marks)[lines["stream"]] & screened[lines["factor"]])
         ):
-            notes.append(message.format(count=count))
+            notes.append(message.format(count=show(count)))
     return notes
 
 

@@ -175,7 +175,7 @@ def _repairs(records: Records) -> dict[int, list[Row]]:
 
 
 def _other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Row]) -> list[Step]:
-    clock, steps = plant.clock, []
+    clock, steps = plant.clock, list[Step]()
     for survey in surveys.of(component):
         steps.append(
             Step(

@@ -53,7 +53,7 @@ class Plant:
 
     def epoch(self, day: date) -> date:
         """The day since which no rule or stream has changed."""
-        return self._changes[bisect_right(self._changes, day) - 1]
+        return self._changes[bisect_right(self._changes, day) - 1] if len(self._changes) > 1 else date.min
 
     def stream_values(self, name: str, day: date, default: float) -> Array:
         key = (name, self.epoch(day))

@@ -75,10 +75,9 @@ def load(conn: Conn, kind: Kind, fields: Iterable[str], wanted: Collection[int] 
 
 
 def holdings(conn: Conn, where: str = "1", *params: object) -> Table:
-    rows = conn.execute(f"SELECT component, name, since, tie FROM holding WHERE {where}", params).fetchall()
-    columns = list(zip(*rows, strict=True)) or [()] * 4
-    types = {"id": np.int64, "name": np.int64, "since": float, "tie": np.int64}
-    return {name: np.array(column, types[name]) for name, column in zip(types, columns, strict=True)}
+    types = [("id", "i8"), ("name", "i8"), ("since", "f8"), ("tie", "i8")]
+    rows = np.fromiter(conn.execute(f"SELECT component, name, since, tie FROM holding WHERE {where}", params), types)
+    return {name: rows[name].copy() for name, _type in types}
 
 
 def mark_stale(conn: Conn, ids: Iterable[int]) -> None:

@@ -1,15 +1,14 @@
 """Register rows as they stand: the `now_` tables, merged field by field from first entries and edits."""
 
+import json
 import zlib
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from functools import cache as memo
-from typing import Any
 
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import Kind
 from fieldkit.store.layout import quoted
 from fieldkit.store.tables import AMONG, Conn, among, column_of, name_ids
@@ -82,35 +81,40 @@ def refresh(conn: Conn, kind: Kind, entities: Collection[str] | None) -> list[in
 
 def refresh_holdings(conn: Conn, ids: Collection[int], clock: Clock) -> set[int]:
     """Work out which tags these components have had. Returns the tags whose facts may have changed hands."""
-
-    @memo
-    def since(day: str | None) -> float:
-        return clock.start(date.fromisoformat(day)) if day else ALWAYS
-
-    chosen = among(sorted(ids))
-    before = set(conn.execute(f"SELECT * FROM holding WHERE component IN {AMONG}", [chosen]))
-    found = conn.execute(f"SELECT id, entity, enrolled FROM now_components WHERE id IN {AMONG}", [chosen]).fetchall()
-    claims: list[tuple[Any, ...]] = [
-        (number, entity[:-2], since(day), 0)
-        if entity.endswith("#0")
-        else (number, entity.rpartition("#")[0], since(day), _tie(entity))
-        for number, entity, day in found
-    ]
-    number_of = {entity: number for number, entity, _day in found}
-    few = (f"e.entity IN {AMONG}", among(number_of)) if len(found) < 1000 else ("1",)
-    for edit in read_edits(conn, COMPONENTS.name, f"e.field = 'tag' AND {few[0]}", *few[1:]):
-        if edit.active and edit.entity in number_of and edit.time is not None:
-            claims.append((number_of[edit.entity], edit.value, edit.time, _tie(edit.entity)))
-    names = name_ids(conn, [claim[1] for claim in claims], add=True).tolist()
-    rows = [(claim[0], name, claim[2], claim[3]) for claim, name in zip(claims, names, strict=True)]
-    conn.execute(f"DELETE FROM holding WHERE component IN {AMONG}", [chosen])
-    conn.executemany("INSERT OR IGNORE INTO holding VALUES (?, ?, ?, ?)", rows)
-    changed = before.symmetric_difference(rows)
-    # One tag on one component changes nothing: its facts were compared by that tag already.
-    moved = {row[0] for row in changed if row[3] or row in before}
-    shared = f"SELECT name FROM holding WHERE name IN {AMONG} GROUP BY name HAVING count(*) > 1"
-    return {row[1] for row in (*before, *rows) if row[0] in moved} | set(
-        column_of(conn, shared, among(row[1] for row in changed))
+    conn.create_function("day_start", 1, memo(lambda day: clock.start(date.fromisoformat(day))))
+    conn.create_function("tie_break", 1, _tie)
+    chosen, first_tag = [among(sorted(ids))], "substr(entity, 1, length(rtrim(entity, '0123456789')) - 1)"
+    before = set(conn.execute(f"SELECT * FROM holding WHERE component IN {AMONG}", chosen))
+    conn.execute(f"DELETE FROM holding WHERE component IN {AMONG}", chosen)
+    firsts = (
+        f"INSERT OR IGNORE INTO holding SELECT c.id, name.id, iif(enrolled IS NULL, {ALWAYS}, day_start(enrolled)),"
+        f" iif(entity GLOB '*#0', 0, tie_break(entity)) FROM now_components c CROSS JOIN name ON text = {first_tag}"
+        f" WHERE c.id IN {AMONG}"
+    )
+    if conn.execute(firsts, chosen).rowcount < len(ids):
+        name_ids(
+            conn, column_of(conn, f"SELECT {first_tag} FROM now_components WHERE id IN {AMONG}", *chosen), add=True
+        )
+        conn.execute(firsts, chosen)
+    retags = conn.execute(
+        "SELECT c.id, e.value, e.time, e.entity FROM "
+        + ("now_components c CROSS JOIN rec_edits e" if len(ids) < 1000 else "rec_edits e CROSS JOIN now_components c")
+        + " ON e.kind = 'components' AND e.entity = c.entity WHERE e.field = 'tag' AND e.time NOT NULL"
+        f" AND e.id >> 32 NOT IN (SELECT batch FROM aside) AND c.id IN {AMONG}",
+        chosen,
+    ).fetchall()
+    names = name_ids(conn, [json.loads(row[1]) for row in retags], add=True).tolist()
+    conn.executemany(
+        "INSERT OR IGNORE INTO holding VALUES (?, ?, ?, ?)",
+        [(number, name, time, _tie(entity)) for (number, _tag, time, entity), name in zip(retags, names, strict=True)],
+    )
+    # A new component with a new tag moves nothing: that tag's facts were compared with each other already.
+    shared = "EXISTS (SELECT 1 FROM holding other WHERE other.name = h.name AND other.component != h.component)"
+    where = "1" if before else f"tie OR {shared}"
+    after = set(conn.execute(f"SELECT * FROM holding h WHERE component IN {AMONG} AND ({where})", chosen))
+    moved = {row[0] for row in before ^ after}
+    return {row[1] for row in before | after if row[0] in moved} | set(
+        column_of(conn, f"SELECT name FROM holding WHERE component IN {AMONG}", among(moved))
     )
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fieldkit.model.columns import Array, Coded, Table, concat, is_null, texts
+from fieldkit.model.columns import Array, Coded, Table, is_null, texts
 from fieldkit.model.schema import Kind
 from fieldkit.store.layout import quoted
 from sync.batch import length
 
 Conn = sqlite3.Connection
 AMONG = "(SELECT value FROM json_each(?))"
-_CHUNK = 20_000
+_CHUNK = 2000
 
 
 def among(values: Iterable[Any]) -> str:
@@ -117,34 +117,31 @@ def insert(conn: Conn, kind: Kind, first_id: int, local: Table, progress: Callab
         progress(start + len(columns[0]))
 
 
-def _numbers(values: Sequence[Any]) -> Array:
-    try:
-        return np.array(values, float)
-    except ValueError:
-        # Only an SQL tool puts text here. It must not match its hash, and no true value is infinite.
-        return np.array([np.inf if isinstance(value, str | bytes) else value for value in values], float)
-
-
 def select(
     conn: Conn, kind: Kind, where: str = "1", params: Sequence[Any] = (), fields: Iterable[str] | None = None,
     source: str = "rec",
 ) -> Table:  # fmt: skip
     """Rows in their local form, with their `id`."""
     names = ["id", *(kind.by_name if fields is None else fields)]
-    cursor = conn.execute(f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} WHERE {where}", params)
-    parts = []
-    while rows := cursor.fetchmany(_CHUNK):
-        part = {}
-        for name, values in zip(names, zip(*rows, strict=True), strict=True):
-            if name == "id":
-                part[name] = np.array(values, np.int64)
-            elif values.count(None) == len(values):
-                part[name] = local_nulls(kind, name, len(values))
-            elif not kind[name].is_text:
-                part[name] = _numbers(values)
-            elif kind.subject:
-                part[name] = np.nan_to_num(_numbers(values), posinf=-1).astype(np.int32)
-            else:
-                part[name] = texts(["" if value is None else str(value) for value in values])
-        parts.append(part)
-    return concat(parts) if parts else {name: local_nulls(kind, name, 0) for name in names}
+    sql = f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} WHERE {where}"
+    types = [(n, "i8" if n == "id" else "O" if kind[n].is_text and not kind.subject else "f8") for n in names]
+    try:
+        rows = np.fromiter(conn.execute(sql, params), types)
+    except ValueError:
+        # Only an SQL tool puts text among numbers. It must not match its hash, and no true value is infinite.
+        mended = (
+            tuple(
+                np.inf if isinstance(v, str | bytes) and t == "f8" else v for v, (_n, t) in zip(row, types, strict=True)
+            )
+            for row in conn.execute(sql, params)
+        )
+        rows = np.fromiter(mended, types)
+    table = {}
+    for name, type_ in types:
+        if type_ == "O":
+            table[name] = texts(["" if value is None else str(value) for value in rows[name].tolist()])
+        elif name != "id" and kind[name].is_text:
+            table[name] = np.nan_to_num(rows[name], posinf=-1).astype(np.int32)
+        else:
+            table[name] = rows[name].copy()
+    return table

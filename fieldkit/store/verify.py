@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from gettext import gettext as _
 
@@ -35,10 +36,11 @@ class Verdict:
 
 def verify(site: Site, progress: Progress = no_progress) -> Verdict:
     verdict = Verdict()
-    # Its own connection, because the derived tables are rebuilt in temporary ones that shadow them.
-    with site.reopen() as own:
+    # Two connections at once, since SQLite works without Python's lock. Each checks one consistent state.
+    with site.reopen() as own, site.reopen() as other, ThreadPoolExecutor(1) as pool:
         conn = own.conn
         conn.execute("BEGIN")
+        derived = pool.submit(lambda: list(_check_derived(other.conn)))
         try:
             sealed = _check_chains(conn, site.id, verdict)
             for kind in KINDS.values():
@@ -46,7 +48,7 @@ def verify(site: Site, progress: Progress = no_progress) -> Verdict:
                 progress(verdict.records)
             verdict.digest = chain.digest(conn)
             if verdict.ok:
-                verdict.problems += map(_derived_differs, _check_derived(conn))
+                verdict.problems += map(_derived_differs, derived.result())
             _check_media(own, verdict)
         except (sqlite3.DatabaseError, ValueError, TypeError, IndexError, AttributeError, FieldkitError) as error:
             verdict.problems.append(
@@ -133,12 +135,15 @@ def _cache_matches(conn: Conn, kind: Kind, rows: Table) -> bool:
 
 
 def _check_derived(conn: Conn) -> Iterator[str]:
+    """Rebuilds each in a temporary table that shadows it, and compares the two."""
+    conn.execute("BEGIN")
     stored = dict(conn.execute("SELECT name, sql FROM sqlite_master WHERE type = 'view'"))
     yield from (name for name, sql in layout.views().items() if stored.get(name) != sql)
     if not _snapshot_matches(conn):
         yield "snapshot"
     for name, shape in layout.derived_tables().items():
         conn.execute(f"CREATE TEMP TABLE {name} {shape}")
+    conn.execute("CREATE INDEX temp.holding_name ON holding (name)")
     derive.rebuild(conn, caches=False)
     for name in layout.derived_tables():
         info = conn.execute(f"PRAGMA temp.table_info({name})").fetchall()

@@ -32,6 +32,11 @@ class Rows(Widget):
         return max(self.size.height - 1, 1)
 
     def show(self, listing: Listing) -> None:
+        # The cursor stays on its record when the list is reordered, or the next key would act on another.
+        was = self.row if isinstance(listing.rows, list) else None
+        if was and (keys := [key for key in ("tag", "found", "id", "route") if key in was]):
+            same = (i for i, row in enumerate(listing.rows) if all(row.get(key) == was[key] for key in keys))
+            self.cursor = next(same, self.cursor)
         self.listing, self._held = listing, (-1, 0, [])
         self.move(0)
 

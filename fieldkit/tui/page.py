@@ -69,11 +69,13 @@ class Page(Screen[None]):
         self.tell("")
 
     def show_keys(self) -> None:
-        line = Text()
-        for key in self._every_key():
-            if key.label:
-                line.append(key.name, "reverse bold").append("\u00a0" + key.label.replace(" ", "\u00a0") + " ")
-        self.put("keys", line)
+        lines = [Text()]
+        for key in (key for key in self._every_key() if key.label):
+            entry = Text.assemble((key.name, "reverse bold"), f" {key.label} ")
+            if len(lines[-1]) + len(entry) > self.app.size.width:
+                lines.append(Text())
+            lines[-1].append(entry)
+        self.put("keys", Text("\n").join(lines))
 
     def put(self, name: str, content: Text | str) -> None:
         self.query_one(f"#{name}", Static).update(content)

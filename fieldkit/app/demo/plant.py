@@ -73,7 +73,7 @@ def _stories(history: History, year: int) -> None:
     def pick(unit: str, type_: str) -> Row:
         row = next(
             r
-            for r in sheets["components"]
+            for r in reversed(sheets["components"])
             if (r["unit"], r["type"]) == (unit, type_) and r["tag"] not in leaked and r["stream"] != "gasoil"
         )
         leaked.add(row["tag"])

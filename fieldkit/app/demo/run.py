@@ -34,13 +34,13 @@ class _Bench:
     """A simulator run fast, on a clock that gains one second with each sample."""
 
     def __init__(self, start: float) -> None:
-        self.simulator, self.time = Simulator("tva2020", interval=0.004), start
+        self.simulator, self.time = Simulator("tva2020", interval=0.001), start
+        self.simulator.limit = 0
         self.link, self.sampler = Link(Tva2020(), self.simulator.url), Sampler(Tva2020.ceiling)
 
     def probe(self, ppm: float, seconds: int) -> None:
-        while not self.link.events.empty():
-            self.link.events.get()
         self.simulator.detector.at_probe = ppm
+        self.simulator.limit += seconds
         for _second in range(seconds):
             self.time += 1
             self.sampler.feed(self.time, self.link.events.get(timeout=20)[1])
