@@ -108,7 +108,8 @@ def _ods_styles(day_first: bool) -> str:
 
 def _ods_cell(value: Any) -> str:
     if isinstance(value, str):
-        return f'<table:table-cell office:value-type="string"><text:p>{escape(_CONTROL.sub("", value))}</text:p></table:table-cell>'
+        text = escape(_CONTROL.sub("", value))
+        return f'<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
     if isinstance(value, date):
         style = f'table:style-name="{type(value).__name__}"'
         return f'<table:table-cell {style} office:value-type="date" office:date-value="{value.isoformat()[:19]}"/>'
@@ -127,7 +128,8 @@ def write_ods(path: Path, sheets: Iterable[Worksheet], day_first: bool = False) 
         archive.writestr("mimetype", _ODS, zipfile.ZIP_STORED)
         archive.writestr(
             "META-INF/manifest.xml",
-            '<?xml version="1.0"?><m:manifest xmlns:m="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0" m:version="1.2">'
+            '<?xml version="1.0"?><m:manifest xmlns:m="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0"'
+            ' m:version="1.2">'
             f'<m:file-entry m:full-path="/" m:media-type="{_ODS}" m:version="1.2"/>'
             '<m:file-entry m:full-path="content.xml" m:media-type="text/xml"/></m:manifest>',
         )

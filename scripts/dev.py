@@ -1,4 +1,4 @@
-"""Set up a private environment in .venv, then run the demo or the tests. Needs only Python 3.11 or later."""
+"""Set up a private environment in .venv, then run a task. Needs only Python 3.11 or later."""
 
 import argparse
 import hashlib
@@ -12,6 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENV = ROOT / ".venv"
 PYTHON = ENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SCRIPTS = ("offline", "messages", "pictures")
 PANGO = {
     "apt-get": "apt-get install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
     "dnf": "dnf install -y pango dejavu-sans-fonts",
@@ -56,12 +57,15 @@ def ensure_pango() -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("task", choices=["demo", "test"])
+    parser.add_argument("task", choices=["demo", "test", *SCRIPTS])
     options, rest = parser.parse_known_args()
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what meets an old Python
         sys.exit("fieldkit needs Python 3.11 or later.")
     install("[dev]" if options.task == "test" else "")
-    ensure_pango()
+    if options.task != "offline":
+        ensure_pango()
+    if options.task in SCRIPTS:
+        return subprocess.run([PYTHON, ROOT / "scripts" / f"{options.task}.py", *rest]).returncode
     if options.task == "test":
         return subprocess.run([PYTHON, "-m", "pytest", "-q", "-n", "auto", *rest], cwd=ROOT).returncode
     return subprocess.run([PYTHON.with_name("fieldkit"), "demo", *rest]).returncode

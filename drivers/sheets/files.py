@@ -43,6 +43,17 @@ def grids(path: Path, sheet: str | None = None, encoding: str | None = None) -> 
     return _text(path, encoding or detect_encoding(path))
 
 
+def _refuse_swallowed_rows(path: Path, rows: list[list[str]], separator: str, line: int) -> None:
+    """A cell may hold line ends. One that holds whole rows began with a quote that was never closed."""
+    full = max(max(map(len, rows)) - 1, 1)
+    for row in rows:
+        inner = [text for cell in row for text in cell.splitlines()[1:]]
+        if any(text.count(separator) >= full for text in inner):
+            message = _("{file}, line {line}: an unclosed quote takes in the rows after it. Close or remove it.")
+            raise DriverError(message.format(file=path.name, line=line + 1))
+        line += 1 + len(inner)
+
+
 def _text(path: Path, encoding: str) -> list[Grid]:
     csv.field_size_limit(MAX_CELL)
 
@@ -50,7 +61,12 @@ def _text(path: Path, encoding: str) -> list[Grid]:
         try:
             with path.open(encoding=encoding, newline="") as file:
                 reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=False)
-                yield from reader
+                line = 0
+                while chunk := list(islice(reader, 1000)):
+                    if reader.line_num - line > len(chunk):
+                        _refuse_swallowed_rows(path, chunk, separator, line)
+                    line = reader.line_num
+                    yield from chunk
         except csv.Error:
             message = _("{file}, line {line}: a cell is longer than {limit} characters. Look for an unclosed quote.")
             raise DriverError(message.format(file=path.name, line=reader.line_num, limit=MAX_CELL)) from None

@@ -15,7 +15,7 @@ from fieldkit.model.clock import DAY, Clock, has_time
 from fieldkit.model.kinds import ATTACHMENTS, DEVICES, KINDS, RULES, SETTINGS
 from fieldkit.model.ldar_kinds import CALIBRATIONS, COMPONENTS, NOTES, OGI, OGI_CHECKS, READINGS, REPAIRS, UNTAGGED
 from fieldkit.model.schema import Kind
-from fieldkit.store import trust
+from fieldkit.store import chain, trust
 from fieldkit.store.changes import Draft, facts_at, find_fact
 from fieldkit.store.conflicts import CLAIM, Conflict, conflicts
 from fieldkit.store.facts import identity
@@ -95,7 +95,10 @@ def set_void(site: Site, record: str, void: bool, reason: str) -> None:
 
 
 def imports(site: Site) -> Listing:
-    sql = "SELECT hash, source, entered, author, seals, why FROM batch LEFT JOIN aside ON batch = id WHERE source != '' ORDER BY clock DESC"
+    sql = (
+        "SELECT hash, source, entered, author, seals, why FROM batch LEFT JOIN aside ON batch = id WHERE source !="
+        " '' ORDER BY clock DESC"
+    )
     with site.records() as records:
         rows = [
             {
@@ -114,20 +117,25 @@ def imports(site: Site) -> Listing:
 def _orphans(site: Site) -> set[tuple[str, str]]:
     """Names that records use, and that nothing defines."""
     tags = " UNION ".join(
-        f"SELECT tag FROM rec_{kind.sql_name} r WHERE NOT EXISTS (SELECT 1 FROM hidden WHERE kind = '{kind.name}' AND id = r.id)"
+        f"SELECT tag FROM rec_{kind.sql_name} r WHERE NOT EXISTS (SELECT 1 FROM hidden WHERE kind = '{kind.name}' AND"
+        " id = r.id)"
         for kind in KINDS.values()
         if kind.subject == "tag"
     )
     sql = (
         f"SELECT 'tag', text FROM name WHERE id IN ({tags} EXCEPT SELECT name FROM holding)"
-        " UNION SELECT 'stream', stream FROM now_components WHERE stream NOT IN (SELECT stream FROM now_streams) AND stream NOT NULL"
+        " UNION SELECT 'stream', stream FROM now_components WHERE stream NOT IN (SELECT stream FROM now_streams) AND"
+        " stream NOT NULL"
     )
     return set(site.conn.execute(sql))
 
 
 def withdraw(site: Site, batch: str, withdrawn: bool, reason: str) -> None:
     """Void all that an import added, or bring it back."""
-    sql = "SELECT hash, seals FROM batch WHERE source != '' AND (source = ?1 OR (length(?1) >= 6 AND substr(hash, 1, length(?1)) = ?1))"
+    sql = (
+        "SELECT hash, seals FROM batch WHERE source != '' AND (source = ?1 OR (length(?1) >= 6 AND substr(hash, 1,"
+        " length(?1)) = ?1))"
+    )
     with site.transaction():
         found = site.conn.execute(sql, [batch]).fetchall()
         if len(found) != 1:
@@ -201,13 +209,12 @@ def version_text(kind: Kind, field: str, value: object, clock: Clock) -> str:
 
 
 def conflict_listing(site: Site) -> Listing:
-    sql = "SELECT author, entered, coalesce(name, substr(b.device, 1, 8)) FROM batch b LEFT JOIN now_devices USING (device) WHERE b.id = ?"
     rows = []
     with site.records() as records:
         for item in conflicts(site.conn):
             options = []
             for version in item.versions:
-                author, entered, device = site.conn.execute(sql, [version.batch]).fetchone()
+                author, entered, device, *_rest = chain.origin(site.conn, version.batch)
                 text = version_text(item.kind, item.field, version.value, records.clock)
                 options.append(
                     {"value": text, "author": author, "device": device, "entered": records.clock.local(entered)}
@@ -234,7 +241,10 @@ def _settle_claim(site: Site, draft: Draft, item: Conflict, keeper: Version, rea
     with site.records() as records:
         today = records.today
     for entity in (version.value for version in item.versions if version is not keeper):
-        sql = "SELECT text FROM now_components c JOIN holding ON component = c.id JOIN name ON name.id = holding.name WHERE entity = ? AND text != tag ORDER BY since"
+        sql = (
+            "SELECT text FROM now_components c JOIN holding ON component = c.id JOIN name ON name.id = holding.name"
+            " WHERE entity = ? AND text != tag ORDER BY since"
+        )
         if earlier := column_of(site.conn, sql, entity):
             draft.edit_row(COMPONENTS, entity, {"tag": earlier[-1]}, reason, records.clock.start(today))
         else:

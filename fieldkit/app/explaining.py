@@ -54,7 +54,8 @@ def component(
         step
         | {
             "toc": show(step["toc_kg"]),
-            "detail": f"{step['basis']} {show(step['time'])}: {step['equation']} = {show(step['kg_h'])} kg/h. {step['table']}: {step['row']}",
+            "detail": f"{step['basis']} {show(step['time'])}: {step['equation']} = {show(step['kg_h'])} kg/h."
+            f" {step['table']}: {step['row']}",
         }
         for step in found
     ]

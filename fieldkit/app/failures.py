@@ -9,9 +9,11 @@ from fieldkit.errors import FieldkitError
 from reports.errors import ReportError
 from sync.errors import SyncError
 
+FORESEEN = (FieldkitError, DriverError, SyncError, ReportError)
+
 
 def explain(error: BaseException) -> str:
-    if isinstance(error, FieldkitError | DriverError | SyncError | ReportError):
+    if isinstance(error, FORESEEN):
         text = str(error)
     elif isinstance(error, OSError):
         message = _("{file}: {cause}. Check the name, the free space, and that no other program has it open.")

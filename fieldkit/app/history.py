@@ -8,7 +8,7 @@ from fieldkit.model.columns import Row
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
 from fieldkit.model.schema import Kind
-from fieldkit.store import facts, register
+from fieldkit.store import chain, facts, register
 from fieldkit.store.changes import facts_at
 from fieldkit.store.site import Site
 from fieldkit.store.tables import column_of, scalar, select
@@ -38,8 +38,7 @@ def history(site: Site, number: int) -> Listing:
             state: str | None,
             reason: str = "",
         ) -> None:
-            sql = "SELECT author, entered, clock, source, coalesce(name, substr(b.device, 1, 8)) FROM batch b LEFT JOIN now_devices USING (device) WHERE b.id = ?"
-            author, entered, order, source, device = conn.execute(sql, [batch]).fetchone()
+            author, entered, device, source, order = chain.origin(conn, batch)
             rows.append(
                 {
                     "time": None if time is None else clock.when(time),

@@ -27,7 +27,10 @@ def component_rows(site: Site, ids: Iterable[int]) -> list[Row]:
 
 def _free_since(site: Site, tag: str, day: date | None, but: int = 0) -> bool:
     """Whether the tag has had a holder. It must have none on the day."""
-    sql = "SELECT c.id, tag, removed FROM name JOIN holding ON holding.name = name.id JOIN now_components c ON c.id = component WHERE text = ?"
+    sql = (
+        "SELECT c.id, tag, removed FROM name JOIN holding ON holding.name = name.id JOIN now_components c ON c.id ="
+        " component WHERE text = ?"
+    )
     holders = [row for row in site.conn.execute(sql, [tag]) if row[0] != but]
     for _id, current, removed in holders:
         if current == tag and (not removed or (day and removed > day.isoformat())):

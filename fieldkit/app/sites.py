@@ -66,7 +66,8 @@ def location_warning(path: Path) -> str | None:
     path = path.resolve()
     if any(_CLOUD.fullmatch(part.lower()) for part in path.parent.parts) or _on_network(path):
         message = _(
-            "{file} is on a network share or in a cloud folder, where it can be damaged. Keep it on this computer's own disk, and use `sync folder` there."
+            "{file} is on a network share or in a cloud folder, where it can be damaged."
+            " Keep it on this computer's own disk, and use `sync folder` there."
         )
         return message.format(file=path.name)
     return None

@@ -72,7 +72,8 @@ def _fits(site: Site, batch: Batch, bundle: Bundle) -> None:
 
 def _missing(site: Site, bundle: Bundle, device: str) -> SyncError:
     cause = _(
-        "it follows records of device {device} that are not here. Merge the earlier bundle first, or export again without --for"
+        "it follows records of device {device} that are not here. Merge the earlier bundle first,"
+        " or export again without --for"
     )
     return bundle.refusal(cause.format(device=device_names(site).get(device, device[:8])))
 
@@ -122,7 +123,8 @@ def merge(
         if strangers and not admit:
             done.strangers = sorted({*done.strangers, *(f"{name} ({device[:8]})" for device, name in names.items())})
             cause = _(
-                "it has records of a device that is not admitted: {devices}. If you know it, run this again with --trust"
+                "it has records of a device that is not admitted: {devices}. If you know it,"
+                " run this again with --trust"
             )
             raise bundle.refusal(
                 cause.format(devices=", ".join(f"{name} ({device[:8]})" for device, name in names.items()))

@@ -154,9 +154,9 @@ def run(arguments: list[str]) -> int:
     except SystemExit as ending:
         return int(ending.code or 0)
     except Exception as error:
-        from fieldkit.app.failures import explain
+        from fieldkit.app.failures import FORESEEN, explain
 
-        if os.environ.get("FIELDKIT_DEBUG") and not isinstance(error, FieldkitError):
+        if os.environ.get("FIELDKIT_DEBUG") and not isinstance(error, (*FORESEEN, OSError)):
             raise
         print(explain(error), file=sys.stderr)
         return 2

@@ -51,8 +51,8 @@ def import_(
     format_: Format = "table",
 ) -> None:
     options = ImportOptions(
-        pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates, dst,
-        ceiling, percent, media, duration(clock_offset), dry_run, skip_invalid, correct, restore,
+        pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates,
+        dst, ceiling, percent, media, duration(clock_offset), dry_run, skip_invalid, correct, restore,
     )  # fmt: skip
     with opened(site) as own:
         options = with_mapping(own, mapping, options) if mapping else options

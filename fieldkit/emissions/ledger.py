@@ -86,6 +86,8 @@ def weigh(book: Ledger, pieces: Table) -> Table:
     """Add each piece's hours, mean rate and mass."""
     rate = pieces["rate"]
     if "slope" in pieces:
-        rate = rate + pieces["slope"] * ((pieces["start"] + pieces["end"]) / 2 - book.points["time"][pieces["point"]])
+        rate = rate + pieces["slope"] * (
+            (pieces["start"] + pieces["end"]) / 2 - book.points["time"][pieces["point"]] // 1
+        )
     hours = (pieces["end"] - pieces["start"]) / 3600 * pieces["share"]
     return pieces | {"rate": rate, "hours": hours, "kg": rate * hours}

@@ -16,7 +16,7 @@ Span = tuple[float, float]
 
 def spread(points: Table, rate: Array, interval: str) -> Table:
     """Each point's share of time: `rate` holds at the point, and changes by `slope` a second from there."""
-    time, index = points["time"], np.arange(len(rate), dtype=np.int32)
+    time, index = np.floor(points["time"]), np.arange(len(rate), dtype=np.int32)
     last = ends(points["component"])
     next_time = np.roll(time, -1)
     holds = points["leak"] & (np.roll(points["level"], -1) < points["level"])

@@ -134,7 +134,7 @@ def summarise(
     lines: Table, weights: Array, rater: Rater, streams: list[Row], by: Mapping[str, Coded], settings: Row,
     notes: Sequence[str] = (),
 ) -> Emissions:  # fmt: skip
-    """Each line has its `component`, `kg`, `factor`, `stream` and `end`. `weights` counts what a component stands for."""
+    """Each line has its `component`, `kg`, `factor`, `stream` and `end`. `weights` is how many each component is."""
     by_stream = np.bincount(lines["stream"], lines["kg"], len(streams))
     by_factor = np.bincount(lines["factor"], lines["kg"], len(rater.factors))
     species = _species(streams)

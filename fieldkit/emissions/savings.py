@@ -64,7 +64,8 @@ def savings(records: Records, period: Period, method: str | None = None) -> Savi
             )
         next_leak[leak.component] = leak.time
     assumption = _(
-        "Unrepaired, each leak would have kept its last reading, as read, until the period ended or the component leaked"
+        "Unrepaired, each leak would have kept its last reading, as read,"
+        " until the period ended or the component leaked"
         " again. Rates are by the method {method}, with no downtime."
     ).format(method=method)
     waiting.sort(key=lambda row: (-row["toc_kg_a_year"], row["tag"]))

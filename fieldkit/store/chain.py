@@ -20,6 +20,13 @@ def holds(conn: Conn, batch: str) -> bool:
     return scalar(conn, "SELECT 1 FROM batch WHERE hash = ?", batch) is not None
 
 
+def origin(conn: Conn, number: int) -> tuple[str, int, str, str, int]:
+    """A batch's author, time of entry, device's name, source and clock."""
+    columns = "author, entered, coalesce(name, substr(device, 1, 8)), source, clock"
+    sql = f"SELECT {columns} FROM batch LEFT JOIN now_devices USING (device) WHERE batch.id = ?"
+    return conn.execute(sql, [number]).fetchone()
+
+
 def heads(conn: Conn) -> list[Head]:
     return [Head(*row) for row in conn.execute("SELECT device, batch, signature FROM head ORDER BY batch")]
 

@@ -152,7 +152,7 @@ class Draft:
             self.edits.append(edit(kind.name, entity, name, value, over, reason, time=time))
 
     def add_facts(self, kind: Kind, table: Table, correct: bool = False, restore: bool = False) -> Outcome:
-        """Adds those that are not stored yet. With `correct`, another value for a stored subject and time replaces it."""
+        """Adds the new ones. With `correct`, another value for a stored subject and time replaces it."""
         if "time" not in table or np.isnan(table["time"]).any():
             table = table | {"time": np.zeros(length(table))}
         table = {name: column for name, column in table.items() if name != "nth"}

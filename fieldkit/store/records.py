@@ -193,7 +193,7 @@ class Records:
     def facts_reaching_back(
         self, kind: Kind, fields: list[str], start: float, end: float, settles: Callable[[Facts], Array], whole: Array
     ) -> Facts:
-        """Also what came before `start`, back to a fact that `settles` each component; everything for those in `whole`."""
+        """Also what came before `start`, back to a fact that `settles` each component; all of it for `whole`."""
         parts = [self.facts(kind, fields, start, end).columns]
         wanting = np.ones(len(self.register), bool)
         for period in reversed([p for p in cache.periods(self.conn, kind) if p << PERIOD_BITS < start]):

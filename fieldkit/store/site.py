@@ -159,7 +159,7 @@ class Site:
         progress: Progress = no_progress,
         local: dict[str, Table] | None = None,
     ) -> str | None:
-        """Add one signed batch and return its name, or None if it has no rows. `local` spares looking up words again."""
+        """Add one signed batch and return its name, or None if it has no rows. `local` has its words looked up."""
         tables = {name: table for name, table in tables.items() if length(table)}
         if not tables:
             return None

@@ -33,7 +33,8 @@ class _Mapping(ListPage):
             Action("s", _("Save this mapping"), lambda *_unused: self._save(), needs_row=False),
         ]
         about = _(
-            "Each field, the column that it will be read from, and its first values. Nothing is written until you confirm."
+            "Each field, the column that it will be read from, and its first values."
+            " Nothing is written until you confirm."
         )
         super().__init__(f"{_('Import')}: {path.name if path else options.media}", about, self._preview, actions)
         self.kind, self.path, self.options = kind, path, options

@@ -222,7 +222,8 @@ class RoundPage(Page):
             f"{_('Threshold')} {show(stop.threshold)} ppm",
         ]
         earlier = [
-            f"{show(r['time'])[:10]} {_READINGS.cell('ppm', r) or _READINGS.cell('sensory', r) or '—'}{'!' * r['leaking']}"
+            f"{show(r['time'])[:10]}"
+            f" {_READINGS.cell('ppm', r) or _READINGS.cell('sensory', r) or '—'}{'!' * r['leaking']}"
             for r in stop.readings[:3]
         ]
         background = f"{_('Background')} {show(work.background) or '—'} ppm"

@@ -68,7 +68,8 @@ def _laptop(folder: Path, stick: Path, crew: int, route: str, start: float, say:
                 work.refresh()
                 if saved["leaking"] and work.stop.leak:
                     say(
-                        f"  {folder.name}: {saved['tag']} {show(round(saved['ppm']))} ppm, {_('LEAK')}. {deadlines_text(work.stop.leak)}"
+                        f"  {folder.name}: {saved['tag']} {show(round(saved['ppm']))} ppm, {_('LEAK')}."
+                        f" {deadlines_text(work.stop.leak)}"
                     )
                 work.advance()
             syncing.sync_folder(site, stick)

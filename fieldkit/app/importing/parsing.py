@@ -212,7 +212,8 @@ def _times(
         (
             repeated & (not options.dst),
             _(
-                "Rows {rows}: that hour came twice as the clocks went back. The first is taken; --dst second takes the other."
+                "Rows {rows}: that hour came twice as the clocks went back. The first is taken;"
+                " --dst second takes the other."
             ),
         ),
         (skipped, _("Rows {rows}: that hour was skipped as the clocks went forward. It is read as winter time.")),

@@ -106,7 +106,8 @@ def _identify_census(records: Records, parsed: Parsed) -> None:
             table["entity"][index] = (now or past)[-1]
     if freed:
         message = _(
-            "These tags were removed or replaced, so their rows change nothing: {tags}. To reuse one: `fieldkit component add`."
+            "These tags were removed or replaced, so their rows change nothing: {tags}. To reuse one:"
+            " `fieldkit component add`."
         )
         parsed.notes.append(message.format(tags=", ".join(freed[:20])))
 
@@ -150,7 +151,8 @@ def _warn(records: Records, parsed: Parsed) -> None:
         top = int(counts.argmax()) if len(counts) else None
         if top is not None and values[top] % 1000 in (0, 999) and counts[top] >= max(5, 10 * counts[top + 1 :].sum()):
             message = _(
-                "{count} readings are exactly {ppm} ppm. If that is the instrument's ceiling, they are over range and emit far more: use --ceiling {value}."
+                "{count} readings are exactly {ppm} ppm. If that is the instrument's ceiling,"
+                " they are over range and emit far more: use --ceiling {value}."
             )
             parsed.notes.append(
                 message.format(count=show(int(counts[top])), ppm=show_number(values[top]), value=f"{values[top]:.0f}")

@@ -73,7 +73,7 @@ def read_file(
 
 
 def preview(kind: Kind, path: Path, options: ImportOptions) -> tuple[list[str], list[Row]]:
-    """The headings as --map names them; and each field with its column and first values, even if it cannot be read yet."""
+    """The headings as --map names them, and each field with its column and first values."""
     try:
         sheet = open_for(kind, path, options)
     except NoHeadings:
@@ -166,7 +166,8 @@ def _account(result: Imported, kind: Kind, outcome: Outcome, clock: Clock) -> No
         (result.changes if outcome.corrected else result.warnings).append(text)
     if outcome.rivals and not outcome.corrected:
         message = _(
-            "Rows with other values for a stored tag and time: {count}. Both are kept; with --correct, these would replace the old."
+            "Rows with other values for a stored tag and time: {count}. Both are kept; with --correct,"
+            " these would replace the old."
         )
         result.warnings.append(message.format(count=len(outcome.rivals)))
 
@@ -186,7 +187,7 @@ def import_files(
     options: ImportOptions | None = None,
     progress: Progress = no_progress,
 ) -> list[Imported]:
-    """Import sheets of one kind, or with "tva", analyzer logs. Raises FieldkitError, with nothing written, for any bad row."""
+    """Import sheets of one kind, or with "tva", analyzer logs. A bad row raises FieldkitError, and nothing is written."""
     options, files = options or ImportOptions(), [Path(path) for path in paths]
     kind = IMPORTABLE.get(one_of(kind_name, [*IMPORTABLE, "tva"]))
     if not files and not (kind is OGI and options.media):

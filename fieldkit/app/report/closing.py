@@ -93,7 +93,8 @@ def closing(subject: Subject) -> Iterator[Block]:
     )
     yield Text(
         _(
-            "`fieldkit verify` prints the same digest wherever the same records are held. `fieldkit issued FILE` says whether a file is the report issued."
+            "`fieldkit verify` prints the same digest wherever the same records are held."
+            " `fieldkit issued FILE` says whether a file is the report issued."
         ),
         "note",
     )

@@ -163,7 +163,8 @@ def rules(subject: Subject) -> Iterator[Block]:
     yield Bullets(
         [
             _(
-                "A leak is judged as read, with no background subtracted. Over range, sensory and OGI leaks always count."
+                "A leak is judged as read, with no background subtracted. Over range,"
+                " sensory and OGI leaks always count."
             ),
             _("The first reading's rate reaches back to the period's start, and the last one's forward to its end."),
             _("A leak's rate holds until a lower reading. A component with no reading takes the average factor."),
