@@ -24,7 +24,7 @@ def preferences(folder: Path) -> dict[str, Any]:
     return found if isinstance(found, dict) else {}
 
 
-def remember(folder: Path, **values: Any) -> None:
+def remember(folder: Path, /, **values: Any) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with atomic(folder / "preferences.json") as draft:
         draft.write_text(json.dumps(preferences(folder) | values, indent=1), "utf-8")

@@ -1,22 +1,28 @@
 """Bring the Italian catalogue up to date with the source, and compile it."""
 
+import ast
 import io
 from pathlib import Path
 
-from babel.messages import extract, mofile, pofile
+from babel.messages import mofile, pofile
 from babel.messages.catalog import Catalog
 
 ROOT = Path(__file__).resolve().parent.parent
 CATALOGUE = ROOT / "fieldkit/locale/it/LC_MESSAGES/fieldkit.po"
 
 
-def in_source() -> list[str]:
-    found: dict[str, None] = {}
-    for package in ("fieldkit", "drivers", "sync", "reports"):
-        for path in sorted((ROOT / package).rglob("*.py")):
-            messages = extract.extract_from_file("python", path, {"_": None, "N_": None, "gettext": None})
-            found |= dict.fromkeys(str(message[1]) for message in messages)
-    return list(found)
+def in_source() -> set[str]:
+    """From the syntax tree, since Babel's own extractor does not look inside f-strings."""
+    packages = ("fieldkit", "drivers", "sync", "reports")
+    trees = (ast.parse(path.read_bytes()) for package in packages for path in (ROOT / package).rglob("*.py"))
+    return {
+        node.args[0].value
+        for tree in trees
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call)
+        and getattr(node.func, "id", getattr(node.func, "attr", "")) in ("_", "N_", "gettext")
+        and isinstance(node.args[0], ast.Constant)
+    }
 
 
 def read() -> Catalog:

@@ -114,9 +114,13 @@ def parse_moments(
         return result
     month_first = np.full(size, np.nan)
     dated, bad = np.zeros((2, size), bool)
-    joined = "\n".join(cell if isinstance(cell, str) else "#" for cell in cells).encode("ascii", "replace").lower()
     seen: dict[bytes, int] = defaultdict(count().__next__)
-    shapes = np.fromiter(map(seen.__getitem__, joined.translate(_NINES).split(b"\n")), np.int32, size)
+    joined, shapes = bytearray(), np.zeros(size, np.int32)
+    for at in range(0, size, 5000):  # in blocks, to hold few small objects at once
+        text = "\n".join([cell if isinstance(cell, str) else "#" for cell in cells[at : at + 5000]])
+        block = text.encode("ascii", "replace").lower()
+        shapes[at : at + 5000] = list(map(seen.__getitem__, block.translate(_NINES).split(b"\n")))
+        joined += block + b"\n"
     lengths = np.array([len(shape) + 1 for shape in seen])[shapes]
     begins, data = np.cumsum(lengths) - lengths, np.frombuffer(joined, np.uint8)
     groups = np.split(np.argsort(shapes, kind="stable"), np.cumsum(np.bincount(shapes))[:-1])

@@ -66,11 +66,11 @@ def _plain(cell: Any) -> str | float:
 
 def _tidy_all(cells: list[Any]) -> list[str | float]:
     try:
-        joined = "|".join(cells)
+        joined = "|".join(["", *cells, ""])
     except TypeError:
         return list(map(_plain, cells))
     # A million clean timestamps are checked in one pass, not one call each.
-    clean = joined.isascii() and joined.isprintable() and not any(s in f"|{joined}|" for s in ("  ", "| ", " |"))
+    clean = joined.isascii() and joined.isprintable() and not any(s in joined for s in ("  ", "| ", " |"))
     return cells if clean else list(map(_plain, cells))
 
 

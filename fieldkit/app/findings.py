@@ -5,7 +5,6 @@ from gettext import gettext as _
 from fieldkit.app.listing import Listing
 from fieldkit.app.register import need_reason
 from fieldkit.audit.finding import Finding
-from fieldkit.audit.findings import audit
 from fieldkit.audit.register import field_exceptions
 from fieldkit.errors import FieldkitError
 from fieldkit.model.kinds import SIGNOFFS
@@ -31,9 +30,10 @@ def sign_off(site: Site, finding: str, reason: str) -> None:
         draft.save()
 
 
-def check_listed(records: Records, finding: str, findings: list[Finding] | None = None) -> None:
-    listed = {row["id"] for row in field_exceptions(records)}
-    if finding not in listed and finding not in {item.id for item in findings or audit(records)}:
+def check_listed(site: Site, finding: str, findings: list[Finding]) -> None:
+    with site.records() as records:
+        listed = {row["id"] for row in field_exceptions(records)} | {item.id for item in findings}
+    if finding not in listed:
         raise FieldkitError(
             _('There is no finding "{value}". Give an id from `fieldkit audit`, with the same --year.').format(
                 value=finding

@@ -9,6 +9,7 @@ from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.scope import Scope
 from fieldkit.model.clock import day_number, day_of_number
 from fieldkit.model.columns import Array, runs
+from fieldkit.model.periods import Period
 from fieldkit.programme.chronic import chronic_emitters
 from fieldkit.programme.due import next_due
 from fieldkit.programme.leaks import schedule
@@ -28,13 +29,13 @@ def _by_unit(scope: Scope, components: Array, days: Array | None = None) -> Iter
 def monitoring(scope: Scope) -> Iterator[Finding]:
     records, plant = scope.records, scope.plant
     due, today = records.once(next_due), day_number(records.today)
-    late = due.day < today
+    late = due.day <= day_number(records.last_whole_day)
     text = _("Unit {group}: components overdue for monitoring: {count} (due {when}).")
     yield from gather("overdue", _by_unit(scope, due.component[late], due.day[late]), text)
     readings = plant.readings
     first = day_number(records.clock.day(readings["time"].min())) if len(readings) else today
     read = np.bincount(readings["component"], minlength=len(scope.register)) > 0
-    since = np.maximum(scope.register.days("enrolled", first), first if len(readings) else -np.inf)
+    since = scope.register.days("enrolled", first)
     unread = ~read & plant.in_programme(records.today) & (since + 365 < today)
     text = _("Unit {group}: components still unread after their first year: {count}.")
     yield from gather("average-factor", _by_unit(scope, np.flatnonzero(unread)), text)
@@ -72,7 +73,7 @@ def imaging(scope: Scope) -> Iterator[Finding]:
     years = range(scope.period.first.year, scope.period.last.year + 1) if scope.period else range(began, today.year + 1)
     for year in years:
         # A year still running can yet be completed.
-        finished = (today.year, today.month, today.day) >= (year, 12, 31)
+        finished = scope.records.last_whole_day >= Period.of(year).last
         for unit in method21_coverage(scope.records, year):
             if unit.to_read and scope.unit in (None, unit.unit):
                 text = _("Unit {group}: components still to read by Method 21 in {year}: {count}.").replace(

@@ -44,7 +44,12 @@ def calibration(scope: Scope) -> Iterator[Finding]:
 
 def drift(scope: Scope) -> Iterator[Finding]:
     for test in scope.records.once(Instruments).tests:
-        if test.test == "drift" and test.gas_ppm and test.passed is False and scope.covers(test.day):
+        if (
+            test.test == "drift"
+            and test.gas_ppm
+            and abs(test.value or 0) > scope.limits.drift_percent + 1e-9
+            and scope.covers(test.day)
+        ):
             must, may = to_read_again(scope.records, test)
             text = _("Instrument {group} drifted by {percent}% on {when}.").replace(
                 "{percent}", show_number(test.value or 0, 1)

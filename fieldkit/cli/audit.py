@@ -1,5 +1,6 @@
 """Findings, figures and reports."""
 
+from datetime import date
 from gettext import gettext as _
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ import typer
 
 from fieldkit.app import findings
 from fieldkit.app.listing import Listing
+from fieldkit.audit.finding import Finding
 from fieldkit.audit.findings import audit as run_audit
 from fieldkit.audit.stats import stats as figures
 from fieldkit.cli.options import (
@@ -32,8 +34,16 @@ from fieldkit.cli.output import print_listing, print_result, progress, say, warn
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import show
 from fieldkit.model.periods import HALF_MONTHS
+from fieldkit.store.site import Site
 
 app = commands()
+
+
+def _audit(site: Site, year: int | None, quarter: int | None, unit: str | None, as_of: date | None) -> list[Finding]:
+    with site.records(as_of) as records:
+        span = period(records, year, quarter) if year or quarter else None
+    with site.records_for(span, as_of) as records:
+        return run_audit(records, span, unit)
 
 
 @app.command()
@@ -46,8 +56,8 @@ def audit(
     as_of: AsOf = None,
     format_: Format = "table",
 ) -> None:
-    with reading(site, as_of) as records:
-        found = run_audit(records, period(records, year, quarter) if year or quarter else None, unit)
+    with opened(site) as own:
+        found = _audit(own, year, quarter, unit, as_of)
         print_listing(findings.finding_listing(found), format_)
     if strict and not all(finding.signed_off for finding in found):
         raise typer.Exit(1)
@@ -70,10 +80,7 @@ def signoff(
     as_of: AsOf = None,
 ) -> None:
     with opened(site) as own:
-        with own.records(as_of) as records:
-            findings.check_listed(
-                records, finding, run_audit(records, period(records, year, quarter) if year or quarter else None, unit)
-            )
+        findings.check_listed(own, finding, _audit(own, year, quarter, unit, as_of))
         findings.sign_off(own, finding, reason)
         say(_("Recorded."))
 

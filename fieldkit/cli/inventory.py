@@ -25,9 +25,14 @@ def _masses(voc_kg: float, benzene_kg: float) -> list[tuple[str, str]]:
 
 @app.command()
 def tanks(
-    year: Year = None, method: TankMethod = None, by: By = None, site: SiteFile = None, format_: Format = "table"
+    year: Year = None,
+    method: TankMethod = None,
+    by: By = None,
+    site: SiteFile = None,
+    as_of: AsOf = None,
+    format_: Format = "table",
 ) -> None:
-    with reading(site) as records:
+    with reading(site, as_of) as records:
         result = tank_year(records, year or records.today.year, method, by or ())
         headline = [(_("Method"), result.settings["method"]), *_masses(result.voc_kg, result.benzene_kg)]
         defaults = [

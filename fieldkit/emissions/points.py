@@ -3,7 +3,7 @@
 import numpy as np
 
 from fieldkit.emissions.rates import AVERAGE, OGI, OGI_COLUMNS, SCREENING_PPM, Rater, screening_value
-from fieldkit.model.columns import Array, Table, concat, starts, take, time_order
+from fieldkit.model.columns import Array, Table, concat, group, starts, take, time_order
 from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
@@ -22,7 +22,21 @@ def _points(component: Array | list[int], time: Array | list[float], origin: int
     return table | fixed | {"origin": np.full(count, origin, np.int8)}
 
 
-def _sorted(points: Table) -> Table:
+def _keep_the_days_order(records: Records, points: Table) -> None:
+    """A point with no time of day is at noon, unless that would put a day's pass before its leak."""
+    time, leak = points["time"], points["leak"]
+    untimed = time % 1 != 0
+    if untimed.any() and not untimed.all():
+        visit = group(points["component"], records.clock.days(time))[0]
+        first_pass, last_leak = np.full(len(time), np.inf), np.full(len(time), -np.inf)
+        np.minimum.at(first_pass, visit[~untimed & ~leak], time[~untimed & ~leak])
+        np.maximum.at(last_leak, visit[~untimed & leak], time[~untimed & leak])
+        moved = np.where(leak, np.minimum(time, first_pass[visit]), np.maximum(time, last_leak[visit]))
+        points["time"] = np.where(untimed, moved, time)
+
+
+def _sorted(records: Records, points: Table) -> Table:
+    _keep_the_days_order(records, points)
     order = time_order(points["component"], points["time"])
     if not starts(points["component"][order], points["time"][order]).all():
         # At one moment, the highest first; and by value, since the order of rows differs from device to device.
@@ -66,7 +80,7 @@ def _with_imaging(records: Records, rater: Rater, start: float, end: float, stre
     whole[[leak.component for leak in cleared] + [row["component"] for row in seen]] = True
     points = _from_readings(records, rater, start, end, whole, streams)
     if not whole.any():
-        return _sorted(points)
+        return _sorted(records, points)
     # An image "with no ppm": where the same visit gave a leaking reading, that reading speaks.
     measured = take(points, points["leak"] & whole[points["component"]])
     visits = set(zip(measured["component"].tolist(), records.clock.days(measured["time"]).tolist(), strict=True))
@@ -77,7 +91,7 @@ def _with_imaging(records: Records, rater: Rater, start: float, end: float, stre
         [r["component"] for r in seen], [r["time"] for r in seen], IMAGED, table=pegged, level=np.inf, leak=True
     )
     restored = _points([leak.component for leak in cleared], [leak.closed_at or 0 for leak in cleared], RESTORED)
-    points = _sorted(concat([points, imaged, restored]))
+    points = _sorted(records, concat([points, imaged, restored]))
     index = np.arange(len(points["time"]))
     clean = np.maximum.accumulate(np.where(~points["leak"] & (points["origin"] == READ), index, -1))
     rows = np.flatnonzero(
@@ -89,8 +103,10 @@ def _with_imaging(records: Records, rater: Rater, start: float, end: float, stre
 
 
 def _ogi_table(survey: Survey | None, leak: bool) -> int:
-    """The column at or above the flow at which that day's check saw the plume; with no check, the last."""
-    column = int(np.searchsorted(OGI_COLUMNS, survey.check.flow_g_h)) if survey and survey.check else len(OGI_COLUMNS)
+    """The column at or above the threshold that the day's check showed; with no check, the last."""
+    column = (
+        int(np.searchsorted(OGI_COLUMNS, survey.check.threshold_g_h)) if survey and survey.check else len(OGI_COLUMNS)
+    )
     return OGI + min(column, len(OGI_COLUMNS) - 1) + len(OGI_COLUMNS) * leak
 
 
@@ -128,7 +144,7 @@ def _from_surveys(records: Records, start: float, end: float) -> Table:
             parts.append(
                 _points([leak.component], [closed], RESTORED, table=_ogi_table(imaged[leak.component], False), level=0)
             )
-    return _sorted(concat(parts))
+    return _sorted(records, concat(parts))
 
 
 def known_rates(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:

@@ -21,6 +21,7 @@ class Emissions:
     voc_kg: float
     methane_kg: float
     benzene_kg: float | None
+    voc_without_benzene_kg: float  # from streams that give no benzene figure
     constituents_kg: dict[str, float]
     components: int
     basis: dict[str, int]  # components, by the rule that each took last
@@ -165,6 +166,9 @@ def summarise(
         voc_kg=totals["voc_kg"],
         methane_kg=totals["methane_kg"],
         benzene_kg=totals["benzene_kg"] if "benzene_kg" in species else None,
+        voc_without_benzene_kg=exact(
+            (by_stream * species["voc_kg"])[[s.get("benzene") is None for s in streams]].sum()
+        ),
         constituents_kg={name: exact(by_stream @ share) for name, share in shares.items()},
         components=sum(basis.values()),
         basis=basis,

@@ -54,7 +54,7 @@ def totals(records: Records, book: Ledger, by: Sequence[str] = (), unit: str | N
     if book.rater.method == "ogi":
         surveys = records.once(Surveys).all
         if any(
-            s.check is None or s.check.flow_g_h > OGI_COLUMNS[-1] * 1.001 for s in surveys if s.day <= book.period.last
+            s.check is None or s.check.threshold_g_h > OGI_COLUMNS[-1] for s in surveys if s.day <= book.period.last
         ):
             notes.append(_("Surveys with a threshold above 60 g/h, or with none known, took the 60 g/h column."))
     settings = {

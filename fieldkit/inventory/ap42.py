@@ -136,7 +136,8 @@ def variable_space(month: Month) -> Losses:
     tank.warnings.add(_("the equation for a variable vapour space is unconfirmed"))
     surface = _temperatures(month, 0).surface
     p_va, mw = _psia(month, surface), month.stock.mw(celsius(surface))
-    vented = 1 - 0.25 * tank["expansion_m3"] * tank["transfers"] / month.yearly_m3 if month.yearly_m3 else 0
+    absorbed = 0.25 * tank["expansion_m3"] * tank["transfers"]
+    vented = 1 - absorbed / month.yearly_m3 if month.yearly_m3 else 0
     if vented <= 0:
         tank.warnings.add(_("its expansion capacity takes all the displaced vapour, so nothing is lost"))
     per_1000_gal = 0.024 * mw * p_va * max(vented, 0)

@@ -51,7 +51,9 @@ def _weather(records: Records, year: int) -> dict[int, Row]:
 def _throughputs(tank: Tank, movements: list[Row]) -> dict[int, dict[str, float]]:
     """Each month's m³ by stock. In a month with no movement the tank holds what it last held."""
     if not movements:
-        movements = [{"month": None, "stock": None, "throughput_m3": tank.row["throughput_m3"] or 0}]
+        # These two lose nothing standing, so without a throughput there is no estimate at all.
+        own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.row["throughput_m3"] or 0
+        movements = [{"month": None, "stock": None, "throughput_m3": own}]
     monthly = {row["stock"] or tank["stock"] for row in movements if row["month"]}
     if any(not row["month"] and (row["stock"] or tank["stock"]) in monthly for row in movements):
         raise FieldkitError(_("its movements give one stock both by month and for the year. Keep one"))

@@ -14,9 +14,7 @@ from fieldkit.inventory.stocks import Stocks
 from fieldkit.inventory.tanks import tank_year
 from fieldkit.model.columns import Row
 from fieldkit.model.inventory_kinds import ACTIVITIES, SOURCES
-from fieldkit.model.periods import Period
 from fieldkit.model.schema import choices
-from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
 
 ALL_SOURCES = choices(N_("components"), N_("tanks")) | SOURCES
@@ -39,9 +37,8 @@ class Inventory:
 
 
 def _components(records: Records, year: int, method: str | None) -> Source:
-    result, plant = component_emissions(records, year, method, ["stream"]), records.once(Plant)
-    last = min(Period.of(year).last, records.today)
-    unknown = sum(g["voc_kg"] for g in result.groups if plant.stream(g["stream"], last).get("benzene") is None)
+    result = component_emissions(records, year, method)
+    unknown = result.voc_without_benzene_kg
     notes = [_("where a stream has no benzene figure, benzene is the manual's 0.9% of VOC")] if unknown else []
     benzene = (result.benzene_kg or 0) + unknown * BENZENE_SHARE
     return Source("components", None, result.voc_kg, exact(benzene), _(METHODS[result.settings["method"]]), notes=notes)

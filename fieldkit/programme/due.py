@@ -97,8 +97,10 @@ def _routine(
     if ladder and ladder.fell_after and read and day in ladder.fell_after:
         # It was read as the frequency then required, so the return to quarters cannot make it late in the past.
         period = Period.around(ladder.fell_after.last, frequency, 1)
+    elif ladder and ladder.fell_after and read and day < ladder.fell_after.first:
+        period = next((tally.period for tally in ladder.judged if tally.period.first > day), period)
     due = period.last
-    if duty and duty.first_month and frequency == "quarterly":
+    if duty and duty.first_month and period == Period.around(period.first, "quarterly"):
         due = Period.around(period.first, "monthly").last
     history = _("last read {day}").format(day=show(day)) if read else _("never read")
     return due, frequency, f"{_(FREQUENCIES[frequency])}: {why}; {history}"

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fieldkit.model.clock import DAY, day_of_number, has_time
-from fieldkit.model.columns import Row, runs, time_order
+from fieldkit.model.columns import Array, Row, runs, time_order
 from fieldkit.model.ldar_kinds import OGI, REPAIRS
 from fieldkit.programme.chronic import chronic_emitters
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.surveys import Surveys
-from fieldkit.store.records import Records
+from fieldkit.store.records import Facts, Records
 
 RELEASE, FAIL, START, FINISH, PASS, REMOVAL = range(6)  # also their order at one moment
 
@@ -130,6 +130,8 @@ class _Follower:
     def _start(self, leak: Leak, step: Step) -> None:
         self.working[id(step.source)] = leak
         leak.repairs.append(step.source)
+        if leak.recheck_by:  # never made, and so judged by the day on which work began again
+            leak.rechecks.append((leak.recheck_by, step.day))
         leak.state, leak.finished, leak.recheck_by = "in-repair", None, None
         if not leak.started:
             leak.started = step.day
@@ -213,17 +215,27 @@ def _delay(records: Records, component: int, leaks: list[Leak], repairs: list[Ro
             leak.delay_until, leak.delay_reason = until, row["delay_reason"]
 
 
+def _telling(plant: Plant, readings: Facts, leaking: Array, eventful: set[int]) -> Array:
+    """Where there are only readings, all that count are the leaks and the first passes after each."""
+    component, days = readings["component"], plant.clock.days(readings["time"])
+    last_leak = np.maximum.accumulate(np.where(leaking, np.arange(len(days)), 0))
+    follows = (component[last_leak] == component) & (np.roll(days, 1) == days[last_leak])
+    return leaking | follows | np.isin(component, list(eventful))
+
+
 def schedule(records: Records) -> Schedule:
     """Every leak, open or closed, by the day on which it was found."""
     plant, surveys, result = records.once(Plant), records.once(Surveys), Schedule()
     readings, repairs = plant.readings, _repairs(records)
     leaking = plant.leaking(readings)
+    # Components with more in their story than readings.
+    eventful = {c for c, found in surveys.tagged.items() if any(survey.row["leak"] for survey in found)} | set(repairs)
     involved = np.zeros(len(records.register), bool)
-    involved[readings["component"][leaking]] = True
-    involved[[c for c, found in surveys.tagged.items() if any(survey.row["leak"] for survey in found)]] = True
-    involved[list(repairs)] = True
+    involved[readings["component"][leaking]] = involved[list(eventful)] = True
     rows = np.flatnonzero(involved[readings["component"]])
     rows = rows[time_order(readings["component"][rows], readings["time"][rows])]
+    eventful |= set(plant.events) | set(np.flatnonzero(records.register["removed"].map(bool, bool) & involved).tolist())
+    rows = rows[_telling(plant, readings.take(rows), leaking[rows], eventful)]
     some = readings.take(rows)
     ppm = [None if value != value else value for value in some["ppm"].tolist()]
     steps = list(
@@ -245,7 +257,8 @@ def schedule(records: Records) -> Schedule:
     chronic = records.once(chronic_emitters)
     for component in np.flatnonzero(involved).tolist():
         follower, work = _Follower(plant, result, component), repairs.get(component, [])
-        for step in _in_order(by_component.get(component, []) + _other_steps(plant, surveys, component, work)):
+        others = _other_steps(plant, surveys, component, work) if component in eventful else []
+        for step in _in_order(by_component.get(component, []) + others):
             follower.take(step)
         if work:
             _delay(records, component, follower.leaks, work)

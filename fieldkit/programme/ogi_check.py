@@ -32,6 +32,7 @@ class Target:
 
     g_per_h: float | None
     stream: str = ""  # the one that sets it, or that lacks the fraction to set it
+    fraction: float = 1
 
 
 @dataclass
@@ -44,6 +45,11 @@ class Check:
     @property
     def passed(self) -> bool:
         return not self.faults
+
+    @property
+    def threshold_g_h(self) -> float:
+        """The leak of the leanest stream that the camera can be trusted to see, less a meter's rounding."""
+        return self.flow_g_h / (self.target.fraction or 1) * 0.995
 
     @property
     def verdict(self) -> str:

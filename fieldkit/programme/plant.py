@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
 from fieldkit.model.ldar_kinds import CONSTITUENTS, EVENTS, READINGS, STREAMS, UNITS
 from fieldkit.programme.calendar import WorkCalendar
@@ -103,6 +104,9 @@ class Plant:
         """Every reading that says whether its component leaked. A reason for no reading does not."""
         found = self.records.facts(READINGS, READING_FIELDS)
         told = has_result(found)
+        # A pass dated in the future is a slip, and must neither close a leak nor put off a duty.
+        if (future := found["time"] >= self.clock.start(self.records.today + 2 * DAY)).any():
+            told &= ~future | self.leaking(found)
         return found if told.all() else found.take(told)
 
     @cached_property

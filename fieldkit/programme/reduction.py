@@ -160,19 +160,19 @@ def ladders(records: Records) -> dict[str, Ladder]:
     for code in np.flatnonzero(np.isfinite(first)).tolist():
         unit = units.words[code]
         ladder = found[unit] = Ladder(unit, Period.around(plant.clock.day(first[code]), "quarterly"))
-        while ladder.next.last < records.today:
+        while ladder.next.last <= records.last_whole_day:
             _climb(records, ladder, records.once(_tally, ladder.next).get(unit))
     return found
 
 
 def _climb(records: Records, ladder: Ladder, tally: Tally | None) -> None:
     period = ladder.next
-    if tally:
+    # The half or year in which a step was earned cannot earn another with the same readings, but can lose it.
+    if tally and not (tally.good and ladder.judged and ladder.judged[-1].period.last >= period.first):
         rule, before = records.once(Plant).rules.at(period.last).reduction, ladder.frequency
         ladder.streak = ladder.streak + 1 if tally.good else 0
         steps = (("annual", rule.annual_after), ("semiannual", rule.semiannual_after), ("quarterly", 0))
         ladder.frequency = tally.frequency_after = next(name for name, after in steps if ladder.streak >= after)
         ladder.fell_after = period if before != "quarterly" and not tally.good else ladder.fell_after
         ladder.judged.append(tally)
-    # The next whole period: the rest of the half or year in which a step was earned owes nothing more.
-    ladder.next = Period.around(period.last, ladder.frequency, 1)
+    ladder.next = Period.around(period.last + DAY, ladder.frequency)

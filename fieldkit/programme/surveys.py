@@ -102,7 +102,7 @@ class Surveys:
             fraction = plant.stream(stream, day).get("detectable")
             if fraction is None:
                 return Target(None, stream or "—")
-            flows.append((check_flow(rule, frequencies.get(unit), fraction), stream))
+            flows.append((check_flow(rule, frequencies.get(unit), fraction), stream, fraction))
         return Target(*min(flows))
 
     def of(self, component: int) -> Iterable[Survey]:
@@ -121,6 +121,7 @@ class Surveys:
         last = np.full(len(self._plant.register), -np.inf)
         for place, surveys in self.credits.items():
             members = self.members(*place)
+            members = members[self._plant.register.present(surveys[-1].day)[members]]
             last[members] = np.maximum(last[members], surveys[-1].row["time"])
         for component, surveys in self.tagged.items():
             routine = (s.row["time"] for s in surveys if not s.fault and s.row["id"] not in rechecks)

@@ -77,6 +77,7 @@ class Draft:
                 [{f.name: p[f.name] if f.name in p else f.nulls(length(p)) for f in used} for p in parts]
             )
         local = {name: table for name, table in self._local.items() if len(self._tables[name]) == 1}
+        self._tables.clear()
         return self.site.write(tables, self.source, progress, local)
 
     @property

@@ -158,16 +158,22 @@ def standings(conn: Conn, scope: Scope, rows: Table) -> list[Standing]:
     return [found[index] for index in range(len(values))]
 
 
+def _small_numbers(owner: Array) -> Array:
+    """Small numbers for large ids. np.unique's own inverse takes several times the memory."""
+    return np.searchsorted(np.unique(owner), owner)
+
+
 def settle(conn: Conn, scope: Scope) -> None:
     """Bring `hidden` up to date for the scope's facts."""
-    kind, rows = scope.kind, take(scope.rows, scope.rows["nth"] != CORRECTION)
+    kind, original = scope.kind, scope.rows["nth"] != CORRECTION
+    rows = scope.rows if original.all() else take(scope.rows, original)
     if not len(rows["id"]):
         return
     owner, time = scope.owners(rows), rows["time"]
     edits = edits_at(conn, scope, time)
     edited = np.isin(time, [point[1] for point in edits])
     edited[edited] = [point in edits for point in zip(owner[edited].tolist(), time[edited].tolist(), strict=True)]
-    order = time_order(np.unique(owner, return_inverse=True)[1], time)
+    order = time_order(_small_numbers(owner), time)
     alone = starts(owner[order], time[order])
     doubtful = edited | np.isin(rows["id"] >> 32, column_of(conn, "SELECT batch FROM aside"))
     doubtful[order[~(alone & np.roll(alone, -1))]] = True
@@ -180,7 +186,7 @@ def settle(conn: Conn, scope: Scope) -> None:
         own = {correction_row(edit) for edit in standing.edits if edit.value not in (VOID, ORIGINAL)}
         corrections |= own
         hidden |= (own | set(standing.rows)) - {standing.shown}
-    judged = np.concatenate([scope.rows["id"][scope.rows["nth"] != CORRECTION], np.fromiter(corrections, np.int64)])
+    judged = np.concatenate([scope.rows["id"][original], np.fromiter(corrections, np.int64)])
     before = hidden_among(conn, kind, judged)
     conn.executemany("DELETE FROM hidden WHERE kind = ? AND id = ?", ((kind.name, n) for n in before - hidden))
     conn.executemany("INSERT INTO hidden VALUES (?, ?)", ((kind.name, n) for n in sorted(hidden - before)))

@@ -130,6 +130,7 @@ class Records:
         self.settings = Settings(**{f.name: stored[f.name] for f in dataclass_fields(Settings) if f.name in stored})
         self.clock = Clock(self.settings.timezone)
         self.today = as_of or self.clock.day(now)
+        self.last_whole_day = self.today - DAY  # what was due by then is late, and a period that ended then is judged
         self.cutoff = self.clock.start(as_of + DAY) if as_of else math.inf
         self._worked_out: dict[Any, Any] = {}
 

@@ -17,6 +17,7 @@ from fieldkit.errors import FieldkitError
 from fieldkit.home import home as default_home
 from fieldkit.home import preferences
 from fieldkit.model.columns import Table
+from fieldkit.model.periods import Period
 from fieldkit.store import chain, derive, layout
 from fieldkit.store.media import Media
 from fieldkit.store.records import Records
@@ -152,6 +153,15 @@ class Site:
             if outermost and self.conn.in_transaction:
                 self.conn.execute("ROLLBACK")
 
+    @contextmanager
+    def records_for(self, period: Period | None, as_of: date | None = None) -> Iterator[Records]:
+        """A period that has ended is seen as it stood at the end of its last day."""
+        with self.records(as_of) as records:
+            if period and period.last < records.today:
+                records = Records(self.conn, records.now, period.last, None)
+                records.last_whole_day = period.last
+            yield records
+
     def write(
         self,
         tables: dict[str, Table],
@@ -178,8 +188,11 @@ class Site:
             number = chain.add(conn, batch, progress, local)
             chain.sign(conn, self.key.sign(batch.id))
             conn.execute("REPLACE INTO meta SELECT 'branch', branch FROM batch WHERE id = ?", [number])
+            name = batch.id
+            for table in (*tables.values(), *(local or {}).values()):
+                table.clear()  # a large import needs their memory for what follows
             derive.refresh(conn, [number])
-        return batch.id
+        return name
 
     def copy_to(self, target: Path) -> None:
         """A whole copy, safe while others write. Copying the file itself would lose what is still in its log."""

@@ -31,7 +31,7 @@ class CalibrationPage(Page):
         self._steps, self._at = calibrating.steps(test, gas_ppm), 0
         self._results: list[tuple[calibrating.Step, float]] = []
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         return [
             Key("enter", _("Take the reading"), self._take),
             Key("f2", _("Type it"), self._type),

@@ -37,7 +37,7 @@ class DayPage(Page):
         self.who: dict[str, str] = {}
         self.calibrated = False
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         return [
             Key("enter", _("Next step"), lambda: self._round() if self.calibrated else self._test("daily")),
             Key("1", "", lambda: self._test("daily")),

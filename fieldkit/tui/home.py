@@ -55,7 +55,7 @@ class HomePage(Page):
         self.counts: dict[str, int] = {}
         self._counted_at = -1
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         def opener(module: str, name: str) -> Callable[[], object]:
             return lambda: self.app.push_screen(getattr(import_module(f"fieldkit.tui.{module}"), name)())
 

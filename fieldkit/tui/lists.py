@@ -109,7 +109,7 @@ class ListPage(Page):
     def body(self) -> Iterable[Widget]:
         return [Static(id="lead", markup=False), self.rows, *[Static(id="detail", markup=False)] * bool(self._detail)]
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         def run(action: Action) -> None:
             if (row := self.rows.row) or not action.needs_row:
                 action.run(self, row or {})

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from fieldkit.tui.app import FieldkitApp
 
 T = TypeVar("T")
-_NAMES = {"escape": "Esc", "enter": "Enter", "left": "←", "right": "→", "slash": "/", "delete": "Del"}
+_NAMES = {"escape": "Esc", "left": "←", "right": "→", "slash": "/"}
 
 
 class Key(NamedTuple):
@@ -31,6 +31,8 @@ class Key(NamedTuple):
 
     @property
     def name(self) -> str:
+        if self.key == "enter":
+            return _("Enter")
         return _NAMES.get(self.key, self.key.upper() if len(self.key) > 1 else self.key)
 
 
@@ -51,12 +53,12 @@ class Page(Screen[None]):
     def body(self) -> Iterable[Widget]:
         return [Static(id="body", markup=False)]
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         return []
 
     def _every_key(self) -> list[Key]:
         back = Key("escape", _("Back") if len(self.app.screen_stack) > 2 else _("Quit"), self.leave)
-        return [*self.keys(), Key("f1", _("Help"), self.help), back]
+        return [*self.offered(), Key("f1", _("Help"), self.help), back]
 
     def compose(self) -> ComposeResult:
         yield Static(safe(self.heading), id="title", markup=False)

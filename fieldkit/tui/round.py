@@ -37,7 +37,7 @@ class RoundPage(Page):
         self.leak_shown = False  # the leak has been saved, so Enter goes on and saves nothing
         self._saved, self._scanned, self._alarmed = "", -1.0, False
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         return [
             Key("enter", _("Save"), self._enter),
             Key("f2", _("Type"), self._type),

@@ -18,7 +18,7 @@ class WelcomePage(Page):
     def __init__(self) -> None:
         super().__init__("fieldkit", _("A site is one plant's file. The office makes it; each laptop joins it."))
 
-    def keys(self) -> list[Key]:
+    def offered(self) -> list[Key]:
         return [
             Key("n", _("Make a new site"), self._new),
             Key("j", _("Join a site"), self._join),
@@ -26,7 +26,7 @@ class WelcomePage(Page):
         ]
 
     def on_mount(self) -> None:
-        choices = [Text.assemble("  ", (f" {key.name} ", "reverse bold"), " ", key.label) for key in self.keys()]
+        choices = [Text.assemble("  ", (f" {key.name} ", "reverse bold"), " ", key.label) for key in self.offered()]
         self.put(
             "body",
             Text("\n\n").join([Text("\n " + _("There is no site file in this folder.") + " " + self.about), *choices]),

@@ -106,6 +106,17 @@ def test_one_component_unread_spoils_a_period_but_a_reason_does_not(plant):
     assert due(plant, "2021-07-01")["V0"][1] == "semiannual"
 
 
+def test_a_missed_half_year_keeps_its_date_and_shows_in_that_years_audit(plant):
+    campaigns(plant, {"2021-01-11": 0, "2021-04-12": 0, "2021-09-01": 0, "2022-01-10": 0}, skip="V7,2021-09")
+    assert due(plant, "2022-01-05")["V7"][:2] == ("2021-12-31", "quarterly")
+    assert [f["tags"] for f in plant.json("audit", "--year", 2021) if f["code"] == "overdue"] == [["P", "V7"]]
+
+
+def test_the_half_year_in_which_a_step_was_earned_can_lose_it(plant):
+    campaigns(plant, {"2021-04-12": 0, "2021-09-01": 0, "2021-11-02": 50})
+    assert [due(plant, day)["V0"][1] for day in ("2021-10-01", "2022-01-01")] == ["semiannual", "quarterly"]
+
+
 def test_us_valves_go_from_monthly_to_quarterly_and_skip_at_exactly_two_percent(plant):
     plant("rules", "us-vva", "--throughout")
     campaigns(plant, {"2021-01-11": 2, "2021-02-11": 0, "2021-04-12": 2}, high=500)

@@ -155,6 +155,14 @@ def test_a_sensory_leak_is_pegged_until_a_reading_replaces_it(desk):
     )
 
 
+@pytest.mark.parametrize(
+    ("leak", "passed", "hours"), [("2025-01-01 15:00", "2025-01-01", 15), ("2025-01-01", "2025-01-01 10:00", 10)]
+)
+def test_noon_never_puts_a_days_pass_before_its_leak(desk, leak, passed, hours):
+    desk.valves("V").load("readings", f"tag,time,ppm\nV,{leak},>100000\nV,{passed},0")
+    assert desk.json("emissions", "--year", 2025)["toc_kg"] == pytest.approx(0.14 * hours + 7.8e-6 * (8760 - hours))
+
+
 def test_species_follow_their_fractions_and_unknown_benzene_is_not_zero(desk):
     assert desk.valves("V").json("emissions", "--year", 2025)["benzene_kg"] is None
     desk.load("streams", "stream,toc,benzene,carcinogenic\nS,0.5,0.05,yes")

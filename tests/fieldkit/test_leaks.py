@@ -143,6 +143,13 @@ def test_each_missed_date_makes_it_late_for_good(plant):
     ]
 
 
+def test_a_missed_recheck_stays_missed_after_a_second_repair_and_a_future_pass_closes_nothing(plant):
+    read(plant, "V,2025-02-03,20000", "V,2025-02-19,5", "F,2025-02-03,20000", "F,2052-02-04,5")
+    repair(plant, "V,2025-02-04,2025-02-04", "V,2025-02-18,2025-02-18")
+    assert leaks(plant, "2025-02-20", "state", "missed")[1] == ("closed", ["recheck"])
+    assert [leak["tag"] for leak in plant.json("leaks")] == ["F"]
+
+
 def test_a_pass_with_no_repair_closes_only_a_ppm_leak_and_only_on_a_later_day(plant):
     read(
         plant,

@@ -187,7 +187,7 @@ def import_files(
     options: ImportOptions | None = None,
     progress: Progress = no_progress,
 ) -> list[Imported]:
-    """Import sheets of one kind, or with "tva", analyzer logs. A bad row raises FieldkitError, and nothing is written."""
+    """Import sheets of one kind, or with "tva", analyzer logs. A bad row raises FieldkitError, with nothing written."""
     options, files = options or ImportOptions(), [Path(path) for path in paths]
     kind = IMPORTABLE.get(one_of(kind_name, [*IMPORTABLE, "tva"]))
     if not files and not (kind is OGI and options.media):

@@ -68,9 +68,7 @@ def write_report(
     """A period that has ended is reported as it stood on its last day."""
     path, period = Path(path), Period.of(period) if isinstance(period, int) else period
     check_name(path)
-    with site.records(as_of) as records:
-        as_of = period.last if period.last < records.today else as_of
-    with site.records(as_of) as records:
+    with site.records_for(period, as_of) as records:
         subject, blocks = Subject(records, site.media, period, unit, campaign, method), list[Block]()
         for number, part in enumerate(_PARTS, 1):
             blocks += part(subject)
