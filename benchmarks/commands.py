@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.plant import FIELDKIT, YEAR, make_site, run, write_readings
 
 COMPONENTS = 250_000
-ROUNDS = 3
+ROUNDS = 2
 HERE = Path(__file__).parent
 JSON = ["--format", "json"]
 EMISSIONS = ["emissions", "--year", str(YEAR), "--method", "correlation", *JSON]
@@ -52,9 +52,7 @@ def ten_years(folder: Path, before: dict[str, tuple[float, float, bytes]]) -> No
         last = run([*FIELDKIT, *IMPORT], folder)
     print("With ten years stored:")
     for name, (words, _against, _most) in list(TARGETS.items())[:-1]:
-        seconds, megabytes, _output = (
-            last if name == "import" else min(run([*FIELDKIT, *words], folder) for _ in range(2))
-        )
+        seconds, megabytes, _output = last if name == "import" else run([*FIELDKIT, *words], folder)
         print(
             f"{name:10} {seconds:6.2f} s {megabytes:5.0f} MB  {seconds / before[name][0]:5.2f} x one year", flush=True
         )

@@ -27,7 +27,7 @@ from fieldkit.cli.options import (
     period,
     reading,
 )
-from fieldkit.cli.output import print_listing, print_result, warn, written
+from fieldkit.cli.output import Working, print_listing, print_result, warn, written
 from fieldkit.emissions.result import Emissions
 from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
@@ -186,9 +186,10 @@ def estimate(
         pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates,
         ceiling=ceiling, percent=percent, skip_invalid=skip_invalid,
     )  # fmt: skip
-    result, how_read = estimate_sheet(
-        file, sector, method, by or ["unit", "service"], options, factors, methane_cap, ignore_streams
-    )
+    with Working():
+        result, how_read = estimate_sheet(
+            file, sector, method, by or ["unit", "service"], options, factors, methane_cap, ignore_streams
+        )
     warn(*how_read)
     _print(
         result,

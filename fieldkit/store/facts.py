@@ -51,7 +51,9 @@ def scope_of_points(conn: Conn, kind: Kind, subjects: Array, times: Array) -> Sc
         for name, time in zip(subjects.tolist(), times.tolist(), strict=True)
         for alias in aliases.get(name, [name])
     }
-    sql = f'SELECT id FROM rec_{kind.sql_name} WHERE {PERIOD} = ? AND "{kind.subject}" IS ? AND time = ?'
+    # Given "time = ?", SQLite puts the value into the period's expression, and no longer sees the index.
+    where = f'{PERIOD} = ?1 AND "{kind.subject}" IS ?2 AND time BETWEEN ?3 AND ?3'
+    sql = f"SELECT id FROM rec_{kind.sql_name} WHERE {where}"
     ids = [number for point in points for number in column_of(conn, sql, *point)]
     scope = Scope(kind, select(conn, kind, f"id IN {AMONG}", [among(ids)]), tags)
     if tags and len(ids):

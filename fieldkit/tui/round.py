@@ -236,6 +236,7 @@ class RoundPage(Page):
             Text(f" {_('Last readings')}: {'   '.join(earlier) or '—'}"),
             Text(),
             *gauge(self.analyzer, now, [background]),
+            Text(),
             *self._banner(),
             Text(f" {_('Go to tag')}: {safe(self.tag)}_", "bold") if self.tag else Text(" " + safe(self._saved)),
         ]

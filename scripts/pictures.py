@@ -1,0 +1,95 @@
+"""Remake the pictures and the command reference under docs/. Needs pdftoppm and rsvg-convert."""
+
+import asyncio
+import os
+import subprocess
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import typer
+
+from fieldkit.app.analyzer import Analyzer
+from fieldkit.app.demo.run import build_demo
+from fieldkit.app.report.issue import write_report
+from fieldkit.app.rounds import Round
+from fieldkit.cli.main import root
+from fieldkit.i18n import set_language
+from fieldkit.model.kinds import IMPORTABLE
+from fieldkit.model.ldar_kinds import ESTIMATE
+from fieldkit.tui.app import FieldkitApp
+from fieldkit.tui.round import RoundPage
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+_SHARED = {"--site", "--help"}
+
+
+def _usage(name, command):
+    if hasattr(command, "commands"):
+        for inner, each in command.commands.items():
+            yield from _usage(f"{name} {inner}", each)
+        return
+    arguments = [p.metavar or p.name.upper() for p in command.params if p.param_type_name == "argument"]
+    options = [p.opts[0] for p in command.params if p.param_type_name == "option" and p.opts[0] not in _SHARED]
+    cells = [
+        f"`{' '.join([name, *arguments])}`",
+        command.help.rstrip("."),
+        " ".join(f"`{option}`" for option in options),
+    ]
+    yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def command_table() -> str:
+    group = typer.main.get_group(root())
+    rows = [row for name in group.list_commands(None) for row in _usage(name, group.get_command(None, name))]
+    return "\n".join(["| Command | Does | Options |", "|---|---|---|", *rows])
+
+
+def column_table() -> str:
+    def cell(item):
+        name = f"**{item.name}**" if item.required else item.name
+        return name + (f" ({', '.join(item.choices)})" if item.choices and item.name not in ("type", "service") else "")
+
+    rows = [
+        f"| `{kind.name}` | {', '.join(map(cell, kind.sheet_fields))} |" for kind in (*IMPORTABLE.values(), ESTIMATE)
+    ]
+    return "\n".join(["| Kind | Fields |", "|---|---|", *rows])
+
+
+GENERATED = {"commands.md": command_table, "columns.md": column_table}
+
+
+async def _round(site, target: Path) -> None:
+    app, analyzer = FieldkitApp(site), Analyzer("tva2020", simulate=True)
+    analyzer.simulator.interval, act, analyzer.act = 0.1, analyzer.act, lambda **_named: None
+    async with app.run_test(size=(80, 24)) as pilot:
+        app.theme = "sunlight"
+        await app.push_screen(RoundPage(Round(site, "CDU-1-demo", "TECH-1", "FID-1"), analyzer))
+        for ppm, key in ((2, "f3"), (40, "enter"), (2, "f1"), (14_200, "enter")):
+            act(ppm)
+            await pilot.pause(1.5)
+            await pilot.press(*[key] * (key != "f1"))
+        await pilot.pause(0.3)
+        picture = app.export_screenshot(title="fieldkit round").replace("Fira Code", "DejaVu Sans Mono")
+    # The converter drops a line's leading spaces unless told to keep them.
+    picture = picture.replace("&#160;", " ").replace("<text ", '<text xml:space="preserve" ')
+    subprocess.run(["rsvg-convert", "-w", "900", "-o", target], input=picture.encode(), check=True)
+
+
+def main() -> None:
+    set_language("en")
+    for name, table in GENERATED.items():
+        head = (DOCS / name).read_text("utf-8").split("\n| ")[0]
+        (DOCS / name).write_text(f"{head}\n{table()}\n", "utf-8")
+    (pictures := DOCS / "pictures").mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as temporary:
+        os.environ["FIELDKIT_HOME"] = temporary
+        with build_demo(Path(temporary, "demo"), print) as site:
+            report = write_report(site, Path(temporary, "report.pdf"), date.today().year)[0]
+            page = ["-f", "3", "-l", "3", "-singlefile", "-r", "80", "-H", "690"]
+            subprocess.run(["pdftoppm", "-png", *page, report, pictures / "report"], check=True)
+            asyncio.run(_round(site, pictures / "round.png"))
+
+
+if __name__ == "__main__":
+    main()
