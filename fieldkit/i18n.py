@@ -3,9 +3,8 @@
 import gettext
 import locale
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date, datetime
+from functools import cache
 from pathlib import Path
 
 LANGUAGES = ("en", "it")
@@ -33,14 +32,14 @@ def language() -> str:
     return "it" if os.environ.get("LANGUAGE") == "it" else "en"
 
 
-@contextmanager
-def speaking(code: str) -> Iterator[None]:
-    before = language()
-    set_language(code)
-    try:
-        yield
-    finally:
-        set_language(before)
+@cache
+def _translated(_language: str, text: str) -> str:
+    return gettext.gettext(text)
+
+
+def worded(label: str) -> str:
+    """gettext looks for its catalogue on disk at every call, which is too slow for each cell of a long list."""
+    return _translated(language(), label)
 
 
 def show_number(value: float, decimals: int | None = None) -> str:
@@ -57,7 +56,7 @@ def show(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
-        return gettext.gettext("yes") if value else gettext.gettext("no")
+        return worded(N_("yes") if value else N_("no"))
     if isinstance(value, int | float):
         return show_number(value)
     if isinstance(value, date):

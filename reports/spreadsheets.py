@@ -20,6 +20,7 @@ class Worksheet:
     name: str
     headings: Sequence[str]
     rows: Iterable[Sequence[Any]]
+    in_csv_form: bool = False  # every cell has been through `csv_cell`, a column at a time
 
 
 def _parts(sheets: Iterable[Worksheet]) -> Iterator[Worksheet]:
@@ -48,7 +49,10 @@ def csv_cell(value: Any, decimal: str = ".") -> Any:
 
 def write_csv(file: TextIO, sheet: Worksheet, decimal: str = ".") -> None:
     writer = csv.writer(file, delimiter=";" if decimal == "," else ",", lineterminator="\n")
-    writer.writerows([csv_cell(value, decimal) for value in row] for row in chain([sheet.headings], sheet.rows))
+    writer.writerow(map(csv_cell, sheet.headings))
+    writer.writerows(
+        sheet.rows if sheet.in_csv_form else ([csv_cell(value, decimal) for value in row] for row in sheet.rows)
+    )
 
 
 def write_xlsx(path: Path, sheets: Iterable[Worksheet], day_first: bool = False) -> None:

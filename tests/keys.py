@@ -34,14 +34,7 @@ class Keyboard:
         await self.see(shown)
         form = self.app.screen
         await self.until(lambda: form.focused is not None)
-        for value in values:
-            field = form.focused
-            self.press(*value)
-            await self.until(lambda field=field, value=value: field.value.lower().startswith(value.lower()))
-            if len(form.query("Input, Cycle")) > 1:
-                self.press("down")
-                await self.until(lambda field=field: form.focused is not field)
-        self.press("f2")
+        self.press(*(key for value in values for key in (*value, "down")), "f2")
         await self.until(lambda: self.app.screen is not form)
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from gettext import gettext as _
 from typing import Any, overload
 
 from fieldkit.app.labels import LABELS, WORDS
-from fieldkit.i18n import show, show_number
+from fieldkit.i18n import show, show_number, worded
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
 from fieldkit.model.schema import Field, Kind
@@ -72,7 +71,7 @@ class Listing:
             or (self.kind[key].choices if self.kind and key in self.kind.by_name else None)
             or WORDS.get(key)
         )
-        return _(known[value]) if known and isinstance(value, str) and value in known else value
+        return worded(known[value]) if known and isinstance(value, str) and value in known else value
 
     def cell(self, key: str, row: Row) -> str:
         value = self.word(key, row.get(key))
@@ -104,9 +103,9 @@ class Listing:
             if isinstance(value, dict):
                 return "; ".join(f"{name}: {item}" for name, item in value.items())
             value = " ".join(map(str, value)) if isinstance(value, list) else value
-            return self.word(key, value) if for_people and key in worded else value
+            return self.word(key, value) if for_people and key in with_words else value
 
-        worded = {
+        with_words = {
             key
             for key in keys
             if key in self.words or key in WORDS or (self.kind and key in self.kind.by_name and self.kind[key].choices)

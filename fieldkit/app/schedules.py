@@ -39,12 +39,8 @@ def leak_rows(records: Records, leaks: list[Leak]) -> list[Row]:
 
 
 def chosen_leaks(records: Records, closed_too: bool = False, unit: str | None = None) -> list[Leak]:
-    units = records.register["unit"] if unit else None
-    return [
-        x
-        for x in records.once(schedule).leaks
-        if (closed_too or not x.closed) and (not units or units[x.component] == unit)
-    ]
+    chosen = records.register.in_unit(unit).tolist()
+    return [leak for leak in records.once(schedule).leaks if (closed_too or not leak.closed) and chosen[leak.component]]
 
 
 def leaks(records: Records, closed_too: bool = False, unit: str | None = None) -> Listing:
@@ -65,9 +61,7 @@ def deadlines_text(leak: Leak) -> str:
 def due(records: Records, until: date | None = None, unit: str | None = None) -> Listing:
     """Each component's next monitoring, the soonest first."""
     found, register = records.once(next_due), records.register
-    keep = np.flatnonzero(
-        (found.day <= day_number(until or date.max)) & (register["unit"].isin(unit)[found.component] if unit else True)
-    )
+    keep = np.flatnonzero((found.day <= day_number(until or date.max)) & register.in_unit(unit)[found.component])
     order = keep[np.lexsort((register.tag_rank[found.component[keep]], found.day[keep]))]
 
     def page(start: int, stop: int) -> list[Row]:

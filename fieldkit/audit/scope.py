@@ -21,7 +21,7 @@ class Scope:
     def __init__(self, records: Records, period: Period | None = None, unit: str | None = None) -> None:
         self.records, self.period, self.unit = records, period, unit
         self.plant, self.register, self.limits = records.once(Plant), records.register, records.settings
-        self.chosen = self.register["unit"].isin(unit) if unit else np.ones(len(self.register), bool)
+        self.chosen = self.register.in_unit(unit)
         self._ordered: dict[str, Array] = {}
 
     def covers(self, day: date, component: int | None = None) -> bool:

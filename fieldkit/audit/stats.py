@@ -37,7 +37,7 @@ def intervals(records: Records, period: Period, chosen: Array | None = None) -> 
 
 def stats(records: Records, period: Period, every: str = "quarterly", unit: str | None = None) -> Stats:
     plant, clock, register = records.once(Plant), records.clock, records.register
-    chosen = register["unit"].isin(unit) if unit else np.ones(len(register), bool)
+    chosen = register.in_unit(unit)
     found = records.facts(
         READINGS, [*READING_FIELDS, "technician"], clock.start(period.first), clock.start(period.last + DAY)
     )

@@ -98,8 +98,13 @@ class _Lazy(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in _MODULES:
             return None
-        group = typer.main.get_group(import_module(f"fieldkit.cli.{_MODULES[cmd_name]}").app)
-        command = group.commands[cmd_name]
+        # Only this one of its module's commands is built, since each takes a while.
+        module, wanted = import_module(f"fieldkit.cli.{_MODULES[cmd_name]}").app, typer.Typer(rich_markup_mode=None)
+        wanted.registered_groups = [item for item in module.registered_groups if item.name == cmd_name]
+        wanted.registered_commands = [
+            item for item in module.registered_commands if (item.name or item.callback.__name__) == cmd_name
+        ]
+        command = typer.main.get_group(wanted).commands[cmd_name]
         command.help = _(COMMANDS[_MODULES[cmd_name]][cmd_name]) + "."
         return command
 
@@ -171,4 +176,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # Windows would otherwise write a redirected result in its old code page.
         stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    code = run(sys.argv[1:])
+    gc.freeze()  # nor is a last search for them wanted on the way out
+    sys.exit(code)

@@ -48,7 +48,7 @@ def _between(gaps: Iterable[Span]) -> list[Span]:
 
 
 def cut(pieces: Table, owner: Array, gaps: Mapping[int, list[Span]]) -> Table:
-    """Take each owner's gaps out of its pieces. A gap of no length just splits a piece."""
+    """Take each owner's gaps out of its pieces."""
     affected = np.isin(owner, list(gaps))
     rows = np.flatnonzero(affected)
     rows = rows[np.argsort(owner[rows], kind="stable")]

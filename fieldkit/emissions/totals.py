@@ -42,13 +42,8 @@ def _key(records: Records, book: Ledger, lines: Table, name: str) -> Coded:
 def totals(records: Records, book: Ledger, by: Sequence[str] = (), unit: str | None = None) -> Emissions:
     pieces, notes = book.pieces, []
     if unit:
-        units = records.register["unit"]
-        pieces = take(pieces, units.isin(one_of(unit, units.words))[pieces["component"]])
-    if "month" in by:
-        edges = [(records.clock.start(month.first),) * 2 for month in book.period.split("monthly")]
-        pieces = over_time.cut(pieces, np.zeros(len(pieces["point"]), int), {0: [(a, b) for a, b in edges]})
-    lines = weigh(book, pieces)
-    keys = {name: _key(records, book, lines, one_of(name, GROUPS)) for name in by}
+        pieces = take(pieces, records.register.in_unit(unit)[pieces["component"]])
+    by = [one_of(name, GROUPS) for name in by]
     if book.period.last == records.today and (records.today + DAY).timetuple().tm_yday > 1:
         notes.append(_("The period stops at the end of {day}.").format(day=show(records.today)))
     if book.rater.method == "ogi":
@@ -64,7 +59,17 @@ def totals(records: Records, book: Ledger, by: Sequence[str] = (), unit: str | N
         "ignore_streams": book.ignore_streams,
         "digest": records.digest,
     }
-    result = summarise(lines, np.ones(len(records.register)), book.rater, book.streams, keys, settings, notes)
+
+    def summed(some: Table, names: Sequence[str]) -> Emissions:
+        lines = weigh(book, some)
+        keys = {name: _key(records, book, lines, name) for name in names}
+        return summarise(lines, np.ones(len(records.register)), book.rater, book.streams, keys, settings, notes)
+
+    result = summed(pieces, [] if "month" in by else by)
+    # A month at a time: cut at every month's end at once, a large site's pieces would take a gigabyte.
+    for month in book.period.split("monthly") if "month" in by else ():
+        within = over_time.clip(pieces, records.clock.start(month.first), records.clock.start(month.last + DAY))
+        result.groups += summed(within, by).groups
     for row in result.groups if "carcinogenic" in by else ():
         row["carcinogenic"] = row["carcinogenic"] == "yes"
     return result

@@ -59,7 +59,7 @@ class Leak:
         return bool(self.missed)
 
     def excused(self, deadline: date) -> date:
-        return max(deadline, self.delay_until or deadline)
+        return max(deadline, self.delay_until) if self.delay_until else deadline
 
     @property
     def next_deadline(self) -> date | None:
@@ -78,15 +78,15 @@ class Leak:
     def conclude(self, today: date) -> None:
         """Judge the dates once the leak's whole story is known."""
         end, finish_by = self.closed or today, self.excused(self.finish_by)
-        done = [*self.finishes, *([] if self.finished else [end])]
+        done = self.finishes[-1] if self.finished else end
         if self.rules.repair.recheck_within_finish:
             self.recheck_by = self.recheck_by and finish_by
             self.rechecks = [(finish_by, made) for _due, made in self.rechecks]
         pending = self.recheck_by and self.closed_by not in ("recheck", "ogi") and end > self.recheck_by
-        late_start, late_finish = (self.started or end) > self.excused(self.start_by), max(done) > finish_by
+        late_start, late_finish = (self.started or end) > self.excused(self.start_by), done > finish_by
         if late_start or late_finish:
             self.missed += ["delay"] if self.delay_until else ["start"] * late_start + ["finish"] * late_finish
-        if pending or any(made > due for due, made in self.rechecks):
+        if pending or (self.rechecks and any(made > due for due, made in self.rechecks)):
             self.missed.append("recheck")
         if self.state in ("open", "in-repair") and self.delay_until and self.delay_until >= today:
             self.state = "delayed"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from fieldkit.model.columns import Array, Row, runs, time_order
 from fieldkit.model.ldar_kinds import OGI, REPAIRS
 from fieldkit.programme.chronic import chronic_emitters
 from fieldkit.programme.leak import Leak
-from fieldkit.programme.plant import Plant
+from fieldkit.programme.plant import Plant, Terms
 from fieldkit.programme.surveys import Surveys
 from fieldkit.store.records import Facts, Records
 
 RELEASE, FAIL, START, FINISH, PASS, REMOVAL = range(6)  # also their order at one moment
+_MOMENT = itemgetter(0, 1, 2)
 
 
 class Step(NamedTuple):
@@ -41,8 +43,8 @@ class Schedule:
 
 def _in_order(steps: list[Step]) -> list[Step]:
     """Where times of day are missing, a day runs: failing reading, repair, passing reading."""
-    steps.sort(key=lambda step: step[:3])
-    if all(has_time(step.time) for step in steps):
+    steps.sort(key=_MOMENT)
+    if not any([step.time % 1 for step in steps]):  # noqa: C419 - quicker, for thousands of short lists
         return steps
     ordered = []
     for _day, same_day in groupby(steps, key=lambda step: step.day):
@@ -57,8 +59,8 @@ def _in_order(steps: list[Step]) -> list[Step]:
 
 
 class _Follower:
-    def __init__(self, plant: Plant, schedule: Schedule, component: int) -> None:
-        self.plant, self.schedule, self.component = plant, schedule, component
+    def __init__(self, plant: Plant, schedule: Schedule, component: int, tag: str) -> None:
+        self.plant, self.schedule, self.component, self.tag = plant, schedule, component, tag
         self.leaks: list[Leak] = []
         self.open: Leak | None = None
         self.released = self.removed = False
@@ -95,34 +97,40 @@ class _Follower:
             leak.last_failed = step.day
             if step.ppm is not None:
                 leak.last_ppm, leak.last_over_range = step.ppm, step.over_range
-            if not leak.started and not leak.urgency and step.day < leak.start_by and (why := self._urgency(step)):
+            if (
+                not leak.started
+                and not leak.urgency
+                and step.day < leak.start_by
+                and (why := self._urgency(step, self.plant.terms(step.day)))
+            ):
                 leak.urgency, leak.start_by = why, step.day
                 leak.set_finish(self.plant.calendar)
         elif not self.removed:
             self._open(step)
         self.released = False
 
-    def _urgency(self, step: Step) -> str:
-        plant, rule = self.plant, self.plant.rules.at(step.day).repair
-        for why in rule.same_day:
-            if why == "carcinogenic":
-                if plant.carcinogenic(step.day)[self.component] or (
-                    rule.carcinogenic_scope == "unit"
-                    and plant.records.once(_unit_is_carcinogenic, plant.register["unit"][self.component], step.day)
-                ):
-                    return why
-            elif step.seen_by == why or (why == "release" and self.released):
-                return why
-        return ""
+    def _urgency(self, step: Step, terms: Terms) -> str:
+        rule, plant = terms.rules.repair, self.plant
+        if "carcinogenic" in rule.same_day and (
+            terms.carcinogenic[self.component]
+            or (
+                rule.carcinogenic_scope == "unit"
+                and plant.records.once(_unit_is_carcinogenic, plant.register["unit"][self.component], step.day)
+            )
+        ):
+            return "carcinogenic"
+        if step.seen_by in rule.same_day:
+            return step.seen_by
+        return "release" if self.released and "release" in rule.same_day else ""
 
     def _open(self, step: Step) -> None:
         plant, day, index = self.plant, step.day, self.component
-        rules, urgency = plant.rules.at(day), self._urgency(step)
-        start_by = day if urgency else plant.calendar.add(day, rules.repair.days_to_start, rules.repair.working_days)
+        terms = plant.terms(day)
+        urgency = self._urgency(step, terms)
+        start_by = day if urgency else terms.start_by
         self.open = Leak(
-            index, plant.register["tag"][index], step.time, day, step.ppm, step.over_range, step.seen_by,
-            plant.thresholds(day)[index].item(), rules, urgency, start_by, start_by, step.seen_by != "ppm", day,
-            step.ppm, step.over_range,
+            index, self.tag, step.time, day, step.ppm, step.over_range, step.seen_by, terms.thresholds.item(index),
+            terms.rules, urgency, start_by, start_by, step.seen_by != "ppm", day, step.ppm, step.over_range,
         )  # fmt: skip
         self.open.set_finish(plant.calendar)
         self.leaks.append(self.open)
@@ -255,8 +263,10 @@ def schedule(records: Records) -> Schedule:
     )
     by_component = {int(some["component"][run.start]): steps[run] for run in runs(some["component"])}
     chronic = records.once(chronic_emitters)
-    for component in np.flatnonzero(involved).tolist():
-        follower, work = _Follower(plant, result, component), repairs.get(component, [])
+    for component, tag in zip(
+        np.flatnonzero(involved).tolist(), records.register["tag"].take(involved).text(), strict=True
+    ):
+        follower, work = _Follower(plant, result, component, tag), repairs.get(component, [])
         others = _other_steps(plant, surveys, component, work) if component in eventful else []
         for step in _in_order(by_component.get(component, []) + others):
             follower.take(step)

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from datetime import date
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
 from fieldkit.model.ldar_kinds import CONSTITUENTS, EVENTS, READINGS, STREAMS, UNITS
 from fieldkit.programme.calendar import WorkCalendar
-from fieldkit.programme.rules import RuleBook
+from fieldkit.programme.rules import RuleBook, Rules
 from fieldkit.store.records import Facts, Records
 
 READING_FIELDS = ["ppm", "over_range", "sensory"]
@@ -28,6 +29,15 @@ def _in_force(rows: list[Row], day: date) -> list[Row]:
     return [row for row in rows if (row["effective"] or "") <= day.isoformat()]
 
 
+class Terms(NamedTuple):
+    """What holds for a leak found on one day."""
+
+    rules: Rules
+    thresholds: Array
+    carcinogenic: Array
+    start_by: date
+
+
 class Plant:
     def __init__(self, records: Records) -> None:
         self.records, self.register, self.clock = records, records.register, records.clock
@@ -39,6 +49,7 @@ class Plant:
         dated = [row["effective"] for rows in (*self.streams.values(), *self.constituents.values()) for row in rows]
         self.stream_changes = sorted({date.fromisoformat(day) for day in dated if day})
         self._changes = sorted({date.min, *self.stream_changes, *self.rules.dates})
+        self._terms: dict[date, Terms] = {}
         self._by_epoch: dict[tuple[str, date], Array] = {}
 
     def stream(self, name: str, day: date) -> Row:
@@ -80,6 +91,13 @@ class Plant:
             ordinary, special = (types.map(partial(rule.threshold, carcinogenic=c)) for c in (False, True))
             self._by_epoch[key] = np.where(self.carcinogenic(day), special, ordinary)
         return self._by_epoch[key]
+
+    def terms(self, day: date) -> Terms:
+        if day not in self._terms:
+            rules = self.rules.at(day)
+            start_by = self.calendar.add(day, rules.repair.days_to_start, rules.repair.working_days)
+            self._terms[day] = Terms(rules, self.thresholds(day), self.carcinogenic(day), start_by)
+        return self._terms[day]
 
     def epochs(self, times: Array) -> list[tuple[date, Array]]:
         """The times, split by the rules and streams in force at them."""

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fieldkit.errors import FieldkitError
+from fieldkit.errors import FieldkitError, one_of
 from fieldkit.model.clock import DAY, Clock
 from fieldkit.model.columns import Array, Coded, Row, Table, concat, take
 from fieldkit.model.ldar_kinds import COMPONENTS
@@ -74,6 +74,8 @@ class Register:
         """-1 for a component that is not here."""
         if not len(self):
             return np.full(len(ids), -1)
+        if np.array_equal(ids, self.ids):
+            return np.arange(len(self))
         found = self._order[np.minimum(np.searchsorted(self.ids[self._order], ids), len(self) - 1)]
         return np.where(self.ids[found] == ids, found, -1)
 
@@ -85,6 +87,12 @@ class Register:
                 for f in fields
             }
         )
+
+    def in_unit(self, unit: str | None) -> Array:
+        """Every component, if no unit is named. A misspelt unit must not pass for one with nothing in it."""
+        if not unit:
+            return np.ones(len(self), bool)
+        return self["unit"].isin(one_of(unit, sorted(filter(None, self["unit"].words))))
 
     def days(self, name: str, missing: float) -> Array:
         """A date column as days since 1970."""

@@ -40,15 +40,18 @@ def verify(site: Site, progress: Progress = no_progress) -> Verdict:
     with site.reopen() as own, site.reopen() as other, ThreadPoolExecutor(1) as pool:
         conn = own.conn
         conn.execute("BEGIN")
-        derived = pool.submit(lambda: list(_check_derived(other.conn)))
         try:
             sealed = _check_chains(conn, site.id, verdict)
-            for kind in KINDS.values():
-                _check_rows(conn, kind, sealed.get(kind.name, {}), verdict)
+            # From a state no earlier than this one's, so no column in use here is missed.
+            used = {name: pool.submit(_used_fields, other.conn, kind, "rec") for name, kind in KINDS.items()}
+            derived = pool.submit(lambda: list(_check_derived(other.conn)))
+            for name, kind in KINDS.items():
+                _check_rows(conn, kind, used[name].result(), sealed.get(name, {}), verdict)
                 progress(verdict.records)
             verdict.digest = chain.digest(conn)
             if verdict.ok:
-                verdict.problems += map(_derived_differs, derived.result())
+                stale = [] if _snapshot_matches(conn) else ["snapshot"]
+                verdict.problems += map(_derived_differs, stale + derived.result())
             _check_media(own, verdict)
         except (sqlite3.DatabaseError, ValueError, TypeError, IndexError, AttributeError, FieldkitError) as error:
             verdict.problems.append(
@@ -92,14 +95,16 @@ def _check_chains(conn: Conn, site: str, verdict: Verdict) -> dict[str, dict[int
     return sealed
 
 
-def _used_fields(conn: Conn, kind: Kind, table: str) -> list[str]:
+def _used_fields(conn: Conn, kind: Kind, source: str) -> list[str]:
     counts = ", ".join(f'count("{name}")' for name in kind.by_name)
-    used = conn.execute(f"SELECT {counts} FROM {table}").fetchone()
+    used = conn.execute(f"SELECT {counts} FROM {source}_{kind.sql_name}").fetchone()
     return [name for name, count in zip(kind.by_name, used, strict=True) if count]
 
 
-def _check_rows(conn: Conn, kind: Kind, sealed: dict[int, tuple[str, tuple[int, str]]], verdict: Verdict) -> None:
-    rows = select(conn, kind, "1 ORDER BY id", fields=_used_fields(conn, kind, f"rec_{kind.sql_name}"))
+def _check_rows(
+    conn: Conn, kind: Kind, used: list[str], sealed: dict[int, tuple[str, tuple[int, str]]], verdict: Verdict
+) -> None:
+    rows = select(conn, kind, "1 ORDER BY id", fields=used)
     text, batch = to_text(conn, kind, rows), rows["id"] >> 32
     found = {int(batch[run.start]): run for run in runs(batch)}
     verdict.records += len(batch)
@@ -139,8 +144,6 @@ def _check_derived(conn: Conn) -> Iterator[str]:
     conn.execute("BEGIN")
     stored = dict(conn.execute("SELECT name, sql FROM sqlite_master WHERE type = 'view'"))
     yield from (name for name, sql in layout.views().items() if stored.get(name) != sql)
-    if not _snapshot_matches(conn):
-        yield "snapshot"
     for name, shape in layout.derived_tables().items():
         conn.execute(f"CREATE TEMP TABLE {name} {shape}")
     conn.execute("CREATE INDEX temp.holding_name ON holding (name)")
@@ -156,7 +159,7 @@ def _check_derived(conn: Conn) -> Iterator[str]:
 
 
 def _snapshot_matches(conn: Conn) -> bool:
-    used = _used_fields(conn, COMPONENTS, "now_components")
+    used = _used_fields(conn, COMPONENTS, "now")
     components = select(conn, COMPONENTS, "1 ORDER BY id", fields=used, source="now")
     for source, table in (("components", components), ("holding", cache.holdings(conn, "1 ORDER BY 1, 2, 3"))):
         snapshot = cache.Snapshot(conn, source)

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from textual import events
 from textual.app import App
 from textual.theme import Theme
 
 from fieldkit.home import home, preferences, remember
 from fieldkit.store.site import Site
 from fieldkit.store.tables import scalar
+from fieldkit.tui.dialogs import Form
 
 # Nothing is told by colour alone, so both are plain: the second is black on white, for a screen in the sun.
 THEMES = {
@@ -61,6 +63,10 @@ class FieldkitApp(App[None]):
             from fieldkit.tui.welcome import WelcomePage
 
             self.push_screen(WelcomePage())
+
+    async def on_event(self, event: events.Event) -> None:
+        if not (isinstance(event, events.Key) and isinstance(self.screen, Form) and self.screen.steers(event.key)):
+            await super().on_event(event)
 
     def switch_theme(self) -> None:
         self.theme = "indoor" if self.theme == "sunlight" else "sunlight"

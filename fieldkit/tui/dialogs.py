@@ -124,14 +124,6 @@ class Cycle(Static, can_focus=True):
         self.refresh()
 
 
-class _Line(Input):
-    BINDINGS = []
-
-    async def _on_key(self, event: events.Key) -> None:
-        if event.key == "enter":  # to the form at once, so that quick typing lands in the next field
-            event.prevent_default()
-
-
 class Form(Dialog):
     """`submit` may raise: the form then stays, with what was typed and what is wrong."""
 
@@ -149,7 +141,7 @@ class Form(Dialog):
         if self._lead:
             yield Static(self._lead + "\n", markup=False)
         for ask in self._asks:
-            self._fields.append(Cycle(ask) if ask.choices else _Line(ask.default, id=f"ask-{ask.name}"))
+            self._fields.append(Cycle(ask) if ask.choices else Input(ask.default, id=f"ask-{ask.name}"))
             yield Horizontal(Label(Text(ask.label[:29])), self._fields[-1])
         yield Static(id="hint", markup=False)
         yield Static(id="error", markup=False)
@@ -161,15 +153,20 @@ class Form(Dialog):
                 ask.hint or (_("Space, an arrow or a first letter changes it") if ask.choices else "")
             )
 
-    def pressed(self, event: events.Key) -> bool:
-        at = self._fields.index(self.focused) if self.focused in self._fields else 0
-        if event.key == "f2" or (event.key == "enter" and at == len(self._fields) - 1):
-            self._finish()
-        elif event.key in ("enter", "down", "up"):
-            self.set_focus(self._fields[(at + (-1 if event.key == "up" else 1)) % len(self._fields)])
-        return event.key in ("f2", "enter", "down", "up")
+    def steers(self, key: str) -> bool:
+        """Called before a key goes to any field, so that what is typed straight after Enter lands in the next one."""
+        if key not in ("f2", "enter", "down", "up") or self.focused not in self._fields:
+            return False
+        at = self._fields.index(self.focused)
+        if key == "f2" or (key == "enter" and at == len(self._fields) - 1):
+            self.focused.call_later(self.call_later, self._finish)  # after the characters still queued for it
+        else:
+            self.set_focus(self._fields[(at + (-1 if key == "up" else 1)) % len(self._fields)])
+        return True
 
     def _finish(self) -> None:
+        if not self.is_current:
+            return
         page = self.app.screen_stack[-2]
         try:
             self._submit({ask.name: item.value.strip() for ask, item in zip(self._asks, self._fields, strict=True)})

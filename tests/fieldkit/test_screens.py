@@ -113,7 +113,7 @@ def test_sync_and_the_daily_check_by_their_screens(plant, tmp_path):
         keys.press("o")
         await keys.see("Daily check")
         keys.press("k")
-        await keys.fill("Daily check 1/2", "G", "L", "methane", "99.5")
+        await keys.fill("Daily check 1/2", "G", "L", "m", "99.5")
         await keys.fill("Set at most 1.5 L/min", "1.4", "", "5")
         await keys.see("Daily check: pass")
 

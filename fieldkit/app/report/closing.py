@@ -12,9 +12,10 @@ from fieldkit.app.listing import Listing
 from fieldkit.app.report.subject import Subject
 from fieldkit.i18n import N_
 from fieldkit.model.kinds import DOCUMENTS
+from fieldkit.store.records import Facts
 from fieldkit.version import __version__
 from reports.document import Block, Bullets, Heading, Pairs, Signatures, Text
-from reports.spreadsheets import Worksheet
+from reports.spreadsheets import Worksheet, csv_cell
 
 ITEMS = {
     "a": N_("Components identified in the plant and on the P&ID"),
@@ -30,6 +31,13 @@ ITEMS = {
 }
 
 
+def _cells(facts: Facts, name: str) -> list[str]:
+    if facts.kind[name].is_text:
+        return facts.coded(name).map(csv_cell, object).tolist()
+    values, which = np.unique(facts[name], return_inverse=True)
+    return np.array([csv_cell(facts.kind[name].load(value)) for value in values.tolist()], object)[which].tolist()
+
+
 def _attach_data(subject: Subject) -> None:
     readings, names = (
         subject.readings,
@@ -38,18 +46,14 @@ def _attach_data(subject: Subject) -> None:
     order = np.argsort(readings["time"], kind="stable")
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for start in range(0, len(order), 50_000):
-            some = readings.take(order[start : start + 50_000])
+        for start in range(0, len(order), 200_000):
+            some = readings.take(order[start : start + 200_000])
             times = some["time"].astype(np.int64).astype("datetime64[s]").astype(str)
             days = subject.records.clock.days(some["time"]).astype("datetime64[D]").astype(str)
-            columns = [some.coded("tag").text(), np.where(some["time"] % 1 == 0, np.char.add(times, "Z"), days)]
-            columns += [
-                some.coded(n).text() if some.kind[n].is_text else np.where(np.isnan(some[n]), np.array(None), some[n])
-                for n in names
-            ]
-            yield from zip(*(column.tolist() for column in columns), strict=True)
+            columns = [_cells(some, "tag"), np.where(some["time"] % 1 == 0, np.char.add(times, "Z"), days).tolist()]
+            yield from zip(*columns, *(_cells(some, name) for name in names), strict=True)
 
-    subject.attach(Worksheet("readings", ["tag", "time", *names], rows()))
+    subject.attach(Worksheet("readings", ["tag", "time", *names], rows(), in_csv_form=True))
     figures = {"emissions": asdict(subject.total), "inventory": subject.inventory and asdict(subject.inventory)}
     subject.attachments["figures.json"] = json.dumps(figures, indent=1, ensure_ascii=False).encode()
 

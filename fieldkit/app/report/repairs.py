@@ -8,7 +8,7 @@ from fieldkit.app import ogi, schedules
 from fieldkit.app.calibrating import test_listing
 from fieldkit.app.listing import Listing
 from fieldkit.app.report.subject import Subject
-from fieldkit.i18n import show
+from fieldkit.i18n import show, worded
 from fieldkit.model.clock import DAY
 from fieldkit.model.kinds import ATTACHMENTS
 from fieldkit.programme.leak import MISSED, Leak
@@ -61,7 +61,7 @@ def repairs(subject: Subject) -> Iterator[Block]:
     yield from subject.table("closed-leaks", Listing(columns, [row for row in rows if row["closed"]]))
     yield Heading(_("Late and delayed repairs"), 2)
     late = [
-        row | {"missed": ", ".join(_(MISSED[name]) for name in row["missed"])}
+        row | {"missed": ", ".join(worded(MISSED[name]) for name in row["missed"])}
         for row in rows
         if row["late"] or row["delay_until"]
     ]

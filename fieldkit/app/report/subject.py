@@ -1,11 +1,10 @@
 """What a report is about, and the figures that several of its parts share."""
 
 import io
+import zipfile
 from dataclasses import dataclass, field
 from functools import cached_property
 from gettext import gettext as _
-
-import numpy as np
 
 from fieldkit.app.listing import Listing
 from fieldkit.audit.finding import Finding
@@ -27,6 +26,7 @@ from reports.document import Block, Grid, Text
 from reports.spreadsheets import Worksheet, write_csv
 
 PRINTED_ROWS = 60
+ZIPPED_OVER = 1 << 20
 
 
 def grid(listing: Listing, limit: int | None = None, total: bool = False) -> Grid:
@@ -56,7 +56,7 @@ class Subject:
 
     @cached_property
     def chosen(self) -> Array:
-        return self.records.register["unit"].isin(self.unit) if self.unit else np.ones(len(self.records.register), bool)
+        return self.records.register.in_unit(self.unit)
 
     @cached_property
     def present(self) -> Array:
@@ -107,20 +107,27 @@ class Subject:
         whole = self.period == Period.around(self.period.first, "annual") and not self.unit
         return site_inventory(self.records, self.period.first.year, self.method) if whole else None
 
-    def attach(self, sheet: Worksheet) -> None:
+    def attach(self, sheet: Worksheet) -> str:
+        """Returns its name. A large one is zipped, since the PDF's own compression takes a second a megabyte."""
         with io.TextIOWrapper(io.BytesIO(), "utf-8", newline="") as file:
             write_csv(file, sheet)
             file.flush()
-            self.attachments[f"{sheet.name}.csv"] = file.buffer.getvalue()
+            name, content = f"{sheet.name}.csv", file.buffer.getvalue()
+        if len(content) > ZIPPED_OVER:
+            with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+                archive.writestr(name, content)
+            name, content = f"{name}.zip", packed.getvalue()
+        self.attachments[name] = content
+        return name
 
     def table(self, name: str, listing: Listing, limit: int = PRINTED_ROWS, total: bool = False) -> list[Block]:
         """Printed up to the limit, and attached whole."""
         count = len(listing.rows)
         if not count:
             return [Text(_("None."))]
-        self.attach(listing.worksheet(name, for_people=False))
+        file = self.attach(listing.worksheet(name, for_people=False))
         blocks: list[Block] = [grid(listing, limit, total and count <= limit)]
         if count > limit:
             message = _("{shown} of {count} rows are printed. The attachment {file} has them all.")
-            blocks.append(Text(message.format(shown=limit, count=show(count), file=f"{name}.csv"), "note"))
+            blocks.append(Text(message.format(shown=limit, count=show(count), file=file), "note"))
         return blocks
