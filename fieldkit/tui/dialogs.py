@@ -159,10 +159,17 @@ class Form(Dialog):
             return False
         at = self._fields.index(self.focused)
         if key == "f2" or (key == "enter" and at == len(self._fields) - 1):
-            self.focused.call_later(self.call_later, self._finish)  # after the characters still queued for it
+            self._finish_after(self._fields)
         else:
             self.set_focus(self._fields[(at + (-1 if key == "up" else 1)) % len(self._fields)])
         return True
+
+    def _finish_after(self, fields: Sequence[Widget]) -> None:
+        """Each field has its own queue, where typed characters may still wait."""
+        if fields:
+            fields[0].call_later(self._finish_after, fields[1:])
+        else:
+            self.call_later(self._finish)
 
     def _finish(self) -> None:
         if not self.is_current:
