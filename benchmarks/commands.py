@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.plant import FIELDKIT, YEAR, make_site, run, write_readings
 
 COMPONENTS = 250_000
-ROUNDS = 2
+ROUNDS = 3
 HERE = Path(__file__).parent
 JSON = ["--format", "json"]
 EMISSIONS = ["emissions", "--year", str(YEAR), "--method", "correlation", *JSON]

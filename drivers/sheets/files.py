@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from gettext import gettext as _
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,9 @@ def _text(path: Path, encoding: str) -> list[Grid]:
     csv.field_size_limit(MAX_CELL)
 
     def rows(separator: str) -> Iterator[Sequence[Any]]:
+        return chain.from_iterable(chunks(separator))
+
+    def chunks(separator: str) -> Iterator[list[list[str]]]:
         try:
             with path.open(encoding=encoding, newline="") as file:
                 reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=False)
@@ -66,7 +69,7 @@ def _text(path: Path, encoding: str) -> list[Grid]:
                     if reader.line_num - line > len(chunk):
                         _refuse_swallowed_rows(path, chunk, separator, line)
                     line = reader.line_num
-                    yield from chunk
+                    yield chunk
         except csv.Error:
             message = _("{file}, line {line}: a cell is longer than {limit} characters. Look for an unclosed quote.")
             raise DriverError(message.format(file=path.name, line=reader.line_num, limit=MAX_CELL)) from None

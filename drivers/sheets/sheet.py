@@ -132,15 +132,15 @@ class Sheet:
         # Empty rows, and the headings repeated on each printed page, are not data.
         empty, repeated = np.ones(total, bool), np.ones(total, bool)
         for index, column in columns.items():
+            if not (empty.any() or repeated.any()):
+                break
             every = np.array(column.cells, object)
             empty &= (every == "")[column.codes]
             repeated &= (every == self.headings[index])[column.codes]
         keep = np.flatnonzero(~(empty | repeated))
-        return Body(
-            {index: column.take(keep) for index, column in columns.items()},
-            keep + self.heading_row + 2,
-            np.isin(keep, overlong),
-        )
+        if len(keep) < total:
+            columns = {index: column.take(keep) for index, column in columns.items()}
+        return Body(columns, keep + self.heading_row + 2, np.isin(keep, overlong))
 
 
 def _heading_row(grid: Grid, score: Callable[[list[str]], int]) -> tuple[int, int, list[str]]:

@@ -19,7 +19,7 @@ from fieldkit.model.columns import Array, Coded, Row, take
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
 from fieldkit.model.schema import Kind
 from fieldkit.store.records import Facts, Records
-from fieldkit.store.tables import Conn, scalar, select
+from fieldkit.store.tables import select
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     ">=": operator.ge, "<=": operator.le, "!=": operator.ne, "=": operator.eq, ">": operator.gt, "<": operator.lt,
@@ -194,21 +194,3 @@ def listing(
         ]
     columns = _GLANCE.get(kind.name) or [*(item.name for item in kind.sheet_fields), "id"]
     return Listing(columns, rows, kind, labels={"tag_as_written": _("Tag as written")})
-
-
-def search_components(conn: Conn, text: str) -> Listing:
-    """Straight from SQL, a page at a time: every word must be somewhere in the row."""
-    words = text.lower().split()
-    joined = " || ' ' || ".join(
-        f"coalesce({name}, '')" for name in ("tag", "type", "unit", "area", "line", "stream", "pid", "location")
-    )
-    where = " AND ".join([f"instr(lower({joined}), ?)"] * len(words)) or "1"
-
-    def page(start: int, stop: int) -> list[Row]:
-        table = select(
-            conn, COMPONENTS, f"{where} ORDER BY tag, id LIMIT ? OFFSET ?", [*words, stop - start, start], source="now"
-        )
-        return [row | {"number": n} for row, n in zip(COMPONENTS.rows(table), table["id"].tolist(), strict=True)]
-
-    count = scalar(conn, f"SELECT count(*) FROM now_components WHERE {where}", *words)
-    return Listing(["tag", "type", "unit", "stream", "location", "removed"], Paged(count, page), COMPONENTS)

@@ -162,7 +162,7 @@ def standings(conn: Conn, scope: Scope, rows: Table) -> list[Standing]:
 
 def _small_numbers(owner: Array) -> Array:
     """Small numbers for large ids. np.unique's own inverse takes several times the memory."""
-    return np.searchsorted(np.unique(owner), owner)
+    return np.searchsorted(np.sort(owner), owner)
 
 
 def settle(conn: Conn, scope: Scope) -> None:

@@ -11,7 +11,7 @@ from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
 from fieldkit.model.schema import Kind
 from fieldkit.store.layout import quoted
-from fieldkit.store.tables import AMONG, Conn, among, column_of, name_ids
+from fieldkit.store.tables import AMONG, Conn, among, column_of, name_ids, scalar
 from fieldkit.store.versions import VOID, Version, disagree, live, read_edits
 
 ALWAYS = -1e15
@@ -54,7 +54,8 @@ def refresh(conn: Conn, kind: Kind, entities: Collection[str] | None) -> list[in
     """Work out the given rows again, or all of them. Returns the ids that they had or have."""
     now, stored = f"now_{kind.sql_name}", f"rec_{kind.sql_name}"
     where, params = ("1", []) if entities is None else (f"entity IN {AMONG}", [among(entities)])
-    before = column_of(conn, f"SELECT id FROM {now} WHERE {where}", *params)
+    ids = f"SELECT json_group_array(id) FROM {now} WHERE {where}"  # one row, where a census would be 250,000
+    before = json.loads(scalar(conn, ids, *params))
     conn.execute(f"DELETE FROM {now} WHERE {where}", params)
     contested = column_of(
         conn,
@@ -76,7 +77,7 @@ def refresh(conn: Conn, kind: Kind, entities: Collection[str] | None) -> list[in
         f"INSERT INTO {now} VALUES ({', '.join('?' * (len(names) + 1))})",
         [[row[name] for name in (*names, "conflict")] for row in rows if row],
     )
-    return list({*before, *column_of(conn, f"SELECT id FROM {now} WHERE {where}", *params)})
+    return list({*before, *json.loads(scalar(conn, ids, *params))})
 
 
 def refresh_holdings(conn: Conn, ids: Collection[int], clock: Clock) -> set[int]:

@@ -45,12 +45,13 @@ def verify(site: Site, progress: Progress = no_progress) -> Verdict:
             # From a state no earlier than this one's, so no column in use here is missed.
             used = {name: pool.submit(_used_fields, other.conn, kind, "rec") for name, kind in KINDS.items()}
             derived = pool.submit(lambda: list(_check_derived(other.conn)))
+            # Here, since two threads that both fetch many rows spend their time on passing Python's lock.
+            stale = [] if _snapshot_matches(conn) else ["snapshot"]
             for name, kind in KINDS.items():
                 _check_rows(conn, kind, used[name].result(), sealed.get(name, {}), verdict)
                 progress(verdict.records)
             verdict.digest = chain.digest(conn)
             if verdict.ok:
-                stale = [] if _snapshot_matches(conn) else ["snapshot"]
                 verdict.problems += map(_derived_differs, stale + derived.result())
             _check_media(own, verdict)
         except (sqlite3.DatabaseError, ValueError, TypeError, IndexError, AttributeError, FieldkitError) as error:

@@ -5,11 +5,11 @@ from gettext import gettext as _
 from rich.text import Text
 
 from fieldkit.app import register
+from fieldkit.app.browsing import search_components
 from fieldkit.app.history import history as everything
 from fieldkit.app.history import trend
 from fieldkit.app.importing.by_hand import as_typed, enter, typed_day
 from fieldkit.app.listing import Listing
-from fieldkit.app.queries import search_components
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import COMPONENTS, EVENTS

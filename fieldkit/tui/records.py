@@ -3,14 +3,14 @@
 from datetime import date
 from gettext import gettext as _
 
-from fieldkit.app import corrections, queries, sites
+from fieldkit.app import corrections, sites
+from fieldkit.app.browsing import browse
 from fieldkit.app.importing.by_hand import enter, typed_day
 from fieldkit.app.listing import Listing
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import Kind
-from fieldkit.store.records import Records
 from fieldkit.tui.dialogs import Ask, asks
 from fieldkit.tui.lists import Action, ListPage, from_records
 
@@ -56,16 +56,11 @@ def _of_kind(kind: Kind) -> ListPage:
             _(kind.label), asks(kind), lambda values: enter(page.site, kind, {k: v for k, v in values.items() if v})
         )
 
-    def load(records: Records) -> Listing:
-        listing = queries.listing(records, kind)
-        listing.columns = [key for key in listing.columns if key != "id"][:9]
-        return listing
-
     actions = [Action("a", _("Add"), add, needs_row=False), *changing()[:2]]
     return ListPage(
         _(kind.label),
         _("Adding a row with the key of one that exists changes it."),
-        from_records(load),
+        from_records(lambda records: browse(records, kind)),
         actions,
         directly=True,
     )

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from fieldkit.app.browsing import browse
 from fieldkit.i18n import set_language
+from fieldkit.model.kinds import KINDS
 from fieldkit.tui.app import FieldkitApp, RoundRequest
 from fieldkit.tui.home import _PLACES
 from tests.keys import Keyboard, drive
@@ -98,6 +100,17 @@ def test_every_screen_opens_has_help_and_fits(plant, language):
             await keys.until(lambda: keys.app.screen is home)
 
     drive(plant.site(lambda: NOON), script)
+
+
+def test_stored_records_page_from_sql_without_the_void_ones(plant):
+    first = plant.json("readings")[0]["id"]
+    plant("void", first, "--reason", "wrong tag")
+    plant.load("readings", "tag,time,ppm\nP-2,2024-06-03 09:00,7\n")
+    plant.load("streams", "stream\nnaphtha\ncrude")
+    with plant.site() as site, site.records() as records:
+        rows = browse(records, KINDS["readings"]).rows
+        assert (len(rows), rows[0]["ppm"], {row["ppm"] for row in rows[1:3]}) == (3, 7, {300, 21000})
+        assert [row["stream"] for row in browse(records, KINDS["streams"]).rows] == ["crude", "naphtha"]
 
 
 def test_sync_and_the_daily_check_by_their_screens(plant, tmp_path):

@@ -16,7 +16,7 @@ from fieldkit.app.importing import cells, vocabulary
 from fieldkit.app.importing.options import ImportOptions
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.model.clock import NO_TIME, Clock
-from fieldkit.model.columns import Array, Table, group, is_null, runs, take
+from fieldkit.model.columns import Array, Coded, Table, group, is_null, runs, take
 from fieldkit.model.schema import Field, Kind
 from fieldkit.model.settings import Settings
 from fieldkit.store.site import Progress, no_progress
@@ -36,6 +36,7 @@ class Parsed:
     columns: dict[str, str]  # each field's heading
     numbers: Array
     table: Table = field(default_factory=dict)
+    references: dict[str, Coded] = field(default_factory=dict)  # the columns that name other records
     faults: list[tuple[Array, str, str]] = field(default_factory=list)  # rows, heading, cause
     notes: list[str] = field(default_factory=list)
     undecided: bool = False
@@ -160,6 +161,8 @@ def _parse(
             found = cells.parse_cells(item, column, options, settings)
             parsed.fault_cells(item.name, column.codes, found.errors, found.undecided)
             parsed.notes += found.notes
+            if item.refers:
+                parsed.references[item.name] = Coded(column.codes, found.values[item.name].tolist())
             if item.type == "fraction":
                 marked[item.name] = found.values.pop("marked")[column.codes]
             for name, values in found.values.items():

@@ -37,8 +37,8 @@ def _defined(conn: Conn, kind: str, words: list[str]) -> Collection[str]:
 
 
 def check_names(records: Records, parsed: Parsed) -> None:
-    for item in (item for item in parsed.kind.fields if item.refers and item.name in parsed.table):
-        coded = Coded.of(parsed.table[item.name].tolist())
+    for item in (item for item in parsed.kind.fields if item.name in parsed.references):
+        coded = parsed.references.pop(item.name)
         known = _defined(records.conn, item.refers, coded.words)
         strange = [index for index, word in enumerate(coded.words) if word and word not in known]
         if strange and item.refers == "units":
