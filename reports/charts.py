@@ -29,7 +29,7 @@ def _bars(axes: Axes, chart: Bars) -> None:
     named.set_ticks(range(len(chart.labels)), [label[:34] for label in chart.labels])
     measured.set_visible(False)
     axes.spines["left" if chart.upright else "bottom"].set_visible(False)
-    axes.tick_params(length=0)
+    axes.tick_params(length=0, labelsize=7 if chart.upright else 8)
     if chart.upright:
         axes.margins(y=0.12)
     else:

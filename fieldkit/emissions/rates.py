@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldkit.emissions.factors import Factor, epa_factor, own_factor
 from fieldkit.emissions.fit import Fit
-from fieldkit.i18n import N_
+from fieldkit.i18n import N_, show
 from fieldkit.model.columns import Array, Coded, Row
 from fieldkit.model.ldar_kinds import SERVICES, TYPES
 
@@ -47,6 +47,20 @@ def screening_value(ppm: Array, background: Array, leaking: Array, response: Arr
     """A background above a leaking reading cannot be true, and is ignored."""
     usable = np.where(np.isnan(background) | (leaking & (background > ppm)), 0, background)
     return (ppm - usable) * np.where(np.greater(response, CORRECTED_ABOVE), response, 1)
+
+
+def ceiling_doubts(ppm: Array) -> list[str]:
+    """Many readings on one round maximum were probably over range, which can change a total eightfold."""
+    values, counts = np.unique(ppm[(ppm >= SCREENING_PPM - 1) & np.isfinite(ppm)], return_counts=True)
+    top = int(counts.argmax()) if len(counts) else None
+    if top is None or values[top] % 1000 not in (0, 999) or counts[top] < max(5, 10 * counts[top + 1 :].sum()):
+        return []
+    message = _(
+        "{count} readings are exactly {ppm} ppm. If that is the instrument's ceiling, they are over range and emit"
+        " far more: import them with --ceiling {value} --correct."
+    )
+    ceiling = int(values[top])
+    return [message.format(count=show(int(counts[top])), ppm=show(ceiling), value=ceiling)] * (ceiling < CEILING_PPM)
 
 
 @dataclass

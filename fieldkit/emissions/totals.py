@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldkit.emissions import pieces as over_time
 from fieldkit.emissions.ledger import Ledger, ledger, weigh
-from fieldkit.emissions.rates import OGI_COLUMNS
+from fieldkit.emissions.rates import CORRELATION, OGI_COLUMNS, ceiling_doubts
 from fieldkit.emissions.result import Emissions, summarise
 from fieldkit.errors import one_of
 from fieldkit.i18n import show
@@ -46,6 +46,9 @@ def totals(records: Records, book: Ledger, by: Sequence[str] = (), unit: str | N
     by = [one_of(name, GROUPS) for name in by]
     if book.period.last == records.today and (records.today + DAY).timetuple().tm_yday > 1:
         notes.append(_("The period stops at the end of {day}.").format(day=show(records.today)))
+    used = np.zeros(len(book.points["level"]), bool)
+    used[pieces["point"]] = True
+    notes += ceiling_doubts(book.points["level"][used & (book.points["table"] == CORRELATION)])
     if book.rater.method == "ogi":
         surveys = records.once(Surveys).all
         if any(

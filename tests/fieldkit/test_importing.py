@@ -237,3 +237,12 @@ def test_a_tva_log_is_read_by_its_rules_and_units_and_kept(desk):
     assert "layout is not known" in desk.load("tva", LOG.replace("TAG ", "WHAT"), code=2).err
     assert "cut short" in desk.load("tva", LOG.replace("END", ""), code=2).err
     assert "line 7" in desk.load("tva", LOG.replace("1.25 %  ", "1.25 MG "), code=2).err
+
+
+def test_a_likely_ceiling_stays_in_the_results_notes_until_it_is_given(desk):
+    sheet = "tag,date,ppm\n" + "\n".join(f"V{n},2025-02-01,50000" for n in range(5))
+    desk.valves(*(f"V{n}" for n in range(5))).load("readings", sheet)
+    assert "5 readings are exactly 50,000 ppm" in " ".join(desk.json("emissions", "--year", 2025)["notes"])
+    desk.load("readings", sheet, "--ceiling", 50000, "--correct")
+    result = desk.json("emissions", "--year", 2025)
+    assert result["basis"] == {"pegged": 5} and "exactly" not in " ".join(result["notes"])

@@ -10,8 +10,9 @@ from drivers.sheets.text import nearest
 from fieldkit.app.importing.cells import unknown
 from fieldkit.app.importing.parsing import Parsed
 from fieldkit.emissions.factors import implausible
+from fieldkit.emissions.rates import ceiling_doubts
 from fieldkit.errors import FieldkitError
-from fieldkit.i18n import show, show_number
+from fieldkit.i18n import show
 from fieldkit.inventory import library
 from fieldkit.model.columns import Array, Coded, group, is_null, take, texts
 from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS
@@ -147,16 +148,7 @@ def _warn(records: Records, parsed: Parsed) -> None:
         message = _("Rows dated in the future: {count}, up to {day}. Check the order of day and month.")
         parsed.notes.append(message.format(count=int(future.sum()), day=show(records.clock.day(table["time"].max()))))
     if kind is READINGS and "ppm" in table and "over_range" not in table:
-        values, counts = np.unique(table["ppm"][table["ppm"] >= 9999], return_counts=True)
-        top = int(counts.argmax()) if len(counts) else None
-        if top is not None and values[top] % 1000 in (0, 999) and counts[top] >= max(5, 10 * counts[top + 1 :].sum()):
-            message = _(
-                "{count} readings are exactly {ppm} ppm. If that is the instrument's ceiling,"
-                " they are over range and emit far more: use --ceiling {value}."
-            )
-            parsed.notes.append(
-                message.format(count=show(int(counts[top])), ppm=show_number(values[top]), value=f"{values[top]:.0f}")
-            )
+        parsed.notes += ceiling_doubts(table["ppm"])
     for row in kind.rows(table) if kind in (FACTORS, STREAMS) else ():
         if kind is FACTORS and (warning := implausible({"sector": None} | row, records.settings.sector)):
             parsed.notes.append(warning)

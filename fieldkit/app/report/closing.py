@@ -4,12 +4,14 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from gettext import gettext as _
+from itertools import count
 
 import numpy as np
 
 from fieldkit.app.findings import finding_listing
 from fieldkit.app.listing import Listing
-from fieldkit.app.report.subject import Subject
+from fieldkit.app.report.subject import PRINTED_ROWS, Subject
+from fieldkit.audit.finding import Finding
 from fieldkit.i18n import N_
 from fieldkit.model.kinds import DOCUMENTS
 from fieldkit.store.records import Facts
@@ -58,9 +60,17 @@ def _attach_data(subject: Subject) -> None:
     subject.attachments["figures.json"] = json.dumps(figures, indent=1, ensure_ascii=False).encode()
 
 
+def _some_of_each_first(findings: list[Finding]) -> list[Finding]:
+    """Where the list is cut in print, one common code must not push the others out."""
+    if len(findings) <= PRINTED_ROWS:
+        return findings
+    places = {finding.code: count() for finding in findings}
+    return sorted(findings, key=lambda finding: next(places[finding.code]) >= PRINTED_ROWS // len(places))
+
+
 def closing(subject: Subject) -> Iterator[Block]:
     yield Heading(_("Findings"))
-    listing = finding_listing(subject.findings)
+    listing = finding_listing(_some_of_each_first(subject.findings))
     listing.rows = [
         row | {"signed_off": row["signed_off"] and f"{row['signed_off']} ({row['signed_by']})"} for row in listing.rows
     ]
