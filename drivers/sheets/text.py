@@ -21,6 +21,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff\ud800-\udfff]")
+_UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\xa0-\xbf]")
+_FOREIGN_WORD = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
 _PLACEHOLDERS = {"", "-", "--", "---", "–", "—", "/", "n/a", "#n/a", "#n/d", "na", "n.a.", "n.d.", "nd", "n/d", "null"}
 
 
@@ -67,8 +69,23 @@ def detect_encoding(path: Path) -> str:
                 head = file.read(1 << 20)
             decoder.decode(b"", True)
         except UnicodeDecodeError:
+            _refuse_unless_western(path)
             return "cp1252"
     return "utf-8"
+
+
+def _refuse_unless_western(path: Path) -> None:
+    """Nearly any bytes can be read as Windows-1252, so a wrong guess would garble names in silence."""
+    with path.open("rb") as file:
+        for number, line in enumerate(file, 1):
+            if not line.isascii() and (
+                _UTF8_ACCENT.search(line) or any(len(set(run)) > 2 for run in _FOREIGN_WORD.findall(line))
+            ):
+                message = _(
+                    "{file}, line {line}: this is not Western European text, and the file is not all UTF-8."
+                    " Save it as UTF-8, or name a sheet's code page with --encoding."
+                )
+                raise DriverError(message.format(file=path.name, line=number))
 
 
 def read_text(path: Path, limit: int) -> str:

@@ -3,11 +3,12 @@
 from gettext import gettext as _
 
 from fieldkit.app.listing import Listing
-from fieldkit.app.register import need_reason
+from fieldkit.app.register import add_component, need_reason
 from fieldkit.audit.finding import Finding
 from fieldkit.audit.register import field_exceptions
-from fieldkit.errors import FieldkitError
+from fieldkit.errors import FieldkitError, one_of
 from fieldkit.model.kinds import SIGNOFFS
+from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.store.changes import Draft
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
@@ -20,7 +21,21 @@ def finding_listing(findings: list[Finding]) -> Listing:
 
 def exceptions(records: Records) -> Listing:
     rows = [row | {"time": records.clock.when(row["time"])} for row in field_exceptions(records)]
-    return Listing(["id", "exception", "time", "tag", "unit", "location", "ppm"], rows)
+    return Listing(["id", "exception", "time", "tag", "unit", "location", "ppm", "leak"], rows)
+
+
+def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
+    """Add the component that a technician found. Its reading becomes the component's, so a leak gets its dates."""
+    with site.transaction(), site.records() as records:
+        open_ = {row["id"]: row for row in field_exceptions(records) if row["exception"] == "untagged"}
+        seen = open_[one_of(exception, open_)]
+        known = {name: seen[name] for name in ("unit", "location", "type") if seen[name]}
+        tag = add_component(site, known | {"enrolled": records.clock.day(seen["time"]).isoformat()} | values)["tag"]
+        if seen["ppm"] is not None:
+            draft = Draft(site)
+            draft.put(READINGS, [seen | {"tag": tag}])
+            draft.save()
+        sign_off(site, exception, f"→ {tag}")
 
 
 def sign_off(site: Site, finding: str, reason: str) -> None:

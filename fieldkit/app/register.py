@@ -38,12 +38,14 @@ def _free_since(site: Site, tag: str, day: date | None, but: int = 0) -> bool:
     return bool(holders)
 
 
-def add_component(site: Site, values: dict[str, str]) -> None:
+def add_component(site: Site, values: dict[str, str]) -> Row:
+    """It is enrolled today unless told otherwise. An empty date means always, which changes past years too."""
     with site.transaction(), site.records() as records:
-        row = typed(records, COMPONENTS, {"tag": "", "type": "", "service": ""} | values)
+        blank = {"tag": "", "type": "", "service": "", "enrolled": records.today.isoformat()}
+        row = typed(records, COMPONENTS, blank | values)
         check_row(COMPONENTS, row)
         enrolled = row.get("enrolled") and date.fromisoformat(row["enrolled"])
-        if _free_since(site, row["tag"], enrolled) and not enrolled:
+        if _free_since(site, row["tag"], enrolled) and not (enrolled and "enrolled" in values):
             message = _('The tag "{tag}" had another component. To reuse it, give the new one\'s enrolled date.')
             raise FieldkitError(message.format(tag=row["tag"]))
         made = column_of(
@@ -56,6 +58,7 @@ def add_component(site: Site, values: dict[str, str]) -> None:
         draft = Draft(site)
         draft.put(COMPONENTS, [row | {"entity": f"{row['tag']}#{before}"}])
         draft.save()
+    return row
 
 
 def edit_components(site: Site, ids: list[int], values: dict[str, str], reason: str) -> int:

@@ -29,10 +29,12 @@ from fieldkit.store.tables import AMONG, among, column_of
 
 @dataclass
 class Stop:
+    number: int
     component: Row
     threshold: float
     carcinogenic: bool
     readings: list[Row]  # the latest first, each with its `id` and whether it was `leaking`
+    read_today: bool
     leak: Leak | None  # the latest, open or closed
     leaks_at: Callable[[float], bool]
 
@@ -42,13 +44,17 @@ class Round:
 
     def __init__(self, site: Site, route: str | None, technician: str, instrument: str) -> None:
         self.site, self.route, self.technician, self.instrument = site, route, technician, instrument
-        self.background: float | None = None
+        self._saved_last: int | None = None
         self.campaign = None
         self._times: dict[int, float] = {}
         site.author = technician
         with site.records() as records:
             plant, register = records.once(Plant), records.register
             plant.calendar.is_working(records.today)  # loads the holidays now, and not at the first leak
+            start, end = (records.clock.start(day) for day in (records.today, records.today + DAY))
+            today = records.facts(READINGS, ["instrument", "background"], start, end)
+            own = today.take(today.coded("instrument").isin(instrument) & ~np.isnan(today["background"]))
+            self.background: float | None = own["background"][own["time"].argmax()].item() if len(own) else None
             if route:
                 stored = {row["route"]: row for row in records.rows(ROUTES)}
                 self.campaign, entities = stored[one_of(route, stored)]["campaign"], json.loads(stored[route]["stops"])
@@ -61,9 +67,7 @@ class Round:
                 self.stops = register.ids[
                     walking_order(records, np.flatnonzero(plant.in_programme(records.today)))
                 ].tolist()
-                read = records.facts(
-                    READINGS, (), records.clock.start(records.today), records.clock.start(records.today + DAY)
-                )
+                read = today
             self.done = set(register.ids[read["component"]].tolist()) & set(self.stops)
             last = int(register.ids[read["component"][read["time"].argmax()]]) if len(read) else None
         if not self.stops:
@@ -82,12 +86,16 @@ class Round:
         self.refresh()
 
     def refresh(self) -> None:
-        with self.site.records(only=[self.current]) as records:
+        self.stop = self._stop(self.current)
+
+    def _stop(self, number: int) -> Stop:
+        with self.site.records(only=[number]) as records:
             plant, facts = records.once(Plant), records.facts(READINGS)
             rows = sorted(
                 zip(facts.rows(), plant.leaking(facts).tolist(), strict=True), key=lambda pair: -pair[0]["time"]
             )
-            self.stop = Stop(
+            return Stop(
+                number,
                 records.register.rows(np.zeros(1, int))[0],
                 plant.thresholds(records.today)[0].item(),
                 bool(plant.carcinogenic(records.today)[0]),
@@ -95,14 +103,15 @@ class Round:
                     displayed(READINGS, row, records.clock) | {"id": row["id"], "leaking": leaking}
                     for row, leaking in rows[:4]
                 ],
+                bool(rows) and records.clock.day(rows[0][0]["time"]) == records.today,
                 next(reversed(leaks_of_one(records)), None),
                 lambda ppm: bool(plant.exceeds(np.array([ppm]), np.zeros(1, int), records.today)[0]),
             )
 
     def advance(self) -> None:
         """To the next component that is not done, going round to pick up any passed by."""
-        count = len(self.stops)
-        later = (self.stops[(self.position + step) % count] for step in range(1, count + 1))
+        count, first = len(self.stops), int(self.current in self._place)  # after a detour, back to where it began
+        later = (self.stops[(self.position + step) % count] for step in range(first, count + 1))
         self._go(self.current if self.finished else next(number for number in later if number not in self.done))
 
     def step(self, by: int) -> None:
@@ -135,6 +144,7 @@ class Round:
             draft = Draft(self.site)
             draft.put(READINGS, [row | values])
             draft.save()
+        self._saved_last = self.current
         if self.current in self._place:
             self.done.add(self.current)
         with self.site.records(only=[self.current]) as records:
@@ -151,18 +161,24 @@ class Round:
             raise FieldkitError(_('"{value}" is not a number. Correct it').format(value=text) + ".")
         return values | {"typed": True}
 
-    def correct_last(self, text: str, reason: str) -> None:
-        """This component's latest reading takes the value; with none, it is void, and to be read again."""
-        if not self.stop.readings:
-            raise FieldkitError(_("This component has no reading to correct."))
-        record = corrections.record_id(READINGS, self.stop.readings[0]["id"])
+    def correctable(self) -> Stop:
+        """This component if it was read today, else the one saved last. Older readings are the office's to correct."""
+        stop = self.stop if self.stop.read_today or not self._saved_last else self._stop(self._saved_last)
+        if not stop.read_today:
+            raise FieldkitError(_("This component has no reading of today to correct."))
+        return stop
+
+    def correct_last(self, stop: Stop, text: str, reason: str) -> None:
+        """With no value, the reading is void. The round returns to a component that is now unread, or leaking."""
+        record = corrections.record_id(READINGS, stop.readings[0]["id"])
         if text.strip():
             self.parse_ppm(text)
             corrections.correct(self.site, record, {"ppm": text}, reason)
         else:
             corrections.set_void(self.site, record, True, reason)
-            self.done.discard(self.current)
-        self.refresh()
+            self.done.discard(stop.number)
+        back = not text.strip() or self._stop(stop.number).readings[0]["leaking"]
+        self._go(stop.number if back else self.current)
 
     def attempt_repair(self, action: str, leak_point: str) -> None:
         with self.site.records() as records:
@@ -188,5 +204,11 @@ class Round:
             if note or not photo:
                 enter(self.site, NOTES, {"tag": tag, "note": note, "technician": self.technician})
 
-    def add_untagged(self, values: dict[str, str]) -> None:
-        enter(self.site, UNTAGGED, {"unit": self.stop.component["unit"] or "", "technician": self.technician} | values)
+    def add_untagged(self, values: dict[str, str]) -> bool:
+        """Returns whether it leaks."""
+        reading = self.parse_ppm(values["ppm"]) if values["ppm"] else {}
+        exact = {name: reading.get(name) for name in ("ppm", "over_range")}
+        who = {"unit": self.stop.component["unit"] or "", "technician": self.technician, "instrument": self.instrument}
+        enter(self.site, UNTAGGED, who | values | {"ppm": ""}, exact=exact)
+        with self.site.records(only=[self.current]) as records:
+            return records.once(Plant).may_leak(exact | {"time": records.now, "type": values["type"] or None})

@@ -16,6 +16,7 @@ from fieldkit.i18n import show
 from fieldkit.model.kinds import DEVICES, KINDS
 from fieldkit.store import chain, derive, trust
 from fieldkit.store.changes import Draft
+from fieldkit.store.conflicts import conflicts
 from fieldkit.store.media import Media
 from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.tables import column_of, id_ranges, scalar
@@ -33,6 +34,7 @@ class Exchange:
     sent: Counter[str] = field(default_factory=Counter)
     files_received: int = 0
     files_sent: int = 0
+    conflicts: int = 0  # open after the last merge that could have made one
     admitted: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     strangers: list[str] = field(default_factory=list)  # devices whose records wait for their admission
@@ -48,6 +50,7 @@ class Exchange:
             _("Received: {what}.").format(what=told(self.received, self.files_received)),
             _("Sent: {what}.").format(what=told(self.sent, self.files_sent)),
             *(_("Admitted: {device}.").format(device=name) for name in self.admitted),
+            *[_("Conflicts for a person to close: {count}.").format(count=self.conflicts)] * bool(self.conflicts),
         ]
 
 
@@ -145,7 +148,10 @@ def merge(
                 done.files_received += 1
         _note_unfetched(site, _files_of(site, added))
         _remember_peer(site, manifest)
-    done.received.update(chain.record_count(conn, added))
+    counts = chain.record_count(conn, added)
+    done.received.update(counts)
+    if any(not KINDS[name].subject and name != DEVICES.name for name in counts):
+        done.conflicts = len(conflicts(conn))
     done.admitted += names.values()
 
 

@@ -38,6 +38,19 @@ CODES = {
     "conflict": ("warning", N_("Choose a value: `fieldkit conflicts` lists them.")),
 }
 
+# How a report's summary names the codes that can be violations.
+BREACHES = {
+    "overdue": N_("monitoring overdue"),
+    "late-repair": N_("repairs late"),
+    "no-calibration": N_("readings with no calibration"),
+    "certification": N_("quarterly instrument tests missing"),
+    "drift": N_("instrument drift"),
+    "field-exception": N_("leaks on components not in the register"),
+    "ogi-no-check": N_("OGI surveys with no daily check"),
+    "ogi-too-far": N_("OGI surveys from too far"),
+    "m21-coverage": N_("Method 21 coverage short"),
+}
+
 
 @dataclass(frozen=True)
 class Case:

@@ -18,6 +18,7 @@ from fieldkit.store.conflicts import conflicts
 from fieldkit.store.records import Records
 
 _CLOCK_SLACK_S = 600
+_UNTAGGED = ("type", "ppm", "over_range", "leak", "technician", "instrument")
 
 
 def field_exceptions(records: Records) -> list[Row]:
@@ -31,10 +32,12 @@ def field_exceptions(records: Records) -> list[Row]:
     for row in tried.take(ends(tried["component"])).rows():
         if not ((plant.readings["component"] == row["component"]) & (plant.readings["time"] > row["time"])).any():
             place = {name: register[name][row["component"]] or None for name in ("tag", "unit", "location")}
-            found.append({"exception": row["reason"], "time": row["time"], **place, "ppm": None})
+            found.append({"exception": row["reason"], "time": row["time"], **place} | dict.fromkeys(_UNTAGGED))
     for row in records.rows(UNTAGGED):
         found.append(
-            {"exception": "untagged", "tag": None} | {name: row[name] for name in ("time", "unit", "location", "ppm")}
+            {"exception": "untagged", "tag": None}
+            | {name: row.get(name) for name in ("time", "unit", "location", *_UNTAGGED)}
+            | {"leak": plant.may_leak(row)}
         )
     closed = {row["finding"] for row in records.rows(SIGNOFFS)}
     for row in found:
@@ -75,12 +78,16 @@ def consistency(scope: Scope) -> Iterator[Finding]:
     yield from gather(
         "background", scope.cases(np.flatnonzero(scope.leaking & (readings["background"] > readings["ppm"]))), text
     )
-    cases = [
-        Case(row["unit"] or "", [row["tag"]] if row["tag"] else [], records.clock.day(row["time"]))
-        for row in field_exceptions(records)
-        if scope.unit in (None, row["unit"])
-    ]
-    text = _("Unit {group}: components not found, with no tag, or not in the register: {count} ({when}).")
-    yield from gather("field-exception", cases, text)
+    exceptions = [row for row in field_exceptions(records) if scope.unit in (None, row["unit"])]
+    for leak, text in (
+        (True, _("Unit {group}: leaks with no repair dates, on components not in the register: {count} ({when}).")),
+        (False, _("Unit {group}: components not found, with no tag, or not in the register: {count} ({when}).")),
+    ):
+        cases = [
+            Case(row["unit"] or "", [row["tag"]] if row["tag"] else [], records.clock.day(row["time"]))
+            for row in exceptions
+            if bool(row["leak"]) == leak
+        ]
+        yield from gather("field-exception", cases, text, "violation" if leak else None, "leak" * leak)
     cases = [Case(item.kind.name, [item.subject]) for item in conflicts(records.conn)]
     yield from gather("conflict", cases, _("Two devices disagree on {group}: {count}."))

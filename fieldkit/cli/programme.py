@@ -149,12 +149,24 @@ def sheet(
 
 
 @component.command(help=_("Add a component, or reuse a freed tag"))
-def add(tag: str, values: Values = None, site: SiteFile = None) -> None:
+def add(
+    tag: str,
+    values: Values = None,
+    untagged: Annotated[str | None, typer.Option(help=_("Its id in `exceptions`; it takes that reading"))] = None,
+    site: SiteFile = None,
+) -> None:
+    from fieldkit.app.findings import tag_untagged
     from fieldkit.app.register import add_component
+    from fieldkit.app.repairs import standing
 
     with opened(site) as own:
-        add_component(own, pairs(values) | {"tag": tag})
-        say(_("Recorded."))
+        if untagged:
+            tag_untagged(own, untagged, pairs(values) | {"tag": tag})
+            say(f"{_('Recorded.')} {standing(own, tag)}")
+        elif day := add_component(own, pairs(values) | {"tag": tag})["enrolled"]:
+            say(_("Recorded. It counts from {day}, its enrolled date.").format(day=day))
+        else:
+            say(_("Recorded."))
 
 
 @component.command(help=_("Edit components, by tag or by condition"))

@@ -109,6 +109,10 @@ def _notes(lines: Table, weights: Array, rater: Rater, streams: list[Row], by_fa
     for chosen, message in (
         (lambda s: not s, _("{count} components have no stream: all VOC, no methane, not carcinogenic.")),
         (lambda s: bool(s) and s.get("benzene") is None, _("{count} components have a stream with no benzene figure.")),
+        (
+            lambda s: (s.get("benzene") or 0) >= 0.001 and s.get("carcinogenic") is None,
+            _("{count} components carry benzene in a stream that is not marked as carcinogenic."),
+        ),
     ):
         flags = np.array(list(map(chosen, streams)))
         if flags.any() and (count := _count(lines, weights, flags[lines["stream"]])):

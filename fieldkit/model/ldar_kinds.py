@@ -36,7 +36,7 @@ MEDIA = Field("media", N_("Clip"), help=N_("The name or number of the camera's f
 EFFECTIVE = Field("effective", N_("Effective from"), "date", help=N_("Empty: it has always held"))
 HOURS = Field("hours", N_("Hours a year"), "number", high=8784, units=("h",))
 PPM = Field("ppm", N_("Reading"), "number", high=1e6, units=("ppm", "ppmv"))
-OVER_RANGE = Field("over_range", N_("Over range"), "bool", internal=True)
+OVER_RANGE = Field("over_range", N_("Over range"), "bool")
 REASON = Field("reason", N_("Reason"))
 KG_H = Field("kg_h", N_("Rate"), "number", required=True, low=1e-15, high=1000, units=("kg/h",))
 TOC = Field("toc", N_("TOC"), "fraction", help=N_("Empty: 1"))
@@ -322,7 +322,16 @@ NOTES = Kind("notes", N_("Notes"), (TAG, TIME, replace(NOTE, required=True), TEC
 UNTAGGED = Kind(
     "untagged",
     N_("Untagged components"),
-    (UNIT, TIME, replace(LOCATION, required=True), replace(TYPE, required=False), PPM, TECHNICIAN),
+    (
+        UNIT,
+        TIME,
+        replace(LOCATION, required=True),
+        replace(TYPE, required=False),
+        PPM,
+        TECHNICIAN,
+        OVER_RANGE,
+        INSTRUMENT,
+    ),
     subject="unit",
 )
 

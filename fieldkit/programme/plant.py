@@ -10,7 +10,7 @@ import numpy as np
 
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
-from fieldkit.model.ldar_kinds import CONSTITUENTS, EVENTS, READINGS, STREAMS, UNITS
+from fieldkit.model.ldar_kinds import CONSTITUENTS, EVENTS, READINGS, STREAMS, TYPES, UNITS
 from fieldkit.programme.calendar import WorkCalendar
 from fieldkit.programme.rules import RuleBook, Rules
 from fieldkit.store.records import Facts, Records
@@ -107,6 +107,12 @@ class Plant:
     def exceeds(self, ppm: Array, components: Array, day: date) -> Array:
         limit = self.thresholds(day)[components]
         return ppm >= limit if self.rules.at(day).leak.at_threshold else ppm > limit
+
+    def may_leak(self, untagged: Row) -> bool:
+        """A component with no tag has no known stream, so it is held to the lowest threshold that it could have."""
+        rule, ppm = self.rules.at(self.clock.day(untagged["time"])).leak, untagged["ppm"] or 0
+        limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged["type"] in (None, type_))
+        return bool(untagged["over_range"]) or ppm > limit or (rule.at_threshold and ppm == limit)
 
     def leaking(self, readings: Facts) -> Array:
         """Past the threshold as read, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""

@@ -51,7 +51,7 @@ def exceptions() -> ListPage:
         about,
         from_records(found.exceptions),
         actions,
-        ["exception", "time", "tag", "unit", "location", "ppm"],
+        ["exception", "time", "tag", "unit", "location", "ppm", "leak"],
     )
 
 

@@ -4,7 +4,7 @@ from gettext import gettext as _
 
 from rich.text import Text
 
-from fieldkit.app import register
+from fieldkit.app import findings, register, repairs
 from fieldkit.app.browsing import search_components
 from fieldkit.app.history import history as everything
 from fieldkit.app.history import trend
@@ -48,9 +48,20 @@ def history(number: int, tag: str) -> ListPage:
 
 
 def add(page: ListPage, row: Row) -> None:
-    """`row` gives what is known already."""
-    known = {name: row[name] for name in ("unit", "location") if row.get(name) and "exception" in row}
-    page.ask(_("Add a component"), asks(COMPONENTS, **known), lambda values: register.add_component(page.site, values))
+    """If `row` is an untagged component from the field, it gives what is known already."""
+    untagged = row.get("exception") == "untagged"
+    known = {name: row[name] for name in ("unit", "location", "type") if untagged and row[name]}
+    with page.site.records() as records:
+        known["enrolled"] = (row["time"] if untagged else records.today).isoformat()[:10]
+
+    def save(values: dict[str, str]) -> str:
+        if untagged:
+            findings.tag_untagged(page.site, row["id"], values)
+        else:
+            register.add_component(page.site, values)
+        return f"{_('Recorded.')} {repairs.standing(page.site, values['tag']) if untagged else ''}"
+
+    page.ask(_("Add a component"), asks(COMPONENTS, **known), save)
 
 
 def _edit(page: ListPage, row: Row) -> None:

@@ -1,6 +1,7 @@
 """A technician's day: who and with what, calibration, the round, and the drift check."""
 
 from datetime import date
+from functools import partial
 from gettext import gettext as _
 
 from rich.text import Text
@@ -35,7 +36,7 @@ class DayPage(Page):
         )
         self.request, self.analyzer = request or RoundRequest(), Analyzer()
         self.who: dict[str, str] = {}
-        self.calibrated = False
+        self.calibrated, self._drift = False, ""
 
     def offered(self) -> list[Key]:
         return [
@@ -65,7 +66,7 @@ class DayPage(Page):
         steps = [
             (_("Calibrate: zero and span"), _("done") if self.calibrated else _("DUE")),
             (_("Read components"), ""),
-            (_("End the day: check the drift"), ""),
+            (_("End the day: check the drift"), self._drift),
             (_("Quarterly precision test"), due["precision"]),
             (_("Quarterly response-time test"), due["response"]),
             (_("Change technician or analyzer"), safe(" · ".join(self.who.values()))),
@@ -162,14 +163,21 @@ class DayPage(Page):
             given.update(row)
 
         def run() -> None:
-            self.app.push_screen(CalibrationPage(self.analyzer, test, gas[-1], self.who | given, self._tested))
+            self.app.push_screen(
+                CalibrationPage(self.analyzer, test, gas[-1], self.who | given, partial(self._tested, test))
+            )
 
         questions = asks(CALIBRATIONS, "gas_ppm", "cylinder", "cylinder_expiry", **defaults)
         questions[0].hint = _("The span gas's certified concentration")
         self.app.push_screen(Form(f"{_('Test')}: {_(TESTS[test])}", questions, check, run))
 
-    def _tested(self, result: calibrating.Result) -> None:
-        self.tell("\n".join(result.lines))
+    def _tested(self, test: str, result: calibrating.Result) -> None:
+        lines = result.lines
+        if test == "drift":
+            self._drift = _("done") if result.passed else _("FAILED")
+            lines = [*lines, _("Components to read again: {count}.").format(count=result.to_read_again)]
+            self.on_screen_resume()
+        self.tell("\n".join(lines))
         if not result.passed:
             self.app.bell()
 
@@ -179,16 +187,12 @@ class DayPage(Page):
             self.tell(_("Calibrate again, then read the route {route}.").format(route=name))
 
         if result.to_read_again:
-            lead = "\n".join(
-                [*result.lines, _("Components to read again: {count}.").format(count=result.to_read_again)]
-            )
-            self.app.push_screen(Choose(_("Drift"), {_("Make them a route"): again, _("Not now"): lambda: None}, lead))
+            options = {_("Make them a route"): again, _("Not now"): lambda: None}
+            self.app.push_screen(Choose(_("Drift"), options, "\n".join(lines)))
 
     def _round(self) -> None:
         def begin(route: str | None) -> None:
-            self.progress()
             work = Round(self.site, route, **self.who)
-            self.tell("")
             self.app.push_screen(RoundPage(work, self.analyzer, self.calibrated or self.request.simulate))
 
         def picked(_page: ListPage, row: Row) -> None:

@@ -118,7 +118,9 @@ class _Mapping(ListPage):
                 _("Import"): lambda: self.work(lambda site: self._run(site, False), imported),
                 _("Not now"): lambda: None,
             }
-            self.app.push_screen(Choose(_("This is what would change"), options, _told(results, 100)))
+            unused = [_("not used: {headings}").format(headings=", ".join(r.unused)) for r in results if r.unused]
+            lead = "\n".join([*unused, _told(results, 100)])
+            self.app.push_screen(Choose(_("This is what would change"), options, lead))
 
         self.progress()
         self.work(lambda site: self._run(site, True), confirm)

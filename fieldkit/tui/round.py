@@ -24,6 +24,12 @@ _READINGS = Listing([], [], READINGS)
 _AFTER_A_SCAN_S = 0.3  # some scanners end a code with two line ends
 
 
+def _value(reading: Row) -> str:
+    if reading["ppm"] is None:
+        return _READINGS.cell("sensory", reading) or _READINGS.cell("reason", reading)
+    return _READINGS.cell("ppm", reading) + " ppm"
+
+
 class RoundPage(Page):
     def __init__(self, work: Round, analyzer: Analyzer, calibrated: bool = True) -> None:
         about = _(
@@ -40,7 +46,7 @@ class RoundPage(Page):
     def offered(self) -> list[Key]:
         return [
             Key("enter", _("Save"), self._enter),
-            Key("f2", _("Type"), self._type),
+            Key("f2", _("By hand"), self._type),
             Key("f3", _("Background"), self._background),
             Key("f4", _("Skip"), lambda: self._choose(_("Why no reading"), "reason", SKIPS)),
             Key("f5", _("Sensory"), lambda: self._choose(_("Sensory leak"), "sensory", SENSES)),
@@ -56,6 +62,8 @@ class RoundPage(Page):
         ]
 
     def on_mount(self) -> None:
+        if self.round.background is not None:
+            self.analyzer.sampler.background = self.round.background
         self._afresh()
         self.set_interval(0.2, self.draw)
 
@@ -105,10 +113,7 @@ class RoundPage(Page):
 
     def _save(self, values: Row) -> None:
         saved = self.round.save(values)
-        value = _READINGS.cell("ppm", saved) or _READINGS.cell("sensory", saved) or _READINGS.cell("reason", saved)
-        self._saved = _("Saved: {tag}, {value}").format(
-            tag=saved["tag"], value=value + " ppm" * (saved["ppm"] is not None)
-        )
+        self._saved = _("Saved: {tag}, {value}").format(tag=saved["tag"], value=_value(saved))
         if saved["leaking"]:
             self.round.refresh()
             self.leak_shown = True
@@ -161,17 +166,19 @@ class RoundPage(Page):
         self._form(_("First attempt at repair"), questions, lambda values: self.round.attempt_repair(**values), retest)
 
     def _correct(self) -> None:
-        if not self.round.stop.readings:
-            raise FieldkitError(
-                _("This component has no reading to correct.") + " " + _("← goes back to the one before.")
-            )
-        last = self.round.stop.readings[0]
+        stop = self.round.correctable()
+        tag, last = stop.component["tag"], stop.readings[0]
+
+        def save(values: dict[str, str]) -> None:
+            self.round.correct_last(stop, **values)
+            self._saved = _("Corrected: {tag}").format(tag=tag)
+
         questions = [
             Ask("text", _("The right value (ppm)"), hint=_("Empty: void it, and read it again")),
             Ask("reason", _("Reason") + "*"),
         ]
-        heading = f"{_('Correct')} {_READINGS.cell('ppm', last)} ({show(last['time'])})"
-        self._form(heading, questions, lambda values: self.round.correct_last(**values), self._afresh)
+        heading = f"{tag}: {_('Correct')} {_value(last)} ({show(last['time'])})"
+        self.app.push_screen(Form(heading, questions, save, self._afresh))
 
     def _note(self) -> None:
         questions = [Ask("note", _("Note")), Ask("photo", _("Photo"), hint=_("The path of a JPEG or PNG file"))]
@@ -179,11 +186,18 @@ class RoundPage(Page):
 
     def _untagged(self) -> None:
         sampler, now = self.analyzer.sampler, self.analyzer.poll()
-        peak = "" if sampler.refusal(now) else f"{sampler.peak:.0f}"
+        peak = "" if sampler.refusal(now) else ">" * sampler.over_range + f"{sampler.peak:.0f}"
+
+        def save(values: dict[str, str]) -> None:
+            self._saved = _("Saved: {tag}, {value}").format(tag=_("Untagged"), value=values["location"])
+            if self.round.add_untagged(values):
+                self.app.bell()
+                self.tell(f"####  {_('LEAK')}  ####  " + _("Mark it, and tell the office today: it needs a tag."))
+
         self._form(
             _("An untagged component near it"),
             asks(UNTAGGED, "location", "type", "ppm", ppm=peak),
-            self.round.add_untagged,
+            save,
             self._afresh,
         )
 

@@ -1,6 +1,7 @@
 import unicodedata
 import zipfile
 from datetime import date, datetime
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -246,3 +247,29 @@ def test_a_likely_ceiling_stays_in_the_results_notes_until_it_is_given(desk):
     desk.load("readings", sheet, "--ceiling", 50000, "--correct")
     result = desk.json("emissions", "--year", 2025)
     assert result["basis"] == {"pegged": 5} and "exactly" not in " ".join(result["notes"])
+
+
+@pytest.mark.parametrize("language", ["en", "it"])
+def test_the_export_imports_again_with_over_range_kept(desk, language):
+    desk.valves("V1", "V2").load("readings", "tag,time,ppm\nV1,2025-02-01 09:00,>50000\nV2,2025-02-01 09:05,7")
+    desk("export", "register.xlsx", "--lang", language)
+    assert "0 added, 2 there already" in desk("import", "readings", "register.xlsx").out
+
+
+@pytest.mark.parametrize("text", ["Клапан".encode("cp1251"), "unità".encode() + b" \xe8"])
+def test_text_that_would_be_garbled_is_refused(desk, text):
+    Path("c.csv").write_bytes(b"tag,type,service,location\nV1,valve,gas," + text)
+    assert "c.csv, line 2" in desk("import", "components", "c.csv", code=2).err
+    desk("import", "components", "c.csv", "--encoding", "cp1251")
+
+
+def test_a_month_with_a_decimal_point_is_that_month(desk):
+    desk.load("weather", "month,t_min_c,t_max_c,solar_mj_m2_day\n1.0,2,9,6")
+    assert [row["month"] for row in desk.json("list", "weather")] == [1]
+
+
+def test_a_component_added_by_hand_leaves_past_years_alone(desk):
+    desk.valves("V1")("component", "add", "V2", "type=valve", "service=gas")
+    assert desk.json("emissions", "--year", 2025, "--method", "average")["components"] == 1
+    desk("component", "add", "V3", "type=valve", "service=gas", "enrolled=")
+    assert desk.json("emissions", "--year", 2025, "--method", "average")["components"] == 2

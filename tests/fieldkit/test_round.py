@@ -8,7 +8,9 @@ import pytest
 
 from drivers.analyzers.protocol import Sample
 from drivers.analyzers.simulator import Simulator
+from fieldkit.app.rounds import Round
 from fieldkit.app.sampling import Sampler
+from fieldkit.errors import FieldkitError
 from fieldkit.tui.app import RoundRequest
 from tests import camera_files
 from tests.keys import drive
@@ -77,9 +79,10 @@ def test_each_key_records_its_thing_and_a_scanner_presses_none(desk, monkeypatch
         keys.press("f2")
         await keys.fill("A1: Typed by hand", "120")
         await keys.see("Saved: A1, 120 ppm")
-        keys.press("left", "f7")
+        keys.press("f7")
         await keys.fill("A1: Correct 120", "12", "slip")
-        keys.press("right", "f4")
+        await keys.see("Corrected: A1")
+        keys.press("f4")
         await keys.see("A2: Why no reading")
         keys.press("2")
         await keys.see("Saved: A2, not found")
@@ -94,7 +97,8 @@ def test_each_key_records_its_thing_and_a_scanner_presses_none(desk, monkeypatch
         keys.press("left", "left", *"q 2-[b]f1", "enter", "enter", "f9")
         await keys.fill("q 2-[b]f1: Note", "seal [/old]", str(camera_files.jpeg(desk.folder / "p.jpg")))
         keys.press("f10")
-        await keys.fill("untagged", "under the deck")
+        await keys.fill("untagged", "under the deck", "", ">50000")
+        await keys.see("it needs a tag")
 
     drive(desk.site(), script, RoundRequest(None, "tva2020", "COM9"))
     hung.set()
@@ -112,6 +116,27 @@ def test_each_key_records_its_thing_and_a_scanner_presses_none(desk, monkeypatch
     assert [(row["tag"], row["note"]) for row in desk.json("list", "notes")] == [("q 2-[b]f1", "seal [/old]")]
     assert len(desk.json("list", "attachments")) == 2
     assert sorted(row["exception"] for row in desk.json("exceptions")) == ["not-found", "untagged"]
+    assert ("field-exception", "violation") in {(f["code"], f["severity"]) for f in desk.json("audit")}
+    found = next(row for row in desk.json("exceptions") if row["leak"])
+    desk("component", "add", "N1", "type=valve", "service=gas", "--untagged", found["id"])
+    assert [(leak["tag"], leak["ppm"], leak["over_range"]) for leak in desk.json("leaks")] == [("N1", 50000, True)]
+    assert [row["exception"] for row in desk.json("exceptions")] == ["not-found"]
+
+
+def test_a_detour_keeps_the_place_and_only_todays_readings_are_corrected(desk):
+    desk.valves("A1", "A2").load("components", "tag,type,service,unit\nB1,valve,gas,B")
+    desk.load("readings", "tag,date,ppm\nA1,2025-01-08,40")
+    desk("route", "make", "r", "--unit", "A")
+    with desk.site() as site:
+        work = Round(site, "r", "TECH-1", "FID-1")
+        with pytest.raises(FieldkitError, match="no reading of today"):
+            work.correctable()
+        work.jump("B1")
+        work.background = 2.5
+        work.save({"ppm": 5})
+        work.advance()
+        assert (work.stop.component["tag"], work.correctable().component["tag"]) == ("A1", "B1")
+        assert [Round(site, "r", "TECH-1", name).background for name in ("FID-1", "FID-2")] == [2.5, None]
 
 
 def test_calibration_is_guided_and_drift_offers_a_route(desk):

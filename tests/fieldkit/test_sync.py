@@ -63,6 +63,7 @@ def test_two_corrections_of_one_reading_leave_one_reading_and_a_conflict_until_c
     laptop = office.laptop("laptop")
     correct(office, "V1", "ppm=600")
     correct(laptop, "V1", "ppm=700")
+    assert "Conflicts for a person to close: 1." in laptop.send(office, "--trust").out
     office.meet(laptop)
     assert office.ppm() == laptop.ppm() and len(office.ppm()) == 2
     (conflict,) = office.json("conflicts")

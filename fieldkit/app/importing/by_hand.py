@@ -25,7 +25,7 @@ def _table(records: Records, kind: Kind, values: dict[str, str], whole: bool) ->
         (references.check if whole else references.check_names)(records, parsed)
     if parsed.undecided:
         message = _("A value can be read in two ways. Write dates as 2025-03-31, and numbers with no thousands mark.")
-        raise FieldkitError(f'"{parsed.faults[0][1]}": {message}')
+        raise FieldkitError(f'"{values.get(parsed.faults[0][1], parsed.faults[0][1])}": {message}')
     if parsed.faults:
         raise FieldkitError("\n".join(parsed.lines()))
     return parsed.table

@@ -1,5 +1,6 @@
 """One column of cells becomes one field's values, with a cause for every cell that cannot."""
 
+import re
 from dataclasses import dataclass, field
 from gettext import gettext as _
 
@@ -19,6 +20,7 @@ from fieldkit.model.settings import Settings
 
 # Kept as a reason for no reading, any of these would hide a leak.
 _OVER_RANGE = {"over", "overrange", "overflow", "ol", "or", "pegged", "peg", "fs", "fondoscala", "fuoriscala", "max"}
+_OVER_RANGE |= {"inf", "infinity", "infinito"}
 _LEAK = {"leak", "leaker", "leaking", "perdita", "perde", "fail"}
 _HIGHEST_DETECTION_LIMIT = 100
 
@@ -47,9 +49,11 @@ def _words(item: Field, words: list[str]) -> Cells:
         names = ["1", "…", "12"]
     else:
         known, names = {**vocabulary.values(item.choices)}, list(item.choices)
-    cells = Cells({item.name: item.column(known.get(fold(word)) for word in words)})
+    # Folding drops punctuation, which would make October of "1.0".
+    keys = [re.sub(r"[.,]0*$", "", word) if re.fullmatch(r"\d[\d\W]*", word) else fold(word) for word in words]
+    cells = Cells({item.name: item.column(map(known.get, keys))})
     for index, word in enumerate(words):
-        if fold(word) not in known and not is_placeholder(word):
+        if keys[index] not in known and not is_placeholder(word):
             remedy = _("Use one of: {known}; or pass --translate").format(known=", ".join(names))
             near = nearest(word, known)
             cells.errors[index] = unknown(word, near and str(known[near]) if item.choices else None, remedy)

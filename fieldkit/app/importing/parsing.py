@@ -168,7 +168,11 @@ def _parse(
             for name, values in found.values.items():
                 if name == item.name or not is_null(values).all():
                     values = values[column.codes]
-                    table[name] = np.where(is_null(values), table[name], values) if name in table else values
+                    if name in table:
+                        values = np.where(is_null(values) | (values == 0), table[name], values)
+                    table[name] = values
+    if "over_range" in table:  # "no" is stored as nothing, so that a reading has one form
+        table["over_range"] = np.where(table["over_range"] == 1, 1, np.nan)
     _fractions(parsed, marked, options.percent)
     everything, clean = _WithNulls(kind, table, len(parsed.numbers)), ~parsed.bad
     for item in kind.sheet_fields:

@@ -8,11 +8,12 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.app.report.subject import Subject
+from fieldkit.audit.finding import BREACHES
 from fieldkit.emissions.rates import METHODS
 from fieldkit.i18n import show, show_number
 from fieldkit.model.ldar_kinds import COMPONENTS, SECTORS, TYPES
 from fieldkit.model.periods import FREQUENCIES
-from fieldkit.programme.leak import STATES, URGENCY
+from fieldkit.programme.leak import URGENCY
 from fieldkit.programme.plant import Plant, has_result
 from fieldkit.programme.rules import Duty, Rules
 from fieldkit.programme.surveys import Surveys
@@ -44,7 +45,8 @@ def summary(subject: Subject) -> Iterator[Block]:
             "bad",
         )
         codes = Counter(finding.code for finding in grave)
-        yield Text(", ".join(f"{code} ({count})" for code, count in codes.items()) + ".", "note")
+        told = "; ".join(f"{_(BREACHES[code])} ({count})" for code, count in codes.items())
+        yield Text(f"{told[0].upper()}{told[1:]}.")
     elif not len(subject.readings) and not subject.records.once(Surveys).all:
         yield Text(_("It cannot be shown: no monitoring is recorded in this period."), "bad")
     else:
@@ -75,7 +77,11 @@ def summary(subject: Subject) -> Iterator[Block]:
     yield Heading(_("What is open?"), 2)
     states = Counter(leak.state for leak in subject.leaks)
     unsigned = sum(not finding.signed_off for finding in subject.findings)
-    tiles = [(show(states[state]), _(label)) for state, label in STATES.items() if state != "closed"]
+    labels = (_("leaks open"), _("leaks in repair"), _("leaks awaiting a re-check"), _("leaks delayed"))
+    tiles = [
+        (show(states[state]), label)
+        for state, label in zip(("open", "in-repair", "awaiting-recheck", "delayed"), labels, strict=True)
+    ]
     yield Tiles([*tiles, (show(unsigned), _("findings not signed off"))])
 
 
