@@ -95,13 +95,15 @@ def _ods_styles(day_first: bool) -> str:
     def joined(parts: Iterable[str], mark: str) -> str:
         return f"<number:text>{mark}</number:text>".join(f'<number:{part} number:style="long"/>' for part in parts)
 
+    # With no locale, LibreOffice takes dd/mm/yyyy for its own short date, which may put the month first.
+    locale = ' number:language="it" number:country="IT"' if day_first else ""
     day = joined(("day", "month", "year"), "/") if day_first else joined(("year", "month", "day"), "-")
     styles = {
         "date": day,
         "datetime": day + "<number:text> </number:text>" + joined(("hours", "minutes", "seconds"), ":"),
     }
     return "".join(
-        f'<number:date-style style:name="n{name}">{parts}</number:date-style>'
+        f'<number:date-style style:name="n{name}"{locale}>{parts}</number:date-style>'
         f'<style:style style:name="{name}" style:family="table-cell" style:data-style-name="n{name}"/>'
         for name, parts in styles.items()
     ) + (

@@ -1,6 +1,7 @@
 """Bring the Italian catalogue up to date with the source, and compile it."""
 
 import ast
+import csv
 import io
 from pathlib import Path
 
@@ -15,7 +16,9 @@ def in_source() -> set[str]:
     """From the syntax tree, since Babel's own extractor does not look inside f-strings."""
     packages = ("fieldkit", "drivers", "sync", "reports")
     trees = (ast.parse(path.read_bytes()) for package in packages for path in (ROOT / package).rglob("*.py"))
-    return {
+    with (ROOT / "fieldkit/inventory/tables/activities.csv").open(encoding="utf-8") as file:
+        units = {row["unit"] for row in csv.DictReader(file)}
+    return units | {
         node.args[0].value
         for tree in trees
         for node in ast.walk(tree)

@@ -12,14 +12,16 @@ from fieldkit.emissions.fit import fit_bagging
 from fieldkit.emissions.points import known_rates
 from fieldkit.emissions.rates import METHODS, Rater, classes
 from fieldkit.errors import FieldkitError, one_of
+from fieldkit.i18n import N_
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Row, Table, concat
 from fieldkit.model.ldar_kinds import BAGGING, FACTORS
 from fieldkit.model.periods import Period
+from fieldkit.model.schema import choices
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
 
-INTERVALS = ("midpoint", "linear", "trapezoid")
+INTERVALS = choices(N_("midpoint"), N_("linear"), N_("trapezoid"))
 
 
 @dataclass

@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldkit.emissions.estimate import HOURS_A_YEAR
 from fieldkit.emissions.ledger import site_rater
-from fieldkit.emissions.rates import SCREENING_PPM, classes
+from fieldkit.emissions.rates import METHODS, SCREENING_PPM, classes
 from fieldkit.emissions.result import exact
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
@@ -67,6 +67,6 @@ def savings(records: Records, period: Period, method: str | None = None) -> Savi
         "Unrepaired, each leak would have kept its last reading, as read,"
         " until the period ended or the component leaked"
         " again. Rates are by the method {method}, with no downtime."
-    ).format(method=method)
+    ).format(method=_(METHODS[method]))
     waiting.sort(key=lambda row: (-row["toc_kg_a_year"], row["tag"]))
     return Savings(exact(sum(avoided)), len(avoided), assumption, waiting)

@@ -96,14 +96,14 @@ def activity(row: Row, stocks: Stocks) -> Source:
     """Raises FieldkitError with what it lacks."""
     case, notes = _case(row), list[str]()
     name = " ".join(filter(None, (row["name"], row["case"]))) or None
+    row = row | {"case": case["case"]} if case else row  # as the table spells it
     if row["source"] == "petrol-storage" and case:
         return Source(
             row["source"], name, None, row["quantity"] * manual.STORAGE_BENZENE_KG_M3[case["case"]], case["source"]
         )
     factor, origin = _factor(row, case, stocks, notes)
-    basis = f"{show_number(row['quantity'])} {case['unit'] if case else ''} × {show_number(factor)} kg".replace(
-        "  ", " "
-    )
+    quantity = show_number(row["quantity"]) + (f" {_(case['unit'])}" if case else "")
+    basis = f"{quantity} × {show_number(factor)} kg"
     if row["recovery"]:
         basis += f" × (1 − {show_number(row['recovery'])})"
         if row["recovery"] <= 0.9:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fieldkit.app.report.subject import Subject
 from fieldkit.audit.finding import BREACHES
+from fieldkit.emissions.ledger import INTERVALS
 from fieldkit.emissions.rates import METHODS
 from fieldkit.i18n import show, show_number
 from fieldkit.model.ldar_kinds import COMPONENTS, SECTORS, TYPES
@@ -158,7 +159,7 @@ def rules(subject: Subject) -> Iterator[Block]:
         [
             (_("Sector"), _(SECTORS[settings.sector])),
             (_("Method"), f"{_(METHODS[subject.total.settings['method']])} (EPA-453/R-95-017; Allegato H, app. A)"),
-            (_("The rate between two readings"), settings.interval),
+            (_("The rate between two readings"), _(INTERVALS[settings.interval])),
             (
                 _("Time zone and holidays"),
                 ", ".join(filter(None, (settings.timezone, settings.holidays, settings.own_holidays))),
