@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from fieldkit.app import corrections
-from fieldkit.cli.options import Format, Reason, SiteFile, commands, day_option, duration, opened, pairs
+from fieldkit.app.importing.by_hand import typed_duration
+from fieldkit.cli.options import Format, Reason, SiteFile, commands, day_option, opened, pairs
 from fieldkit.cli.output import print_listing, say
 
 app = commands()
@@ -52,7 +53,7 @@ def shift(
 ) -> None:
     with opened(site) as own:
         moved = corrections.shift(
-            own, day, duration(by), reason, technician=technician, instrument=instrument, route=route
+            own, day, typed_duration(by), reason, technician=technician, instrument=instrument, route=route
         )
         say(_("Records moved: {count}.").format(count=moved))
 

@@ -1,6 +1,5 @@
 """The options that commands share, and opening the site that they name."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -60,15 +59,6 @@ def pairs(words: Iterable[str] | None) -> dict[str, str]:
             raise FieldkitError(_('"{value}": write each field once, as field=value.').format(value=word))
         found[name] = value
     return found
-
-
-def duration(text: str) -> float:
-    units = {"d": 86400, "h": 3600, "m": 60, "s": 1, "": 1}
-    if not re.fullmatch(r"[-+]?(\d{1,6}[dhms]?)+", text):
-        raise FieldkitError(_('"{value}" is not a length of time. Write it as 1h30m, -45s or 365d.').format(value=text))
-    return sum(int(count) * units[unit] for count, unit in re.findall(r"(\d+)([dhms]?)", text)) * (
-        -1 if text[0] == "-" else 1
-    )
 
 
 def period(

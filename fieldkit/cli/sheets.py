@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from fieldkit.app.importing.by_hand import enter, typed_duration
 from fieldkit.app.importing.options import ImportOptions, save_mapping, with_mapping
 from fieldkit.app.importing.run import SHOWN, import_files
 from fieldkit.app.listing import Listing
 from fieldkit.cli import sheet_options as sheet
-from fieldkit.cli.options import AsOf, Format, Reason, SiteFile, Values, commands, duration, opened, pairs, reading
+from fieldkit.cli.options import AsOf, Format, Reason, SiteFile, Values, commands, opened, pairs, reading
 from fieldkit.cli.output import print_listing, progress, say, warn, written
 from fieldkit.errors import one_of
 from fieldkit.model.kinds import IMPORTABLE
@@ -52,7 +53,7 @@ def import_(
 ) -> None:
     options = ImportOptions(
         pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates,
-        dst, ceiling, percent, media, duration(clock_offset), dry_run, skip_invalid, correct, restore,
+        dst, ceiling, percent, media, typed_duration(clock_offset), dry_run, skip_invalid, correct, restore,
     )  # fmt: skip
     with opened(site) as own:
         options = with_mapping(own, mapping, options) if mapping else options
@@ -80,7 +81,6 @@ def template(kind: KindName, file: Path) -> None:
 
 @app.command()
 def add(kind: KindName, values: Values = None, reason: Reason = "", site: SiteFile = None) -> None:
-    from fieldkit.app.importing.by_hand import enter
     from fieldkit.app.register import add_component
 
     with opened(site) as own:

@@ -5,11 +5,15 @@ from gettext import gettext as _
 from pathlib import Path
 
 from fieldkit.app import corrections
+from fieldkit.app.failures import explain
+from fieldkit.app.importing.by_hand import typed, typed_duration
 from fieldkit.app.importing.options import ImportOptions, save_mapping, with_mapping
 from fieldkit.app.importing.run import Imported, import_files, preview
 from fieldkit.app.listing import Listing
+from fieldkit.errors import FieldkitError
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE
+from fieldkit.model.ldar_kinds import CALIBRATIONS
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.lists import Action, ListPage
@@ -29,6 +33,7 @@ class _Mapping(ListPage):
         actions = [
             Action("enter", _("Check, then import"), lambda *_unused: self._check(), needs_row=False),
             Action("m", _("Change the column"), lambda _page, row: self._map(row)),
+            Action("t", _("Translate a word"), lambda _page, row: self._translate(row)),
             Action("o", _("Options"), lambda *_unused: self._options(), needs_row=False),
             Action("s", _("Save this mapping"), lambda *_unused: self._save(), needs_row=False),
         ]
@@ -66,14 +71,28 @@ class _Mapping(ListPage):
             change,
         )
 
+    def _translate(self, row: Row) -> None:
+        name = row["field"].rstrip("*")
+
+        def change(values: dict[str, str]) -> str:
+            self.options.translate.setdefault(name, {})[values["word"]] = values["value"]
+            return ""
+
+        item = IMPORTABLE[self.kind].by_name.get(name)
+        meanings = Ask.of(item).choices if item else {}
+        self.ask(name, [Ask("word", _("The sheet's word")), Ask("value", _("What it means"), choices=meanings)], change)
+
     def _options(self) -> None:
         def change(values: dict[str, str]) -> str:
-            ceiling = float(values["ceiling"]) if values["ceiling"].isdigit() else None
-            flags: Row = {name: values[name] == "yes" for name in ("percent", "skip_invalid", "correct", "restore")}
-            self.options = replace(
-                self.options, decimal=values["decimal"] or None, dates=values["dates"] or None, ceiling=ceiling, **flags
-            )
+            with self.site.records() as records:
+                ceiling = typed(records, CALIBRATIONS, {"gas_ppm": values.pop("ceiling")})["gas_ppm"]
+            offset = typed_duration(values.pop("clock_offset", "") or "0")
+            given: Row = {name: value == "yes" if name in flags else value or None for name, value in values.items()}
+            self.options = replace(options, ceiling=ceiling, clock_offset=offset, **given)
             return ""
+
+        def choice(name: str, label: str, words: dict[str, str]) -> Ask:
+            return Ask(name, label, getattr(options, name) or "", {"": "—"} | words)
 
         options = self.options
         flags = {
@@ -83,17 +102,26 @@ class _Mapping(ListPage):
             "restore": _("Bring back void rows"),
         }
         questions = [
-            Ask("decimal", _("The decimal mark"), options.decimal or "", {"": "—", ",": ",", ".": "."}),
-            Ask(
-                "dates", _("The order of day and month"), options.dates or "", {"": "—", "dmy": "31/03", "mdy": "03/31"}
-            ),
+            choice("decimal", _("The decimal mark"), {",": ",", ".": "."}),
+            choice("dates", _("The order of day and month"), {"dmy": "31/03", "mdy": "03/31"}),
             Ask("ceiling", _("Top of its range (ppm)"), f"{options.ceiling:.0f}" if options.ceiling else ""),
             *(
                 Ask(name, label, "yes" if getattr(options, name) else "no", {"no": _("no"), "yes": _("yes")})
                 for name, label in flags.items()
             ),
+            choice("dst", _("An hour that came twice"), {"first": _("the first"), "second": _("the second")}),
+            Ask("sheet", _("Which sheet of a workbook"), options.sheet or ""),
+            Ask("encoding", _("Encoding"), options.encoding or "", hint=_("A text file's encoding, such as cp850")),
         ]
+        if options.media:
+            hint = _("What to add to the camera's clock, as -1h or 90s")
+            questions.append(Ask("clock_offset", _("Clock offset"), f"{options.clock_offset:.0f}s", hint=hint))
         self.ask(_("Options"), questions, change)
+
+    def failed(self, error: BaseException) -> None:
+        if " --" in (text := explain(error)):  # the importer's remedies name the command's options
+            error = FieldkitError(text + "\n\n" + _("Here: o sets the options, m a column, and t a word's meaning."))
+        super().failed(error)
 
     def _save(self) -> None:
         self.ask(

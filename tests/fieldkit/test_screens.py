@@ -102,6 +102,42 @@ def test_every_screen_opens_has_help_and_fits(plant, language):
     drive(plant.site(lambda: NOON), script)
 
 
+def test_a_sheet_that_needs_options_imports_by_keys_alone(plant):
+    Path("c.csv").write_bytes("tag,type,service,location\nV9,KOHOUT,gas,hřídel\n".encode("cp1250"))
+
+    async def script(keys):
+        await keys.see("Needs attention")
+        keys.press("i")
+        await keys.see("Withdraw")
+        keys.press("n")
+        await keys.fill("Which sheet", "", "c.csv")
+        await keys.see("KOHOUT")
+        keys.press("enter")
+        await keys.see("t a word's meaning")
+        keys.press("escape")
+        await keys.see("Translate a word")
+        keys.press("down", "t")
+        await keys.fill("The sheet's word", "KOHOUT", "v")
+        keys.press("o")
+        await keys.fill("Encoding", *[""] * 9, "cp1250")
+        await keys.see("hřídel")
+        keys.press("o")
+        await keys.see("Encoding")
+        await keys.until(lambda: keys.app.screen.focused is not None)
+        keys.press("down", "down", *"lots", "f2")
+        await keys.see('"lots"')
+        keys.press("escape")
+        await keys.until(lambda: "Encoding" not in keys.text())
+        keys.press("enter")
+        await keys.see("what would change")
+        keys.press("1")
+        await keys.see("Esc closes")
+
+    drive(plant.site(), script)
+    (row,) = plant.json("components", "--tag", "V9")
+    assert (row["type"], row["location"]) == ("valve", "hřídel")
+
+
 def test_stored_records_page_from_sql_without_the_void_ones(plant):
     first = plant.json("readings")[0]["id"]
     plant("void", first, "--reason", "wrong tag")

@@ -1,5 +1,6 @@
 """Entering one record from a command or a form, by the same rules as a row of a sheet."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from gettext import gettext as _
@@ -40,6 +41,15 @@ def typed_day(site: Site, text: str) -> date | None:
     with site.records() as records:
         day = typed(records, Kind("", "", (Field("date", "", "date"),)), {"date": text})["date"]
     return day and date.fromisoformat(day)
+
+
+def typed_duration(text: str) -> float:
+    units = {"d": 86400, "h": 3600, "m": 60, "s": 1, "": 1}
+    if not re.fullmatch(r"[-+]?(\d{1,6}[dhms]?)+", text):
+        raise FieldkitError(_('"{value}" is not a length of time. Write it as 1h30m, -45s or 365d.').format(value=text))
+    return sum(int(count) * units[unit] for count, unit in re.findall(r"(\d+)([dhms]?)", text)) * (
+        -1 if text[0] == "-" else 1
+    )
 
 
 def as_typed(kind: Kind, row: Row) -> dict[str, str]:
