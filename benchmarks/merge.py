@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.plant import timed, with_readings
-from fieldkit.app import syncing
-from fieldkit.app.rounds import Round
+from fieldkit.exchange import syncing
+from fieldkit.field.rounds import Round
 from fieldkit.store.site import Site
 
 ROUTE = 500

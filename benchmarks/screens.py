@@ -10,8 +10,8 @@ from pathlib import Path
 from textual import events
 
 from benchmarks.plant import run, with_readings
-from fieldkit.app.analyzer import Analyzer
-from fieldkit.app.rounds import Round
+from fieldkit.field.analyzer import Analyzer
+from fieldkit.field.rounds import Round
 from fieldkit.store.site import Site
 from fieldkit.tui.app import FieldkitApp
 from fieldkit.tui.round import RoundPage

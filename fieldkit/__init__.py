@@ -7,13 +7,13 @@ from fieldkit.errors import FieldkitError
 from fieldkit.version import __version__
 
 if TYPE_CHECKING:
-    from fieldkit.app.importing.options import ImportOptions
-    from fieldkit.app.importing.run import import_files
-    from fieldkit.app.report.issue import write_report
-    from fieldkit.app.sites import create_site
+    from fieldkit.documents.report.issue import write_report
     from fieldkit.emissions.totals import component_emissions
+    from fieldkit.importing.options import ImportOptions
+    from fieldkit.importing.run import import_files
     from fieldkit.inventory.whole import site_inventory
     from fieldkit.model.periods import Period
+    from fieldkit.office.sites import create_site
     from fieldkit.store.site import Site
 
 __all__ = [
@@ -23,14 +23,14 @@ __all__ = [
 
 # Loaded when first used, so that `fieldkit --help` loads none of them.
 _HOMES = {
-    "ImportOptions": "app.importing.options",
+    "ImportOptions": "importing.options",
     "Period": "model.periods",
     "Site": "store.site",
     "component_emissions": "emissions.totals",
-    "create_site": "app.sites",
-    "import_files": "app.importing.run",
+    "create_site": "office.sites",
+    "import_files": "importing.run",
     "site_inventory": "inventory.whole",
-    "write_report": "app.report.issue",
+    "write_report": "documents.report.issue",
 }
 
 

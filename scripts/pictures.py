@@ -9,11 +9,11 @@ from pathlib import Path
 
 import typer
 
-from fieldkit.app.analyzer import Analyzer
-from fieldkit.app.demo.run import build_demo
-from fieldkit.app.report.issue import write_report
-from fieldkit.app.rounds import Round
 from fieldkit.cli.main import root
+from fieldkit.demo.run import build_demo
+from fieldkit.documents.report.issue import write_report
+from fieldkit.field.analyzer import Analyzer
+from fieldkit.field.rounds import Round
 from fieldkit.i18n import set_language
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import ESTIMATE

@@ -7,8 +7,6 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import findings
-from fieldkit.app.listing import Listing
 from fieldkit.audit.finding import Finding
 from fieldkit.audit.findings import audit as run_audit
 from fieldkit.audit.stats import stats as figures
@@ -31,10 +29,12 @@ from fieldkit.cli.options import (
     reading,
 )
 from fieldkit.cli.output import print_listing, print_result, progress, say, warn, written
+from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import show
 from fieldkit.model.periods import HALF_MONTHS
 from fieldkit.store.site import Site
+from fieldkit.views import findings
 
 app = commands()
 
@@ -126,7 +126,7 @@ def report(
     site: SiteFile = None,
     as_of: AsOf = None,
 ) -> None:
-    from fieldkit.app.report.issue import campaign_period, write_report
+    from fieldkit.documents.report.issue import campaign_period, write_report
 
     with opened(site) as own:
         with own.records(as_of) as records:
@@ -138,7 +138,7 @@ def report(
 def issued(
     file: Annotated[Path | None, typer.Argument()] = None, site: SiteFile = None, format_: Format = "table"
 ) -> None:
-    from fieldkit.app.report import issue
+    from fieldkit.documents.report import issue
 
     with reading(site) as records:
         if not file:
@@ -155,8 +155,8 @@ def issued(
 
 @app.command()
 def daysheet(technician: str, out: Out, day: Day = None, site: SiteFile = None) -> None:
-    from fieldkit.app.report.issue import write
-    from fieldkit.app.report.sheets import day_sheet
+    from fieldkit.documents.report.issue import write
+    from fieldkit.documents.sheets import day_sheet
 
     with opened(site) as own:
         written(*write(day_sheet(own, technician, day), out))

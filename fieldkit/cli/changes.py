@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import corrections
-from fieldkit.app.importing.by_hand import typed_duration
 from fieldkit.cli.options import Format, Reason, SiteFile, commands, day_option, opened, pairs
 from fieldkit.cli.output import print_listing, say
+from fieldkit.importing.by_hand import typed_duration
+from fieldkit.office import corrections
 
 app = commands()
 Record = Annotated[str, typer.Argument(help=_("Its id, from `history`, `readings` or `list`"))]

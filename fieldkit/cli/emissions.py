@@ -7,8 +7,6 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import totals
-from fieldkit.app.listing import Listing
 from fieldkit.cli import sheet_options as sheet
 from fieldkit.cli.options import (
     AsOf,
@@ -28,11 +26,13 @@ from fieldkit.cli.options import (
     reading,
 )
 from fieldkit.cli.output import Working, print_listing, print_result, warn, written
+from fieldkit.display.listing import Listing
 from fieldkit.emissions.result import Emissions
 from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show_number
 from fieldkit.store.records import holder
+from fieldkit.views import totals
 
 app = commands()
 Interval = Annotated[str | None, typer.Option(help="midpoint, linear, trapezoid")]
@@ -92,7 +92,7 @@ def explain(
     as_of: AsOf = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.app import explaining
+    from fieldkit.views import explaining
 
     with opened(site) as own:
         is_tank = explaining.is_tank(own, tag, method)
@@ -147,8 +147,8 @@ def fit(
         print_listing(Listing(["type", "service", "points", "a", "b", "sbcf", "r2"], rows), format_)
         warn(*(item.warning for item in fits if item.warning))
         if out:
-            from fieldkit.app.report.issue import write
-            from fieldkit.app.report.sheets import fit_sheet
+            from fieldkit.documents.report.issue import write
+            from fieldkit.documents.sheets import fit_sheet
 
             written(*write(fit_sheet(records, fits), out))
 
@@ -177,8 +177,8 @@ def estimate(
     skip_invalid: sheet.SkipInvalid = False,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.app.estimating import estimate_sheet
-    from fieldkit.app.importing.options import ImportOptions
+    from fieldkit.importing.options import ImportOptions
+    from fieldkit.office.estimating import estimate_sheet
 
     if method in ("unit-specific", "ogi"):
         raise FieldkitError(_("That method needs a site. Use average, leak-no-leak or correlation."))

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from fieldkit.app.sites import find_site
 from fieldkit.cli.options import Format, SiteFile, commands, day_option, opened, reading
 from fieldkit.cli.output import print_json, print_listing, say, warn
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import show
+from fieldkit.office.sites import find_site
 
 if TYPE_CHECKING:
     from fieldkit.tui.app import RoundRequest
@@ -72,7 +72,7 @@ def make(
     campaign: Annotated[str, typer.Option(help=_("Campaign"))] = "",
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.routes import make_route
+    from fieldkit.office.routes import make_route
 
     sources = [
         source
@@ -88,7 +88,7 @@ def make(
 
 @route.command("list", help=_("List the routes and their progress"))
 def list_routes(site: SiteFile = None, format_: Format = "table") -> None:
-    from fieldkit.app.routes import routes
+    from fieldkit.office.routes import routes
 
     with reading(site) as records:
         print_listing(routes(records), format_)
@@ -96,7 +96,7 @@ def list_routes(site: SiteFile = None, format_: Format = "table") -> None:
 
 @route.command(help=_("Give a route to a technician"))
 def assign(name: str, technician: str, site: SiteFile = None) -> None:
-    from fieldkit.app.routes import assign_route
+    from fieldkit.office.routes import assign_route
 
     with opened(site) as own:
         assign_route(own, name, technician)

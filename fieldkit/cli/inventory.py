@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import totals
-from fieldkit.app.listing import Listing
 from fieldkit.cli.options import AsOf, By, Format, Method, SiteFile, Year, commands, reading
 from fieldkit.cli.output import print_listing, print_result, say
+from fieldkit.display.listing import Listing
 from fieldkit.errors import one_of
 from fieldkit.i18n import show_number
 from fieldkit.inventory import library as tables
 from fieldkit.inventory.tanks import METHODS, tank_year
 from fieldkit.inventory.whole import site_inventory
+from fieldkit.views import totals
 
 app = commands()
 TankMethod = Annotated[str | None, typer.Option(help=", ".join(METHODS))]

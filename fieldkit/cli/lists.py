@@ -7,8 +7,6 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import queries
-from fieldkit.app.history import history as component_history
 from fieldkit.cli.options import AsOf, First, Format, Last, SiteFile, Where, commands, opened, reading
 from fieldkit.cli.output import print_listing
 from fieldkit.errors import FieldkitError, one_of
@@ -16,6 +14,8 @@ from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS
 from fieldkit.model.schema import Kind
 from fieldkit.store.records import holder
+from fieldkit.views import queries
+from fieldkit.views.history import history as component_history
 
 app = commands()
 _LISTED = [name for name, kind in KINDS.items() if kind.key or kind.subject]

@@ -159,7 +159,7 @@ def run(arguments: list[str]) -> int:
     except SystemExit as ending:
         return int(ending.code or 0)
     except Exception as error:
-        from fieldkit.app.failures import FORESEEN, explain
+        from fieldkit.display.failures import FORESEEN, explain
 
         if os.environ.get("FIELDKIT_DEBUG") and not isinstance(error, (*FORESEEN, OSError)):
             raise

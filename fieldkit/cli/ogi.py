@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import ogi as imaging
 from fieldkit.cli.options import AsOf, Format, SiteFile, Values, Year, commands, opened, pairs, reading
 from fieldkit.cli.output import print_figures, print_listing, say
 from fieldkit.errors import one_of
 from fieldkit.i18n import show, show_number
 from fieldkit.model.kinds import FILES
 from fieldkit.model.ldar_kinds import GASES, OGI_FREQUENCIES
+from fieldkit.office import ogi as imaging
 from fieldkit.programme.ogi_check import check_flow, litres_per_minute
 
 app, ogi = commands(), commands()
@@ -31,7 +31,7 @@ def flow(
     format_: Format = "table",
 ) -> None:
     from drivers.sheets.text import fold
-    from fieldkit.app.importing.vocabulary import values
+    from fieldkit.importing.vocabulary import values
     from fieldkit.programme.packs import load_pack
 
     grams = check_flow(load_pack("ispra").ogi, one_of(frequency, OGI_FREQUENCIES), fraction)

@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from fieldkit.app.sites import find_site, location_warning
 from fieldkit.cli.output import Working, warn
 from fieldkit.errors import FieldkitError
 from fieldkit.model.periods import Period
+from fieldkit.office.sites import find_site, location_warning
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 

@@ -13,8 +13,8 @@ from gettext import gettext as _
 from pathlib import Path
 from typing import Any
 
-from fieldkit.app.listing import Listing
-from fieldkit.app.plain import aligned, column_widths, safe
+from fieldkit.display.listing import Listing
+from fieldkit.display.terminal import aligned, column_widths, safe
 from fieldkit.i18n import show
 
 _QUIET_S = 2

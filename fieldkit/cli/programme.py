@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import schedules
 from fieldkit.cli.options import (
     AsOf,
     Day,
@@ -27,6 +26,7 @@ from fieldkit.cli.output import print_listing, say, written
 from fieldkit.errors import FieldkitError
 from fieldkit.store.records import holder
 from fieldkit.store.site import Site
+from fieldkit.views import schedules
 
 app, repair, component = commands(), commands(), commands()
 app.add_typer(repair, name="repair")
@@ -68,7 +68,7 @@ def shutdown(unit: Unit = None, site: SiteFile = None, as_of: AsOf = None, forma
 
 
 def _standing(site: Site, tag: str) -> None:
-    from fieldkit.app.repairs import standing
+    from fieldkit.views.schedules import standing
 
     say(_("Recorded.") + " " + standing(site, tag))
 
@@ -82,7 +82,7 @@ def start(
     leak_point: LeakPoint = "",
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.repairs import start_repair
+    from fieldkit.office.repairs import start_repair
 
     with opened(site) as own:
         start_repair(own, tag, {"started": when, "action": action, "work_order": work_order, "leak_point": leak_point})
@@ -98,7 +98,7 @@ def finish(
     leak_point: LeakPoint = "",
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.repairs import finish_repair
+    from fieldkit.office.repairs import finish_repair
 
     with opened(site) as own:
         finish_repair(
@@ -114,7 +114,7 @@ def delay(
     reason: Reason,
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.repairs import delay_repair
+    from fieldkit.office.repairs import delay_repair
 
     with opened(site) as own:
         delay_repair(own, tag, {"delay_until": until, "delay_reason": reason})
@@ -130,7 +130,7 @@ def recheck(
     instrument: Annotated[str, typer.Option(help=_("Instrument"))] = "",
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.repairs import record_reading
+    from fieldkit.office.repairs import record_reading
 
     with opened(site) as own:
         record_reading(own, tag, {"ppm": ppm, "time": when, "technician": technician, "instrument": instrument})
@@ -141,8 +141,8 @@ def recheck(
 def sheet(
     out: Out, tags: Annotated[list[str] | None, typer.Argument()] = None, unit: Unit = None, site: SiteFile = None
 ) -> None:
-    from fieldkit.app.report.issue import write
-    from fieldkit.app.report.sheets import repair_sheets
+    from fieldkit.documents.report.issue import write
+    from fieldkit.documents.sheets import repair_sheets
 
     with opened(site) as own:
         written(*write(repair_sheets(own, tags or [], unit), out))
@@ -155,9 +155,9 @@ def add(
     untagged: Annotated[str | None, typer.Option(help=_("Its id in `exceptions`; it takes that reading"))] = None,
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.findings import tag_untagged
-    from fieldkit.app.register import add_component
-    from fieldkit.app.repairs import standing
+    from fieldkit.office.components import add_component
+    from fieldkit.views.findings import tag_untagged
+    from fieldkit.views.schedules import standing
 
     with opened(site) as own:
         if untagged:
@@ -176,8 +176,8 @@ def edit(
     where: Where = None,
     site: SiteFile = None,
 ) -> None:
-    from fieldkit.app.queries import Condition, matching_components
-    from fieldkit.app.register import edit_components
+    from fieldkit.office.components import edit_components
+    from fieldkit.views.queries import Condition, matching_components
 
     tags, values = [word for word in words if "=" not in word], pairs(word for word in words if "=" in word)
     if not values or bool(tags) == bool(where):
@@ -193,7 +193,7 @@ def edit(
 
 @component.command(help=_("Give a component a new tag"))
 def retag(tag: str, new: str, reason: Reason, day: Day = None, site: SiteFile = None) -> None:
-    from fieldkit.app.register import retag_component
+    from fieldkit.office.components import retag_component
 
     with opened(site) as own:
         retag_component(own, holder(own.conn, tag), new, day, reason)
@@ -202,7 +202,7 @@ def retag(tag: str, new: str, reason: Reason, day: Day = None, site: SiteFile = 
 
 @component.command(help=_("Remove a component from the plant"))
 def remove(tag: str, reason: Reason, day: Day = None, site: SiteFile = None) -> None:
-    from fieldkit.app.register import remove_component
+    from fieldkit.office.components import remove_component
 
     with opened(site) as own:
         remove_component(own, holder(own.conn, tag), day, reason)

@@ -13,13 +13,13 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app import sites
-from fieldkit.app.listing import Listing
 from fieldkit.cli.options import Format, SiteFile, Values, commands, day_option, opened, pairs
 from fieldkit.cli.output import Working, print_listing, print_pairs, print_result, say, warn, written
+from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
 from fieldkit.model.kinds import RULES
 from fieldkit.model.periods import Period
+from fieldkit.office import sites
 from fieldkit.programme.rules import RuleBook
 from fieldkit.store.site import Site
 
@@ -29,9 +29,9 @@ _PACKS = _("ispra, ispra-renewal, us-vva, or a TOML file")
 
 @app.command()
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo")) -> None:
-    from fieldkit.app import schedules, totals
-    from fieldkit.app.demo.run import build_demo
-    from fieldkit.app.report.issue import write_report
+    from fieldkit.demo.run import build_demo
+    from fieldkit.documents.report.issue import write_report
+    from fieldkit.views import schedules, totals
 
     with build_demo(folder, say) as site:
         with site.records() as records:
@@ -88,7 +88,7 @@ def rules(
     site: SiteFile = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.app.report.front import describe_rules
+    from fieldkit.documents.report.summary import describe_rules
 
     if pack and bool(effective) == throughout:
         raise typer.BadParameter(_("Give either --effective DATE or --throughout."))
@@ -114,7 +114,7 @@ def rules(
 
 @app.command()
 def doctor(site: SiteFile = None, format_: Format = "table") -> None:
-    from fieldkit.app.doctor import examine
+    from fieldkit.office.doctor import examine
 
     path = sites.find_site(site)
     with Site(path) if path else nullcontext() as own:

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.app.importing.by_hand import enter, typed_duration
-from fieldkit.app.importing.options import ImportOptions, save_mapping, with_mapping
-from fieldkit.app.importing.run import SHOWN, import_files
-from fieldkit.app.listing import Listing
 from fieldkit.cli import sheet_options as sheet
 from fieldkit.cli.options import AsOf, Format, Reason, SiteFile, Values, commands, opened, pairs, reading
 from fieldkit.cli.output import print_listing, progress, say, warn, written
+from fieldkit.display.listing import Listing
 from fieldkit.errors import one_of
+from fieldkit.importing.by_hand import enter, typed_duration
+from fieldkit.importing.options import ImportOptions, save_mapping, with_mapping
+from fieldkit.importing.run import SHOWN, import_files
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import COMPONENTS
 
@@ -73,7 +73,7 @@ def import_(
 
 @app.command()
 def template(kind: KindName, file: Path) -> None:
-    from fieldkit.app.exporting import write_template
+    from fieldkit.documents.exporting import write_template
 
     print_listing(write_template(kind, file))
     written(file)
@@ -81,7 +81,7 @@ def template(kind: KindName, file: Path) -> None:
 
 @app.command()
 def add(kind: KindName, values: Values = None, reason: Reason = "", site: SiteFile = None) -> None:
-    from fieldkit.app.register import add_component
+    from fieldkit.office.components import add_component
 
     with opened(site) as own:
         if IMPORTABLE[one_of(kind, IMPORTABLE)] is COMPONENTS:
@@ -98,7 +98,7 @@ def add(kind: KindName, values: Values = None, reason: Reason = "", site: SiteFi
 def export(
     target: Annotated[Path, typer.Argument(metavar="FILE.xlsx|FILE.ods|DIR")], site: SiteFile = None, as_of: AsOf = None
 ) -> None:
-    from fieldkit.app.exporting import export_register
+    from fieldkit.documents.exporting import export_register
 
     with reading(site, as_of) as records:
         export_register(records, target, progress)

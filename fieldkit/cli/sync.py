@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fieldkit.app import devices
-from fieldkit.app.listing import Listing
-from fieldkit.app.sites import find_site
 from fieldkit.cli.options import Format, SiteFile, commands, opened
 from fieldkit.cli.output import Working, print_listing, print_result, progress, say, warn, written
+from fieldkit.display.listing import Listing
+from fieldkit.exchange import devices
 from fieldkit.i18n import show
+from fieldkit.office.sites import find_site
 from fieldkit.store import derive
 from fieldkit.store.verify import verify as check
 
 if TYPE_CHECKING:
-    from fieldkit.app.syncing import Exchange
+    from fieldkit.exchange.syncing import Exchange
 
 app, sync = commands(), commands()
 app.add_typer(sync, name="sync")
@@ -36,7 +36,7 @@ def _tell(done: "Exchange", format_: str) -> None:
 def _receive(
     source: Path, site: Path | None, trust: bool, media: bool, exchange: "Callable[..., Exchange]"
 ) -> "Exchange":
-    from fieldkit.app.syncing import join
+    from fieldkit.exchange.syncing import join
 
     path = find_site(site)
     if path and path.exists():
@@ -57,7 +57,7 @@ def folder(
     site: SiteFile = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.app.syncing import sync_folder
+    from fieldkit.exchange.syncing import sync_folder
 
     _tell(_receive(path, site, trust, not no_media, sync_folder), format_)
 
@@ -66,7 +66,7 @@ def folder(
 def import_(
     file: Path, trust: Trust = False, no_media: NoMedia = False, site: SiteFile = None, format_: Format = "table"
 ) -> None:
-    from fieldkit.app.syncing import import_file
+    from fieldkit.exchange.syncing import import_file
 
     _tell(_receive(file, site, trust, not no_media, import_file), format_)
 
@@ -81,7 +81,7 @@ def export(
     site: SiteFile = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.app.syncing import export_file
+    from fieldkit.exchange.syncing import export_file
 
     with opened(site) as own:
         _tell(export_file(own, file, device, not no_media), format_)
@@ -142,7 +142,7 @@ def verify(
 
 @app.command()
 def backup(target: Annotated[Path, typer.Argument(metavar="FILE")], site: SiteFile = None) -> None:
-    from fieldkit.app.syncing import backup as copy
+    from fieldkit.exchange.syncing import backup as copy
 
     with opened(site) as own:
         copy(own, target)

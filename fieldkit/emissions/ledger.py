@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fieldkit.emissions import pieces as over_time
+from fieldkit.emissions import over_time
 from fieldkit.emissions.fit import fit_bagging
 from fieldkit.emissions.points import known_rates
 from fieldkit.emissions.rates import METHODS, Rater, classes

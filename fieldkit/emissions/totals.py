@@ -5,7 +5,7 @@ from gettext import gettext as _
 
 import numpy as np
 
-from fieldkit.emissions import pieces as over_time
+from fieldkit.emissions import over_time
 from fieldkit.emissions.ledger import Ledger, ledger, weigh
 from fieldkit.emissions.rates import CORRELATION, OGI_COLUMNS, ceiling_doubts
 from fieldkit.emissions.result import Emissions, summarise

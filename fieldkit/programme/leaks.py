@@ -280,11 +280,12 @@ def schedule(records: Records) -> Schedule:
     return result
 
 
-def leaks_of_one(records: Records) -> list[Leak]:
+def latest_leak(records: Records) -> Leak | None:
     """For records narrowed to one component. Most have never leaked, and are answered without the surveys."""
     plant = records.once(Plant)
     ever = plant.leaking(plant.readings).any() or (records.facts(OGI, ["leak"])["leak"] == 1).any()
-    return records.once(schedule).leaks if ever else []
+    leaks = records.once(schedule).leaks if ever else []
+    return leaks[-1] if leaks else None
 
 
 def _weight(sense: str) -> float:

@@ -5,10 +5,10 @@ from gettext import gettext as _
 
 from rich.text import Text
 
-from fieldkit.app import calibrating
-from fieldkit.app.analyzer import Analyzer
-from fieldkit.app.importing.by_hand import typed
 from fieldkit.errors import FieldkitError
+from fieldkit.field import calibrating
+from fieldkit.field.analyzer import Analyzer
+from fieldkit.importing.by_hand import typed
 from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS
 from fieldkit.tui.dialogs import Form, asks
 from fieldkit.tui.gauges import gauge

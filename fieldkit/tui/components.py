@@ -4,20 +4,22 @@ from gettext import gettext as _
 
 from rich.text import Text
 
-from fieldkit.app import findings, register, repairs
-from fieldkit.app.browsing import search_components
-from fieldkit.app.history import history as everything
-from fieldkit.app.history import trend
-from fieldkit.app.importing.by_hand import as_typed, enter, typed_day
-from fieldkit.app.listing import Listing
+from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
+from fieldkit.importing.by_hand import as_typed, enter, typed_day
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import COMPONENTS, EVENTS
+from fieldkit.office import components as register
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, asks
 from fieldkit.tui.gauges import trace
 from fieldkit.tui.lists import Action, ListPage
 from fieldkit.tui.records import changing, reason
+from fieldkit.views import findings
+from fieldkit.views.browsing import search_components
+from fieldkit.views.history import history as everything
+from fieldkit.views.history import trend
+from fieldkit.views.schedules import standing
 
 _EDITABLE = [item.name for item in COMPONENTS.sheet_fields if item.name != "tag"]
 
@@ -59,7 +61,7 @@ def add(page: ListPage, row: Row) -> None:
             findings.tag_untagged(page.site, row["id"], values)
         else:
             register.add_component(page.site, values)
-        return f"{_('Recorded.')} {repairs.standing(page.site, values['tag']) if untagged else ''}"
+        return f"{_('Recorded.')} {standing(page.site, values['tag']) if untagged else ''}"
 
     page.ask(_("Add a component"), asks(COMPONENTS, **known), save)
 

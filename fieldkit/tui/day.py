@@ -8,18 +8,19 @@ from rich.text import Text
 
 from drivers.analyzers.link import list_ports, unless_it_hangs
 from drivers.analyzers.profile import NAMES
-from fieldkit.app import calibrating, routes
-from fieldkit.app.analyzer import SIMULATOR, Analyzer
-from fieldkit.app.doctor import clock_warning
-from fieldkit.app.importing.by_hand import typed
-from fieldkit.app.listing import Listing
-from fieldkit.app.plain import safe
-from fieldkit.app.rounds import Round
+from fieldkit.display.listing import Listing
+from fieldkit.display.terminal import safe
 from fieldkit.errors import FieldkitError
+from fieldkit.field import calibrating
+from fieldkit.field.analyzer import SIMULATOR, Analyzer
+from fieldkit.field.rounds import Round
 from fieldkit.home import preferences, remember
 from fieldkit.i18n import show
+from fieldkit.importing.by_hand import typed
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS
+from fieldkit.office import routes
+from fieldkit.office.doctor import clock_warning
 from fieldkit.store.records import Records
 from fieldkit.tui.app import RoundRequest
 from fieldkit.tui.calibration import CalibrationPage

@@ -12,8 +12,8 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Input, Label, Static
 
-from fieldkit.app.failures import explain
-from fieldkit.app.plain import safe
+from fieldkit.display.failures import explain
+from fieldkit.display.terminal import safe
 from fieldkit.model.schema import Field, Kind
 
 _PICKS = "123456789abcdefghijklmnopqrstuvwxyz"

@@ -3,9 +3,8 @@
 from functools import partial
 from gettext import gettext as _
 
-from fieldkit.app import totals
-from fieldkit.app.listing import Listing
-from fieldkit.app.plain import bar
+from fieldkit.display.listing import Listing
+from fieldkit.display.terminal import bar
 from fieldkit.emissions.ledger import ledger
 from fieldkit.emissions.rates import METHODS
 from fieldkit.emissions.totals import totals as summed
@@ -17,6 +16,7 @@ from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
 from fieldkit.tui.dialogs import Choose, Notice
 from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.views import totals
 
 _GROUPS = ("unit", "type", "service", "stream", "month", "campaign", "tag")
 _NAMES = Listing([], [])

@@ -6,7 +6,7 @@ from gettext import gettext as _
 
 from rich.text import Text
 
-from fieldkit.app.analyzer import Analyzer
+from fieldkit.field.analyzer import Analyzer
 from fieldkit.i18n import show, show_number
 
 # Five rows of three cells each.

@@ -28,22 +28,22 @@ _PLACES = {
     "d": (N_("Due"), "planning", "due"),
     "t": (N_("Routes"), "planning", "routes"),
     "c": (N_("Components"), "components", "search"),
-    "x": (N_("Field exceptions"), "assurance", "exceptions"),
+    "x": (N_("Field exceptions"), "findings", "exceptions"),
     "o": (N_("OGI"), "ogi", "surveys"),
     "i": (N_("Import"), "importing", "ImportPage"),
     "n": (N_("Other records"), "records", "kinds"),
     "e": (N_("Emissions"), "emissions", "EmissionsPage"),
     "v": (N_("VOC inventory"), "emissions", "inventory"),
-    "a": (N_("Audit"), "assurance", "findings"),
-    "p": (N_("Reports"), "assurance", "reports"),
+    "a": (N_("Audit"), "findings", "findings"),
+    "p": (N_("Reports"), "findings", "reports"),
     "s": (N_("Sync"), "sync", "devices"),
     "g": (N_("Settings"), "records", "settings"),
 }
 
 
 def _count(site: Site) -> dict[str, int]:
-    from fieldkit.app.devices import unsent
-    from fieldkit.app.schedules import attention
+    from fieldkit.exchange.devices import unsent
+    from fieldkit.views.schedules import attention
 
     with site.records() as records:
         return attention(records) | {"unsent": unsent(site)}
@@ -63,7 +63,7 @@ class HomePage(Page):
         return [*places, Key("f12", _("Sunlight"), self.app.switch_theme)]
 
     def on_mount(self) -> None:
-        from fieldkit.app.sites import location_warning
+        from fieldkit.office.sites import location_warning
 
         self._draw()
         self.call_after_refresh(self.tell, location_warning(self.site.path) or "")

@@ -4,16 +4,16 @@ from dataclasses import replace
 from gettext import gettext as _
 from pathlib import Path
 
-from fieldkit.app import corrections
-from fieldkit.app.failures import explain
-from fieldkit.app.importing.by_hand import typed, typed_duration
-from fieldkit.app.importing.options import ImportOptions, save_mapping, with_mapping
-from fieldkit.app.importing.run import Imported, import_files, preview
-from fieldkit.app.listing import Listing
+from fieldkit.display.failures import explain
+from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError
+from fieldkit.importing.by_hand import typed, typed_duration
+from fieldkit.importing.options import ImportOptions, save_mapping, with_mapping
+from fieldkit.importing.run import Imported, import_files, preview
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import CALIBRATIONS
+from fieldkit.office import corrections
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.lists import Action, ListPage

@@ -4,16 +4,17 @@ from functools import partial
 from gettext import gettext as _
 from pathlib import Path
 
-from fieldkit.app import repairs, schedules
-from fieldkit.app.exporting import write_csv_file
-from fieldkit.app.listing import Listing
+from fieldkit.display.listing import Listing
+from fieldkit.documents.exporting import write_csv_file
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import READINGS, REPAIRS
+from fieldkit.office import repairs
 from fieldkit.store.records import Records, holder
 from fieldkit.tui import components
-from fieldkit.tui.assurance import write_document
 from fieldkit.tui.dialogs import Ask, asks
+from fieldkit.tui.findings import write_document
 from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.views import schedules
 
 _WORK = ("action", "work_order", "leak_point")
 
@@ -21,7 +22,7 @@ _WORK = ("action", "work_order", "leak_point")
 def _record(heading: str, questions: list[Ask], act: repairs.Step, page: ListPage, row: Row) -> None:
     def submit(values: dict[str, str]) -> str:
         act(page.site, row["tag"], values)
-        return f"{_('Recorded.')} {repairs.standing(page.site, row['tag'])}"
+        return f"{_('Recorded.')} {schedules.standing(page.site, row['tag'])}"
 
     for ask in questions:
         ask.hint = (
@@ -34,7 +35,7 @@ def _record(heading: str, questions: list[Ask], act: repairs.Step, page: ListPag
 
 
 def _sheet(page: ListPage, row: Row) -> None:
-    from fieldkit.app.report.sheets import repair_sheets
+    from fieldkit.documents.sheets import repair_sheets
 
     write_document(page, f"repair-{row['tag']}", lambda site: repair_sheets(site, [row["tag"]]))
 

@@ -10,8 +10,8 @@ from textual import events
 from textual.widget import Widget
 from textual.widgets import Static
 
-from fieldkit.app.listing import Listing
-from fieldkit.app.plain import aligned, column_widths, safe
+from fieldkit.display.listing import Listing
+from fieldkit.display.terminal import aligned, column_widths, safe
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
 from fieldkit.store.records import Records

@@ -2,12 +2,12 @@
 
 from gettext import gettext as _
 
-from fieldkit.app import ogi
-from fieldkit.app.importing.by_hand import enter
-from fieldkit.app.listing import Listing
+from fieldkit.display.listing import Listing
 from fieldkit.home import preferences, remember
+from fieldkit.importing.by_hand import enter
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import OGI, OGI_CHECKS
+from fieldkit.office import ogi
 from fieldkit.store.records import Records
 from fieldkit.tui.dialogs import Form, asks
 from fieldkit.tui.lists import Action, ListPage, from_records

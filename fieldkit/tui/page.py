@@ -12,8 +12,8 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from fieldkit.app.failures import explain
-from fieldkit.app.plain import safe
+from fieldkit.display.failures import explain
+from fieldkit.display.terminal import safe
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Notice
 

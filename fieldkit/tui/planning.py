@@ -2,13 +2,13 @@
 
 from gettext import gettext as _
 
-from fieldkit.app import routes as planning
-from fieldkit.app import schedules
-from fieldkit.app.importing.by_hand import typed_day
 from fieldkit.i18n import show
+from fieldkit.importing.by_hand import typed_day
 from fieldkit.model.columns import Row
+from fieldkit.office import routes as planning
 from fieldkit.tui.dialogs import Ask
 from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.views import schedules
 
 
 def new_route(page: ListPage, source: str = "all", unit: str = "") -> None:

@@ -3,16 +3,16 @@
 from datetime import date
 from gettext import gettext as _
 
-from fieldkit.app import corrections, sites
-from fieldkit.app.browsing import browse
-from fieldkit.app.importing.by_hand import enter, typed_day
-from fieldkit.app.listing import Listing
+from fieldkit.display.listing import Listing
+from fieldkit.importing.by_hand import enter, typed_day
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import Kind
+from fieldkit.office import corrections, sites
 from fieldkit.tui.dialogs import Ask, asks
 from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.views.browsing import browse
 
 
 def reason() -> Ask:

@@ -7,18 +7,18 @@ from gettext import gettext as _
 from rich.text import Text
 from textual import events
 
-from fieldkit.app.analyzer import Analyzer
-from fieldkit.app.listing import Listing
-from fieldkit.app.plain import safe
-from fieldkit.app.rounds import Round
-from fieldkit.app.schedules import deadlines_text
+from fieldkit.display.listing import Listing
+from fieldkit.display.terminal import safe
 from fieldkit.errors import FieldkitError
+from fieldkit.field.analyzer import Analyzer
+from fieldkit.field.rounds import Round
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS, SENSES, SKIPS, UNTAGGED
 from fieldkit.tui.dialogs import Ask, Choose, Form, asks
 from fieldkit.tui.gauges import gauge
 from fieldkit.tui.page import Key, Page
+from fieldkit.views.schedules import deadlines_text
 
 _READINGS = Listing([], [], READINGS)
 _AFTER_A_SCAN_S = 0.3  # some scanners end a code with two line ends

@@ -5,10 +5,11 @@ from functools import partial
 from gettext import gettext as _
 from pathlib import Path
 
-from fieldkit.app import corrections, syncing
-from fieldkit.app import devices as known
+from fieldkit.exchange import devices as known
+from fieldkit.exchange import syncing
 from fieldkit.home import preferences, remember
 from fieldkit.model.columns import Row
+from fieldkit.office import corrections
 from fieldkit.store.verify import Verdict, verify
 from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.lists import Action, ListPage

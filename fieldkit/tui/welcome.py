@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rich.text import Text
 
-from fieldkit.app.sites import FIELDS, create_site, file_name
 from fieldkit.model.ldar_kinds import SECTORS
+from fieldkit.office.sites import FIELDS, create_site, file_name
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Form
 from fieldkit.tui.home import HomePage
@@ -50,7 +50,7 @@ class WelcomePage(Page):
         self.app.push_screen(Form(_("Make a new site"), questions, make, self._opened))
 
     def _join(self) -> None:
-        from fieldkit.app.syncing import join
+        from fieldkit.exchange.syncing import join
 
         given: dict[str, str] = {}
 
@@ -63,7 +63,7 @@ class WelcomePage(Page):
         )
 
     def _demo(self) -> None:
-        from fieldkit.app.demo.run import OFFICE, build_demo
+        from fieldkit.demo.run import OFFICE, build_demo
 
         made = Path("demo", OFFICE)
         self.progress()

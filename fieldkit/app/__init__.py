@@ -1,1 +1,0 @@
-"""Use cases: what the commands and the screens both call."""

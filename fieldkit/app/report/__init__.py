@@ -1,1 +1,0 @@
-"""Reports: what each says. `reports/` decides how it looks."""

@@ -1,0 +1,115 @@
+"""The whole job, by the product's own paths: two laptops read a simulated TVA2020, and sync to the office."""
+
+import shutil
+import time
+from collections.abc import Callable
+from gettext import gettext as _
+from pathlib import Path
+
+from drivers.analyzers.link import Link
+from drivers.analyzers.simulator import BACKGROUND_PPM, Simulator
+from drivers.analyzers.tva import Tva2020
+from fieldkit.demo.history import HOLIDAYS
+from fieldkit.demo.plant import demo_sheets
+from fieldkit.errors import FieldkitError
+from fieldkit.exchange import syncing
+from fieldkit.field import calibrating
+from fieldkit.field.rounds import Round
+from fieldkit.field.sampling import Sampler
+from fieldkit.home import remember
+from fieldkit.i18n import show
+from fieldkit.importing.options import ImportOptions
+from fieldkit.importing.run import import_files
+from fieldkit.office.routes import make_route
+from fieldkit.office.sites import change_settings, create_site
+from fieldkit.store.site import Site
+from fieldkit.views.schedules import deadlines_text
+
+Say = Callable[[str], None]
+OFFICE = "office.fieldkit"
+_MARK = "SYNTHETIC.txt"
+_MADE = ("sheets", "stick", "laptop-1", "laptop-2", "office.media")
+
+
+class _Bench:
+    """A simulator run fast, on a clock that gains one second with each sample."""
+
+    def __init__(self, start: float) -> None:
+        self.simulator, self.time = Simulator("tva2020", interval=0.001), start
+        self.simulator.limit = 0
+        self.link, self.sampler = Link(Tva2020(), self.simulator.url), Sampler(Tva2020.ceiling)
+
+    def probe(self, ppm: float, seconds: int) -> None:
+        self.simulator.detector.at_probe = ppm
+        self.simulator.limit += seconds
+        for _second in range(seconds):
+            self.time += 1
+            self.sampler.feed(self.time, self.link.events.get(timeout=20)[1])
+
+
+def _laptop(folder: Path, stick: Path, crew: int, route: str, start: float, say: Say) -> None:
+    remember(folder, device=folder.name)
+    bench, who = _Bench(start), {"technician": f"TECH-{crew}", "instrument": f"FID-{crew}"}
+    try:
+        with syncing.join(stick, folder / "site.fieldkit", home=folder, now=lambda: bench.time)[0] as site:
+            work = Round(site, route, **who)
+            for test in ("precision", "response", "daily"):
+                results = []
+                for step in calibrating.steps(test, 10_000):
+                    bench.sampler.restart(bench.time)
+                    bench.probe(step.gas_ppm, 20)
+                    value = bench.sampler.response_time() if step.timed else bench.sampler.live(bench.time)
+                    results += [(step, value or 0)] * step.recorded
+                calibrating.record_test(site, test, who | {"cylinder": "CYL-DEMO"}, results)
+            for number in range(8):
+                bench.sampler.restart(bench.time, after_tail=True)
+                bench.probe(BACKGROUND_PPM, 20)
+                bench.probe(14_000 * crew if number == 2 + crew else BACKGROUND_PPM + number % 3 * 9, 16)
+                saved = work.save(bench.sampler.reading(bench.time))
+                work.refresh()
+                if saved["leaking"] and work.stop.leak:
+                    say(
+                        f"  {folder.name}: {saved['tag']} {show(round(saved['ppm']))} ppm, {_('LEAK')}."
+                        f" {deadlines_text(work.stop.leak)}"
+                    )
+                work.advance()
+            syncing.sync_folder(site, stick)
+    finally:
+        bench.link.close()
+        bench.simulator.close()
+
+
+def _clear(folder: Path) -> None:
+    if folder.exists() and any(folder.iterdir()) and not (folder / _MARK).exists():
+        raise FieldkitError(
+            _("{folder} has other files in it. Give the demo an empty or new folder.").format(folder=folder)
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / _MARK).write_text("Everything in this folder is synthetic: no real plant or person is behind it.\n")
+    for name in _MADE:
+        shutil.rmtree(folder / name, ignore_errors=True)
+    for path in folder.glob(OFFICE + "*"):
+        path.unlink()
+
+
+def build_demo(folder: Path, say: Say) -> Site:
+    """Returns the office's site, open."""
+    _clear(folder)
+    site = create_site(folder / OFFICE, _("Demo refinery (synthetic)"), "refinery", "ispra", "Europe/Rome", HOLIDAYS)
+    site.author = "OFFICE-1"
+    change_settings(site, {"operator": "OPERATOR-1", "permit": "AIA-DEMO", "municipality": "TOWN-1"})
+    with site.records() as records:
+        today, start = records.today, max(records.clock.start(records.today), time.time() - 900)
+    say(_("The office imports the plant's sheets from {folder}.").format(folder=folder / "sheets"))
+    for kind, path in demo_sheets(folder / "sheets", today).items():
+        import_files(site, kind, [path], ImportOptions(media=path.with_name("card") if kind == "ogi" else None))
+    routes = [
+        make_route(site, f"{area}-demo", area=area, technician=f"TECH-{n}")[0]
+        for n, area in enumerate(("CDU-1", "REF-1"), 1)
+    ]
+    syncing.sync_folder(site, folder / "stick")
+    say(_("Two laptops join, calibrate, and read from a simulated TVA2020."))
+    for crew, route in enumerate(routes, 1):
+        _laptop(folder / f"laptop-{crew}", folder / "stick", crew, route, start, say)
+    say(_("The office syncs.") + " " + syncing.sync_folder(site, folder / "stick", admit=True).summary()[0])
+    return site

@@ -1,0 +1,1 @@
+"""Reports, one-page sheets and exports: what each says. `reports/` decides how it looks."""

@@ -1,0 +1,1 @@
+"""The audit report, with a module for each of its parts."""

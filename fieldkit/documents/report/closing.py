@@ -1,0 +1,115 @@
+"""Findings, assumptions, the programme's checklist, and what makes the report checkable."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from gettext import gettext as _
+from itertools import count
+
+import numpy as np
+
+from fieldkit.audit.finding import Finding
+from fieldkit.display.listing import Listing
+from fieldkit.documents.report.subject import PRINTED_ROWS, Subject
+from fieldkit.i18n import N_
+from fieldkit.model.kinds import DOCUMENTS
+from fieldkit.store.records import Facts
+from fieldkit.version import __version__
+from fieldkit.views.findings import finding_listing
+from reports.document import Block, Bullets, Heading, Pairs, Signatures, Text
+from reports.spreadsheets import Worksheet, csv_cell
+
+ITEMS = {
+    "a": N_("Components identified in the plant and on the P&ID"),
+    "b": N_("Procedures for finding leaks"),
+    "c": N_("Procedures for estimating VOC"),
+    "d": N_("Procedures for adding new components"),
+    "e": N_("Standards for replacing chronic emitters"),
+    "f": N_("Who is responsible, and who monitors"),
+    "g": N_("Procedures after maintenance or replacement"),
+    "h": N_("Training of LDAR staff"),
+    "i": N_("Training of other plant staff"),
+    "j": N_("QA/QC procedures"),
+}
+
+
+def _cells(facts: Facts, name: str) -> list[str]:
+    if facts.kind[name].is_text:
+        return facts.coded(name).map(csv_cell, object).tolist()
+    values, which = np.unique(facts[name], return_inverse=True)
+    return np.array([csv_cell(facts.kind[name].load(value)) for value in values.tolist()], object)[which].tolist()
+
+
+def _attach_data(subject: Subject) -> None:
+    readings, names = (
+        subject.readings,
+        ["ppm", "over_range", "background", "sensory", "reason", "technician", "instrument", "campaign"],
+    )
+    order = np.argsort(readings["time"], kind="stable")
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for start in range(0, len(order), 200_000):
+            some = readings.take(order[start : start + 200_000])
+            times = some["time"].astype(np.int64).astype("datetime64[s]").astype(str)
+            days = subject.records.clock.days(some["time"]).astype("datetime64[D]").astype(str)
+            columns = [_cells(some, "tag"), np.where(some["time"] % 1 == 0, np.char.add(times, "Z"), days).tolist()]
+            yield from zip(*columns, *(_cells(some, name) for name in names), strict=True)
+
+    subject.attach(Worksheet("readings", ["tag", "time", *names], rows(), in_csv_form=True))
+    figures = {"emissions": asdict(subject.total), "inventory": subject.inventory and asdict(subject.inventory)}
+    subject.attachments["figures.json"] = json.dumps(figures, indent=1, ensure_ascii=False).encode()
+
+
+def _some_of_each_first(findings: list[Finding]) -> list[Finding]:
+    """Where the list is cut in print, one common code must not push the others out."""
+    if len(findings) <= PRINTED_ROWS:
+        return findings
+    places = {finding.code: count() for finding in findings}
+    return sorted(findings, key=lambda finding: next(places[finding.code]) >= PRINTED_ROWS // len(places))
+
+
+def closing(subject: Subject) -> Iterator[Block]:
+    yield Heading(_("Findings"))
+    listing = finding_listing(_some_of_each_first(subject.findings))
+    listing.rows = [
+        row | {"signed_off": row["signed_off"] and f"{row['signed_off']} ({row['signed_by']})"} for row in listing.rows
+    ]
+    listing.columns = ["severity", "code", "message", "tags", "signed_off"]
+    yield from subject.table("findings", listing.filled())
+    yield Heading(_("Assumptions and unconfirmed figures"))
+    notes = [*subject.total.notes, *(subject.inventory.notes if subject.inventory else [])]
+    yield Bullets(notes[:40]) if notes else Text(_("None."))
+    if len(notes) > 40:
+        yield Text(
+            _("{shown} of {count} rows are printed. The attachment {file} has them all.").format(
+                shown=40, count=len(notes), file="figures.json"
+            ),
+            "note",
+        )
+    yield Heading(_("The programme's documents (Allegato H, items a to j)"))
+    given = {row["item"]: row for row in subject.records.rows(DOCUMENTS)}
+    rows = [
+        {"item": item, "what": _(what)}
+        | {name: given.get(item, {}).get(name) or _("MISSING") for name in ("reference", "role")}
+        for item, what in ITEMS.items()
+    ]
+    yield from subject.table(
+        "documents", Listing(["item", "what", "reference", "role"], rows, DOCUMENTS, labels={"item": _("Item")})
+    )
+    _attach_data(subject)
+    yield Heading(_("Records and signatures"))
+    yield Pairs(
+        [
+            (_("Digest of the records"), subject.records.digest),
+            (_("Software"), f"fieldkit {__version__}"),
+            (_("Attachments"), ", ".join(subject.attachments)),
+        ]
+    )
+    yield Text(
+        _(
+            "`fieldkit verify` prints the same digest wherever the same records are held."
+            " `fieldkit issued FILE` says whether a file is the report issued."
+        ),
+        "note",
+    )
+    yield Signatures([_("Prepared by"), _("Checked by"), _("For the operator")], [_("Name"), _("Date and signature")])

@@ -1,0 +1,143 @@
+"""The components' emissions, and the whole site's inventory."""
+
+from collections.abc import Iterator
+from gettext import gettext as _
+
+import numpy as np
+
+from fieldkit.display.listing import Listing
+from fieldkit.documents.report.subject import Subject, grid
+from fieldkit.documents.report.summary import tonnes, voc_bars
+from fieldkit.emissions.fit import Fit
+from fieldkit.emissions.ledger import ledger, weigh
+from fieldkit.emissions.result import Emissions
+from fieldkit.emissions.savings import savings
+from fieldkit.emissions.totals import totals as summed
+from fieldkit.i18n import show_number
+from fieldkit.inventory.tanks import tank_year
+from fieldkit.inventory.whole import site_inventory
+from fieldkit.model.clock import DAY
+from fieldkit.model.columns import Row
+from fieldkit.model.ldar_kinds import SERVICES, TYPES
+from fieldkit.model.periods import Period
+from fieldkit.programme.plant import Plant
+from fieldkit.views import totals
+from reports.document import Bars, Block, Heading, Pairs, Scatter, Text
+from reports.spreadsheets import Worksheet
+
+
+def fit_plot(fit: Fit) -> Scatter:
+    title = f"{_(TYPES[fit.type])}, {_(SERVICES[fit.service])}"
+    line = [(ppm, fit.a * ppm**fit.b) for ppm in (fit.points[0][0], fit.points[-1][0])] if fit.a and fit.b else []
+    equation = f": {show_number(fit.a)} × SV^{show_number(fit.b, 3)}" if fit.a and fit.b else ""
+    return Scatter(title + equation, ("ppm", "kg/h"), fit.points, line)
+
+
+def _year_before(subject: Subject) -> Period | None:
+    """None where the site's readings do not reach back to it."""
+    first, after = (
+        day.replace(year=day.year - 1, day=min(day.day, 28) if day.month == 2 else day.day)
+        for day in (subject.period.first, subject.period.last + DAY)
+    )
+    readings = subject.records.once(Plant).readings
+    return Period(first, after - DAY) if (readings["time"] < subject.records.clock.start(after)).any() else None
+
+
+def _in_tonnes(row: Row) -> Row:
+    return row | {"toc_t": row["toc_kg"] / 1000, "voc_t": row["voc_kg"] / 1000}
+
+
+def _by(subject: Subject, key: str, before: Emissions | None, label: str) -> list[Block]:
+    now, earlier = subject.emissions(key), {row[key]: row["voc_kg"] / 1000 for row in before.groups} if before else {}
+    rows = [
+        _in_tonnes(row) | {"before_t": earlier.get(row[key])}
+        for row in sorted(now.groups, key=lambda row: -row["voc_kg"])
+    ]
+    total = {key: _("Total"), "components": now.components, "toc_kg": now.toc_kg, "voc_kg": now.voc_kg}
+    rows.append(_in_tonnes(total) | {"before_t": before and before.voc_kg / 1000})
+    listing = Listing([key, "components", "toc_t", "voc_t", "before_t"], rows, labels={"before_t": label}).filled()
+    return subject.table(f"emissions-by-{key}", listing, 40, total=True)
+
+
+def _each_component(subject: Subject) -> None:
+    register, lines = subject.records.register, weigh(subject.book, subject.book.pieces)
+    chosen = np.flatnonzero(subject.present)
+    names = ["tag", "unit", "type", "service", "stream"]
+    sums = [
+        np.bincount(lines["component"], lines[name], len(register))[chosen].round(6).tolist()
+        for name in ("hours", "kg")
+    ]
+    rows = sorted(zip(*(register[name].take(chosen).text().tolist() for name in names), *sums, strict=True))
+    subject.attach(Worksheet("components", [*names, "hours", "toc_kg"], rows))
+
+
+def emissions(subject: Subject) -> Iterator[Block]:
+    records, before = subject.records, _year_before(subject)
+    yield Heading(_("Emissions from components"))
+    yield Pairs(totals.summary(subject.total))
+    yield Heading(_("By method"), 2)
+    methods = totals.by_method(records, subject.period, subject.unit)
+    yield from subject.table(
+        "emissions-by-method",
+        Listing(["method", "toc_t", "voc_t"], list(map(_in_tonnes, methods.rows)), words=methods.words),
+    )
+    book = ledger(records, before, subject.method) if before else None
+    for key, title in (("unit", _("By unit")), ("type", _("By type"))):
+        yield Heading(title, 2)
+        yield from _by(
+            subject, key, summed(records, book, [key], subject.unit) if book else None, f"{_('VOC (t)')}, {before}"
+        )
+    del book
+    yield from voc_bars(subject, "type", _("VOC by type (t)"))
+    if len(months := subject.emissions("month").groups) > 1:
+        texts = [show_number(row["voc_kg"], 0) for row in months]
+        yield Bars(
+            _("VOC by month (kg)"),
+            [row["month"] for row in months],
+            {"": [row["voc_kg"] for row in months]},
+            {"": texts},
+            upright=True,
+        )
+    yield from map(fit_plot, subject.book.rater.fits)
+    if not subject.unit and (saved := savings(records, subject.period, subject.method)).repairs:
+        yield Text(
+            _("Repairs closed in the period avoided about {tonnes} t of TOC.").format(
+                tonnes=tonnes(saved.avoided_toc_kg)
+            )
+            + f" {saved.assumption}"
+        )
+    _each_component(subject)
+
+
+def whole_site(subject: Subject) -> Iterator[Block]:
+    if not (whole := subject.inventory):
+        return
+    records, year = subject.records, subject.period.first.year
+    yield Heading(_("VOC inventory of the whole site"))
+    before = site_inventory(records, year - 1, subject.method) if _year_before(subject) else None
+    earlier = {(s.source, s.name): s.voc_kg for s in before.sources} if before else {}
+    listing = totals.source_listing(whole)
+    rows = [row | {"before_kg": earlier.get((row["source"], row["name"]))} for row in listing.rows]
+    rows.append(
+        {
+            "source": _("Total"),
+            "voc_kg": whole.voc_kg,
+            "benzene_kg": whole.benzene_kg,
+            "before_kg": before and before.voc_kg,
+        }
+    )
+    columns = ["source", "name", "voc_kg", "before_kg", "benzene_kg", "basis", "reason"]
+    yield from subject.table(
+        "inventory",
+        Listing(columns, rows, words=listing.words, labels={"before_kg": f"{_('VOC (kg)')}, {year - 1}"}).filled(),
+        total=True,
+    )
+    if whole.cross_checks:
+        yield Heading(_("Cross-checks, not added"), 2)
+        yield grid(totals.source_listing(whole, cross_checks=True))
+    yield Heading(_("Not estimated"), 2)
+    yield from subject.table("not-estimated", totals.gap_listing(whole))
+    if any(source.source == "tanks" for source in whole.sources):
+        yield Heading(_("Tanks"), 2)
+        yield from subject.table("tanks", totals.tank_listing(tank_year(records, year)))
+        yield Text(_("The attachment tanks.csv lists every default that each tank took."), "note")

@@ -1,0 +1,115 @@
+"""The census, and the monitoring done."""
+
+from collections.abc import Iterator
+from gettext import gettext as _
+from itertools import pairwise
+
+import numpy as np
+
+from fieldkit.audit.stats import stats
+from fieldkit.display.listing import Listing
+from fieldkit.documents.report.subject import Subject
+from fieldkit.i18n import show
+from fieldkit.model.columns import Array, Row
+from fieldkit.model.ldar_kinds import TYPES
+from fieldkit.model.periods import FREQUENCIES, Period
+from fieldkit.office import ogi
+from fieldkit.programme.plant import Plant
+from fieldkit.programme.reduction import Tallies, Tally, ladders
+from reports.document import Bars, Block, Heading, Text
+
+RANGES = (0, 10, 100, 1_000, 10_000, 100_000)
+
+
+def census(subject: Subject) -> Iterator[Block]:
+    register, present = subject.records.register, subject.present
+    units, types = register["unit"].take(present), register["type"].take(present)
+    counts = np.zeros((len(units.words), len(types.words)), int)
+    np.add.at(counts, (units.codes, types.codes), 1)
+    used = [name for name in TYPES if name in types.words and counts[:, types.words.index(name)].any()]
+    lines = sorted((unit or "—", line) for unit, line in zip(units.words, counts.tolist(), strict=True) if any(line))
+    rows = [
+        {"unit": unit} | {name: line[types.words.index(name)] for name in used} | {"total": sum(line)}
+        for unit, line in [*lines, (_("Total"), counts.sum(0).tolist())]
+    ]
+    yield Heading(_("Census"))
+    yield from subject.table(
+        "census", Listing(["unit", *used, "total"], rows, labels={name: _(TYPES[name]) for name in used}), total=True
+    )
+    if len(rows) > 60:
+        yield Text(
+            ", ".join(f"{_(TYPES[name])} {show(rows[-1][name])}" for name in used)
+            + f"; {_('Total')} {show(rows[-1]['total'])}."
+        )
+
+
+def _tally_row(unit: str, tally: Tally) -> Row:
+    counts = {name: getattr(tally, name) for name in ("components", "read", "untried", "leaking", "percent")}
+    return {"unit": unit or "—", "period": str(tally.period), **counts}
+
+
+def _leaking(subject: Subject, chosen: Array) -> Listing:
+    tallies, period = (
+        subject.records.once(Tallies),
+        Period(subject.period.first, min(subject.period.last, subject.records.today)),
+    )
+    parts = [
+        Period(part.first, min(Period.around(part.first, "quarterly").last, subject.period.last))
+        for part in period.split("quarterly")
+    ]
+    rows = [
+        _tally_row(unit, tally) for part in parts for unit, tally in tallies.by_unit(part, chosen).items() if tally.read
+    ]
+    return Listing(
+        ["unit", "period", "components", "read", "leaking", "percent"], sorted(rows, key=lambda row: row["unit"])
+    )
+
+
+def monitoring(subject: Subject) -> Iterator[Block]:
+    records, period = subject.records, subject.period
+    figures = stats(records, period, unit=subject.unit)
+    yield Heading(_("Monitoring"))
+    yield Heading(_("Coverage"), 2)
+    yield from subject.table(
+        "coverage", Listing(["period", "readings", "components", "leaking", "ogi_components"], figures.periods)
+    )
+    subject.attach(
+        Listing(["technician", "date", "components"], figures.technician_days).worksheet(
+            "technician-days", for_people=False
+        )
+    )
+    if figures.intervals["count"]:
+        days = {key: show(value) for key, value in figures.intervals.items()}
+        yield Text(
+            _("Days between two readings of one component: median {median_days}, longest {max_days}.").format(**days)
+        )
+    coverage = ogi.coverage(records, period.last.year)
+    if rows := [row for row in coverage.rows if subject.unit in (None, row["unit"])]:
+        yield Heading(_("Method 21 in OGI units, {year}").format(year=period.last.year), 2)
+        yield from subject.table("method21-coverage", Listing(coverage.columns, rows))
+    ppm, over = subject.readings["ppm"], subject.readings["over_range"] == 1
+    if (~np.isnan(ppm)).any():
+        counts = [*np.histogram(ppm[~over & ~np.isnan(ppm)], [*RANGES, np.inf])[0].tolist(), int(over.sum())]
+        labels = [f"{show(low)} – <{show(high)}" for low, high in pairwise(RANGES)] + [
+            f"≥ {show(RANGES[-1])}",
+            _("over range"),
+        ]
+        yield Heading(_("Readings by range"), 2)
+        yield Bars(_("Readings in each range of ppm"), labels, {"": counts}, {"": list(map(show, counts))})
+    yield Heading(_("Percent leaking"), 2)
+    yield from subject.table("percent-leaking", _leaking(subject, subject.chosen))
+    yield Heading(_("Carcinogenic streams"), 2)
+    carcinogenic = records.once(Plant).carcinogenic(min(period.last, records.today))
+    yield from subject.table("carcinogenic", _leaking(subject, subject.chosen & carcinogenic))
+    rows = [
+        _tally_row(unit, tally) | {"after": tally.frequency_after}
+        for unit, ladder in sorted(records.once(ladders).items())
+        for tally in ladder.judged
+        if tally.period.last in period and subject.unit in (None, unit)
+    ]
+    if rows:
+        yield Heading(_("Frequency earned"), 2)
+        columns = ["unit", "period", "components", "read", "untried", "leaking", "percent", "after"]
+        yield from subject.table(
+            "frequency", Listing(columns, rows, words={"after": FREQUENCIES}, labels={"after": _("Frequency after")})
+        )

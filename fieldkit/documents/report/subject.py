@@ -1,0 +1,133 @@
+"""What a report is about, and the figures that several of its parts share."""
+
+import io
+import zipfile
+from dataclasses import dataclass, field
+from functools import cached_property
+from gettext import gettext as _
+
+from fieldkit.audit.finding import Finding
+from fieldkit.audit.findings import audit
+from fieldkit.display.listing import Listing
+from fieldkit.emissions.ledger import Ledger, ledger
+from fieldkit.emissions.result import Emissions
+from fieldkit.emissions.totals import totals
+from fieldkit.i18n import show
+from fieldkit.inventory.whole import Inventory, site_inventory
+from fieldkit.model.clock import DAY
+from fieldkit.model.columns import Array
+from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.periods import Period
+from fieldkit.programme.leak import Leak
+from fieldkit.programme.leaks import schedule
+from fieldkit.store.media import Media
+from fieldkit.store.records import Facts, Records
+from reports.document import Block, Grid, Text
+from reports.spreadsheets import Worksheet, write_csv
+
+PRINTED_ROWS = 60
+ZIPPED_OVER = 1 << 20
+
+
+def grid(listing: Listing, limit: int | None = None, total: bool = False) -> Grid:
+    rows = listing.rows[:limit]
+    return Grid(
+        [listing.label(key) for key in listing.columns],
+        [listing.cells(row) for row in rows],
+        listing.numeric(rows),
+        total,
+    )
+
+
+@dataclass
+class Subject:
+    records: Records
+    media: Media
+    period: Period
+    unit: str | None = None
+    campaign: str | None = None
+    method: str | None = None
+    attachments: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        unit = self.unit and _("unit {unit}").format(unit=self.unit)
+        return " · ".join(filter(None, (self.campaign, str(self.period), unit)))
+
+    @cached_property
+    def chosen(self) -> Array:
+        return self.records.register.in_unit(self.unit)
+
+    @cached_property
+    def present(self) -> Array:
+        return self.chosen & self.records.register.present(self.period.first, self.period.last)
+
+    @cached_property
+    def readings(self) -> Facts:
+        clock = self.records.clock
+        fields = ["ppm", "over_range", "sensory", "reason", "background", "technician", "instrument", "campaign"]
+        found = self.records.facts(
+            READINGS, fields, clock.start(self.period.first), clock.start(self.period.last + DAY)
+        )
+        keep = self.chosen[found["component"]] & (
+            found.coded("campaign").isin(self.campaign) if self.campaign else True
+        )
+        return found if keep.all() else found.take(keep)
+
+    @cached_property
+    def leaks(self) -> list[Leak]:
+        """Those open at any time in the period."""
+        every = self.records.once(schedule).leaks
+        return [
+            x
+            for x in every
+            if self.chosen[x.component]
+            and x.found <= self.period.last
+            and (x.closed or self.period.last) >= self.period.first
+        ]
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return audit(self.records, self.period, self.unit)
+
+    @cached_property
+    def book(self) -> Ledger:
+        return ledger(self.records, self.period, self.method)
+
+    def emissions(self, *by: str) -> Emissions:
+        return totals(self.records, self.book, by, self.unit)
+
+    @cached_property
+    def total(self) -> Emissions:
+        return self.emissions()
+
+    @cached_property
+    def inventory(self) -> Inventory | None:
+        """Tanks and the rest are known by the year, and for the whole site."""
+        whole = self.period == Period.around(self.period.first, "annual") and not self.unit
+        return site_inventory(self.records, self.period.first.year, self.method) if whole else None
+
+    def attach(self, sheet: Worksheet) -> str:
+        """Returns its name. A large one is zipped, since the PDF's own compression takes a second a megabyte."""
+        with io.TextIOWrapper(io.BytesIO(), "utf-8", newline="") as file:
+            write_csv(file, sheet)
+            file.flush()
+            name, content = f"{sheet.name}.csv", file.buffer.getvalue()
+        if len(content) > ZIPPED_OVER:
+            with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+                archive.writestr(name, content)
+            name, content = f"{name}.zip", packed.getvalue()
+        self.attachments[name] = content
+        return name
+
+    def table(self, name: str, listing: Listing, limit: int = PRINTED_ROWS, total: bool = False) -> list[Block]:
+        """Printed up to the limit, and attached whole."""
+        count = len(listing.rows)
+        if not count:
+            return [Text(_("None."))]
+        file = self.attach(listing.worksheet(name, for_people=False))
+        blocks: list[Block] = [grid(listing, limit, total and count <= limit)]
+        if count > limit:
+            message = _("{shown} of {count} rows are printed. The attachment {file} has them all.")
+            blocks.append(Text(message.format(shown=limit, count=show(count), file=file), "note"))
+        return blocks

@@ -1,0 +1,1 @@
+"""Records between devices: sync, the devices themselves, and backups."""

@@ -1,0 +1,1 @@
+"""The technician's day: the analyzer, its tests, and the round."""

@@ -1,0 +1,1 @@
+"""The changes that a person makes, each checked and saved as one batch."""

@@ -1,0 +1,63 @@
+"""Is this computer ready for the field?"""
+
+import shutil
+import sqlite3
+from datetime import datetime
+from gettext import gettext as _
+from pathlib import Path
+
+from drivers.analyzers.link import list_ports, unless_it_hangs
+from fieldkit.display.listing import Listing
+from fieldkit.i18n import show, show_number
+from fieldkit.office.sites import location_warning
+from fieldkit.store.site import Site
+from fieldkit.store.tables import scalar
+from reports.errors import NoPango
+from reports.render import weasyprint
+
+EARLIEST = 1_767_225_600  # the start of 2026: this program is not older
+MIN_FREE_BYTES = 1 << 30
+
+
+def clock_warning(site: Site | None, now: float) -> str | None:
+    latest = scalar(site.conn, "SELECT max(entered) FROM head JOIN batch ON hash = head.batch") if site else None
+    if now < EARLIEST or (latest and now < latest - 3600):
+        return _("The clock is behind records already made. Set the date and time before you read anything.")
+    if latest and now > latest + 400 * 86400:
+        return _("The clock is over a year past the last record. Check the date.")
+    return None
+
+
+def examine(site: Site | None, now: float) -> Listing:
+    ports, free = unless_it_hangs(list_ports), shutil.disk_usage(site.path.resolve().parent if site else Path()).free
+    try:
+        pango, no_pango = f"WeasyPrint {weasyprint().__version__}", None
+    except NoPango as error:
+        pango, no_pango = "—", str(error)
+    no_ports = (
+        _("Listing the ports hangs. Turn Bluetooth off and on.")
+        if ports is None
+        else _("Plug in or pair the analyzer. Until then, values can be typed.")
+    )
+    checks = [
+        (_("Serial ports"), ", ".join(name for name, _about in ports or []) or "—", None if ports else no_ports),
+        ("PDF", pango, no_pango),
+        (_("Clock"), show(datetime.fromtimestamp(now)), clock_warning(site, now)),
+        (
+            _("Free disk"),
+            f"{show_number(free / 1e9, 1)} GB",
+            _("Free at least 1 GB.") if free < MIN_FREE_BYTES else None,
+        ),
+        (
+            "SQLite",
+            sqlite3.sqlite_version,
+            _("Install a newer Python.") if sqlite3.sqlite_version_info < (3, 38) else None,
+        ),
+        (
+            _("Site"),
+            str(site.path) if site else "—",
+            location_warning(site.path) if site else _("There is no site file here. Pass --site."),
+        ),
+    ]
+    rows = [{"what": what, "ok": not advice, "detail": detail, "advice": advice} for what, detail, advice in checks]
+    return Listing(["what", "ok", "detail", "advice"], rows, labels={"ok": "OK"})

@@ -1,0 +1,57 @@
+"""Starting, finishing and delaying a repair."""
+
+from collections.abc import Callable
+from gettext import gettext as _
+
+from fieldkit.errors import FieldkitError
+from fieldkit.i18n import show
+from fieldkit.importing.by_hand import check_row, enter, now_text, typed
+from fieldkit.model.ldar_kinds import READINGS, REPAIRS
+from fieldkit.programme.leaks import latest_leak
+from fieldkit.store.changes import Draft
+from fieldkit.store.records import holder
+from fieldkit.store.site import Site
+
+Step = Callable[[Site, str, dict[str, str]], None]  # the site, the tag, and what was typed
+
+
+def _given(values: dict[str, str]) -> dict[str, str]:
+    return {name: value for name, value in values.items() if value}
+
+
+def record_reading(site: Site, tag: str, values: dict[str, str]) -> None:
+    enter(site, READINGS, {"tag": tag, "ppm": ""} | _given(values), exact={"typed": True})
+
+
+def start_repair(site: Site, tag: str, values: dict[str, str]) -> None:
+    with site.records() as records:
+        now = now_text(records)
+    enter(site, REPAIRS, {"tag": tag, "started": now} | _given(values))
+
+
+def finish_repair(site: Site, tag: str, values: dict[str, str]) -> None:
+    """Finishes the repair in hand. With none, the work started and finished at once."""
+    with site.transaction(), site.records(only=[holder(site.conn, tag)]) as records:
+        values = {"finished": now_text(records)} | _given(values)
+        where = "component = ? AND started NOT NULL AND finished IS NULL"
+        in_hand = records.rows(REPAIRS, where, records.register["entity"][0])
+        if not in_hand:
+            enter(site, REPAIRS, {"tag": tag, "started": values["finished"]} | values)
+            return
+        row, given = max(in_hand, key=lambda row: row["started"]), typed(records, REPAIRS, values)
+        check_row(REPAIRS, row | given)
+        draft = Draft(site)
+        draft.edit_row(REPAIRS, row["entity"], given, "")
+        draft.save()
+
+
+def delay_repair(site: Site, tag: str, values: dict[str, str]) -> None:
+    with site.transaction(), site.records(only=[holder(site.conn, tag)]) as records:
+        leak, day = latest_leak(records), typed(records, REPAIRS, values)["delay_until"]
+        if leak is None or leak.closed:
+            raise FieldkitError(_('"{tag}" has no open leak to delay.').format(tag=tag))
+        if day and day < leak.found.isoformat():
+            raise FieldkitError(
+                _("The leak was found on {day}. Delay it until a later day.").format(day=show(leak.found))
+            )
+        enter(site, REPAIRS, {"tag": tag} | values)

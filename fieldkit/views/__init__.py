@@ -1,0 +1,1 @@
+"""Results as lists, for the commands, the screens and the documents alike. Nothing here writes."""

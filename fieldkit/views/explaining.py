@@ -1,0 +1,88 @@
+"""One component's sum, or one tank's, laid out to be checked."""
+
+from dataclasses import dataclass
+from gettext import gettext as _
+
+from fieldkit.display.listing import Listing
+from fieldkit.emissions.explain import steps
+from fieldkit.emissions.ledger import ledger
+from fieldkit.emissions.totals import totals
+from fieldkit.errors import FieldkitError
+from fieldkit.i18n import show, show_number
+from fieldkit.inventory.tanks import METHODS, tank_year
+from fieldkit.model.columns import Row
+from fieldkit.model.periods import Period
+from fieldkit.store.records import Records
+from fieldkit.store.site import Site
+from fieldkit.store.tables import scalar
+from fieldkit.views import totals as listings
+
+
+@dataclass
+class Explanation:
+    result: Row
+    pairs: list[tuple[str, str]]
+    listing: Listing
+    notes: list[str]
+
+
+def is_tank(site: Site, name: str, method: str | None) -> bool:
+    """Where a tank and a component share a name, the method says which is meant."""
+    if not scalar(site.conn, "SELECT 1 FROM now_tanks WHERE tank = ?", name):
+        return False
+    return method in METHODS or not scalar(site.conn, "SELECT 1 FROM now_components WHERE tag = ?", name)
+
+
+def component(
+    records: Records,
+    period: Period,
+    method: str | None = None,
+    interval: str | None = None,
+    ignore_streams: bool = False,
+) -> Explanation:
+    book = ledger(records, period, method, interval, ignore_streams)
+    total, found = totals(records, book), steps(records, book)
+    result: Row = {
+        "tag": records.register["tag"][0],
+        "toc_kg": total.toc_kg,
+        "voc_kg": total.voc_kg,
+        "steps": found,
+        "settings": total.settings,
+        "notes": total.notes,
+    }
+    rows = [
+        step
+        | {
+            "toc": show(step["toc_kg"]),
+            "detail": f"{step['basis']} {show(step['time'])}: {step['equation']} = {show(step['kg_h'])} kg/h."
+            f" {step['table']}: {step['row']}",
+        }
+        for step in found
+    ]
+    listing = Listing(["from", "to", "hours", "mean_kg_h", "toc", "detail"], rows, labels={"toc": _("TOC (kg)")})
+    return Explanation(result, [(_("Tag"), result["tag"]), *listings.summary(total)[:3]], listing, total.notes)
+
+
+def tank(records: Records, name: str, year: int, method: str | None = None) -> Explanation:
+    found = tank_year(records, year, method, only=name)
+    if not found.tanks:
+        raise FieldkitError(found.notes[0])
+    result = found.tanks[0] | {
+        "toc_kg": found.voc_kg,
+        "voc_kg": found.voc_kg,
+        "steps": found.steps,
+        "settings": found.settings,
+        "notes": found.notes,
+    }
+    pairs = [
+        (_("Tank"), name),
+        (_("Method"), found.settings["method"]),
+        (_("VOC"), f"{show_number(found.voc_kg, 1)} kg"),
+    ]
+    pairs += [(_("Default") + f" {key}", value) for key, value in found.tanks[0]["defaults"].items()]
+    rows = [
+        {key: step[key] for key in ("month", "stock")}
+        | {"detail": ", ".join(f"{key} = {show(value)}" for key, value in list(step.items())[2:])}
+        for step in found.steps
+    ]
+    return Explanation(result, pairs, Listing(["month", "stock", "detail"], rows), found.notes)

@@ -1,0 +1,149 @@
+"""Devices do anything, in any order. Once all have met they agree, and have lost nothing."""
+
+import contextlib
+import shutil
+import tempfile
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+from unittest import mock
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
+
+from fieldkit import FieldkitError, Site, component_emissions, create_site, import_files
+from fieldkit.exchange import syncing
+from fieldkit.importing.by_hand import enter
+from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
+from fieldkit.office import components as register
+from fieldkit.office import corrections
+from fieldkit.store import cache, facts
+from fieldkit.store.records import holder
+from fieldkit.store.tables import column_of
+from fieldkit.store.verify import verify
+from fieldkit.views import queries, schedules
+from sync.errors import SyncError
+
+CLOCKS = (0, 1_760_000_000, 4_070_908_800)  # 1970, 2025, 2099
+any_one, tags = st.integers(0, 11), st.sampled_from(["V1", "V2", "V3"])
+days, ppms = st.sampled_from([date(2025, month, 3) for month in (2, 6, 9)]), st.sampled_from([5, 900, 25_000])
+
+
+class Devices(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        # Small limits, so that caches and the paths for large sites are in play.
+        self.stack = contextlib.ExitStack()
+        self.stack.enter_context(mock.patch.object(cache, "TAIL_ROWS", 4))
+        self.stack.enter_context(mock.patch.object(facts, "FEW", 2))
+        self.folder, self.bundles, self.made = Path(self.stack.enter_context(tempfile.TemporaryDirectory())), [], 0
+        self.sites = [create_site(self.name(), "S", "refinery", "ispra", "Europe/Rome", "IT", self.name())]
+        self.sheet(self.sites[0], "components", "tag,type,service\nV1,valve,gas\nV2,flange,gas")
+        self.sheet(self.sites[0], "readings", "tag,date,ppm\nV1,2025-01-03,25000\nV2,2025-01-03,5")
+        self.export(0)
+        for clock in CLOCKS[::2]:
+            self.sites.append(syncing.join(self.bundles[0], self.name(), home=self.name(), now=lambda at=clock: at)[0])
+
+    def name(self):
+        self.made += 1
+        return self.folder / f"f{self.made}"
+
+    def sheet(self, site, kind, text):
+        (path := self.name()).write_text(text)
+        import_files(site, kind, [path])
+
+    @contextlib.contextmanager
+    def on(self, device):
+        with contextlib.suppress(FieldkitError):  # a refusal is a fair answer
+            yield self.sites[device % len(self.sites)]
+
+    @rule(device=any_one, rows=st.lists(st.tuples(tags, days, ppms), min_size=1, max_size=4))
+    def import_readings(self, device, rows):
+        with self.on(device) as site:
+            self.sheet(site, "readings", "tag,date,ppm\n" + "\n".join(",".join(map(str, row)) for row in rows))
+
+    @rule(device=any_one, tag=tags, day=days)
+    def repair(self, device, tag, day):
+        with self.on(device) as site:
+            enter(site, REPAIRS, {"tag": tag, "started": str(day), "finished": str(day)})
+
+    @rule(device=any_one, tag=tags, other=tags, day=days, what=st.integers(0, 3))
+    def change_register(self, device, tag, other, day, what):
+        with self.on(device) as site:
+            [
+                lambda: register.add_component(
+                    site, {"tag": tag, "type": "pump", "service": "gas", "enrolled": str(day)}
+                ),
+                lambda: register.edit_components(site, [holder(site.conn, tag)], {"line": other}, "r"),
+                lambda: register.retag_component(site, holder(site.conn, tag), other, day, "r"),
+                lambda: register.remove_component(site, holder(site.conn, tag), day, "r"),
+            ][what]()
+
+    @rule(device=any_one, which=any_one, ppm=st.none() | ppms, day=st.none() | days)
+    def correct_void_or_restore(self, device, which, ppm, day):
+        with self.on(device) as site:
+            ids = column_of(site.conn, "SELECT id FROM rec_readings")
+            record = corrections.record_id(READINGS, ids[which % len(ids)])
+            if ppm:
+                corrections.correct(site, record, {"ppm": str(ppm)} | ({"time": str(day)} if day else {}), "r")
+            else:
+                corrections.set_void(site, record, not day, "r")
+
+    @rule(device=any_one, which=any_one, withdrawn=st.booleans())
+    def withdraw(self, device, which, withdrawn):
+        with self.on(device) as site:
+            rows = corrections.imports(site).rows
+            corrections.withdraw(site, rows[which % len(rows)]["batch"], withdrawn, "r")
+
+    @precondition(lambda self: len(self.sites) < 5)
+    @rule(device=any_one)
+    def clone_or_restore(self, device):
+        """A backup put back into use is a clone that is behind."""
+        with self.on(device) as site:
+            syncing.backup(site, path := self.name())
+            self.sites.append(Site(path, site.home, site.now))
+
+    @rule(device=any_one)
+    def export(self, device):
+        with self.on(device) as site:
+            syncing.export_file(site, path := self.name())
+            self.bundles.append(path)
+
+    @rule(device=any_one, which=any_one)
+    def deliver(self, device, which):
+        with self.on(device) as site, contextlib.suppress(SyncError):
+            syncing.import_file(site, self.bundles[which % len(self.bundles)], admit=True)
+
+    def answers(self, site):
+        with site.records(date(2025, 12, 31)) as records:
+            lists = [queries.listing(records, kind).rows for kind in (READINGS, COMPONENTS)] + [
+                schedules.leaks(records, True).rows
+            ]
+            rows = [
+                sorted(repr({k: v for k, v in row.items() if k not in ("id", "tag_as_written")}) for row in rows)
+                for rows in lists
+            ]
+            return (
+                rows,
+                asdict(component_emissions(records, 2025, by=["type"])),
+                corrections.conflict_listing(site).rows,
+            )
+
+    def teardown(self):
+        with self.stack:
+            written = {name for site in self.sites for name in column_of(site.conn, "SELECT hash FROM batch")}
+            stick = self.name()
+            for site in self.sites * 3:
+                syncing.sync_folder(site, stick, admit=True)
+            for site in self.sites:
+                assert verify(site).problems == []
+                assert written <= set(column_of(site.conn, "SELECT hash FROM batch"))
+                assert self.answers(site) == self.answers(self.sites[0])
+            for site in self.sites:
+                site.close()
+            shutil.rmtree(stick)
+
+
+TestDevices = Devices.TestCase
+TestDevices.settings = settings(max_examples=settings().max_examples // 3, stateful_step_count=40)
