@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from drivers.analyzers.simulator import Simulator
-from fieldkit.tui.app import RoundRequest
+from fieldkit.tui.request import RoundRequest
 from tests.keys import drive
 
 
@@ -33,7 +33,7 @@ def main(path):
         page = keys.app.screen
         work, sampler = page.round, page.analyzer.sampler
         while not work.finished:
-            tag = work.stop.component["tag"]
+            tag = work.stop.component.tag
             if tag == "V100":
                 await fault(
                     keys,
@@ -57,7 +57,7 @@ def main(path):
             if ppm > 10_000:
                 await keys.see("Start by")
                 keys.press("enter")
-                await keys.until(lambda tag=tag: work.stop.component["tag"] != tag)
+                await keys.until(lambda tag=tag: work.stop.component.tag != tag)
 
     drive(Path(path), script, RoundRequest("R", "tva2020", simulator.url))
 

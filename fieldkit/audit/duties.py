@@ -62,7 +62,7 @@ def imaging(scope: Scope) -> Iterator[Finding]:
     surveys = scope.records.once(Surveys)
     for fault, why in FAULTS.items():
         cases = [
-            Case(s.row["camera"], [s.row["tag"]] if s.row["tag"] else [], s.day, (s.row["id"],))
+            Case(s.record.camera, [s.record.tag] if s.record.tag else [], s.day, (s.record.id,))
             for s in surveys.all
             if s.fault == fault and scope.covers(s.day) and scope.chosen[surveys.components(s)].any()
         ]

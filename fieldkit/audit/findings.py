@@ -3,7 +3,9 @@
 from fieldkit.audit import duties, instruments, register, work
 from fieldkit.audit.finding import CODES, SEVERITIES, Finding
 from fieldkit.audit.scope import Scope
+from fieldkit.model.kinds import SIGNOFFS
 from fieldkit.model.periods import Period
+from fieldkit.store.record_ids import batch_of
 from fieldkit.store.records import Records
 
 _CHECKS = (
@@ -16,8 +18,9 @@ def audit(records: Records, period: Period | None = None, unit: str | None = Non
     """The gravest first."""
     scope = Scope(records, period, unit)
     found = [finding for check in _CHECKS for finding in check(scope)]
-    sql = "SELECT finding, reason, author FROM now_signoffs s JOIN batch ON batch.id = s.id >> 32"
-    signed = {row[0]: row[1:] for row in records.conn.execute(sql)}
+    signoffs = {signoff.finding: signoff for signoff in records.all(SIGNOFFS)}
     for finding in found:
-        finding.signed_off, finding.signed_by = signed.get(finding.id, (None, None))
+        if signoff := signoffs.get(finding.id):
+            finding.signed_off = signoff.reason
+            finding.signed_by = records.log.origin(batch_of(signoff.id)).author
     return sorted(found, key=lambda f: (list(SEVERITIES).index(f.severity), list(CODES).index(f.code), f.message))

@@ -8,7 +8,7 @@ import numpy as np
 from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.scope import Scope
 from fieldkit.i18n import show_number
-from fieldkit.model.clock import day_of_number
+from fieldkit.model.clock import day_of_number, have_time
 from fieldkit.programme.quality import Instruments, to_read_again
 
 
@@ -20,7 +20,7 @@ def calibration(scope: Scope) -> Iterator[Finding]:
     named = readings["instrument"] != 0
     starts = [instruments.calibrated_from(*day) for day in used]
     since = np.array([np.inf if start is None else start for start in starts])[day_of]
-    early = np.isinf(since) | ((readings["time"] % 1 == 0) & (readings["time"] < since))
+    early = np.isinf(since) | (have_time(readings["time"]) & (readings["time"] < since))
     text = _("Instrument {group}: readings with no good calibration before them that day: {count} ({when}).")
     yield from gather("no-calibration", scope.cases(np.flatnonzero(early & named), "instrument"), text)
     text = _("Readings that name no instrument, so no calibration can be shown: {count} ({when}).")

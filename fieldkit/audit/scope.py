@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from fieldkit.audit.finding import Case
-from fieldkit.model.clock import DAY, day_of_number
-from fieldkit.model.columns import Array, Coded, runs, time_order
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.clock import DAY, day_of_number, have_time, time_order
+from fieldkit.model.columns import Array, Coded, runs
+from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
 from fieldkit.programme.plant import READING_FIELDS, Plant
 from fieldkit.store.records import Facts, Records
@@ -28,7 +28,7 @@ class Scope:
         return (self.period is None or day in self.period) and (component is None or bool(self.chosen[component]))
 
     @cached_property
-    def readings(self) -> Facts:
+    def readings(self) -> Facts[Reading]:
         """Those with a value."""
         clock, period = self.records.clock, self.period
         span = (clock.start(period.first), clock.start(period.last + DAY)) if period else ()
@@ -48,7 +48,7 @@ class Scope:
         """The rows that name a technician, or an instrument, and have a time of day: by that name, then by time."""
         if name not in self._ordered:
             readings = self.readings
-            rows = np.flatnonzero((readings[name] != 0) & (readings["time"] % 1 == 0))
+            rows = np.flatnonzero((readings[name] != 0) & have_time(readings["time"]))
             rows = rows[time_order(readings[name][rows], readings["time"][rows])]
             tied = np.flatnonzero((np.diff(readings["time"][rows]) == 0) & (np.diff(readings[name][rows]) == 0))
             if len(tied):

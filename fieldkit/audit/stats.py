@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.model.clock import DAY, day_of_number
-from fieldkit.model.columns import Array, Row, time_order
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.clock import DAY, day_of_number, time_order
+from fieldkit.model.columns import Array, Row
+from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
@@ -23,7 +23,7 @@ class Stats:
     technician_days: list[Row]
 
 
-def intervals(records: Records, period: Period, chosen: Array | None = None) -> tuple[Facts, Array]:
+def intervals(records: Records, period: Period, chosen: Array | None = None) -> tuple[Facts[Reading], Array]:
     """Each reading of the period that has one before it, and the days between the two."""
     readings = records.once(Plant).readings
     readings = readings.take(time_order(readings["component"], readings["time"]))

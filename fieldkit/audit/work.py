@@ -9,6 +9,7 @@ import numpy as np
 from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.scope import Scope
 from fieldkit.i18n import show_number
+from fieldkit.model.clock import have_time
 from fieldkit.model.columns import Array, starts
 
 _BANDS_BELOW = 3  # just-under compares its band with this many of the same width beneath it
@@ -76,7 +77,7 @@ def values(scope: Scope) -> Iterator[Finding]:
         if len(scope.by("technician")) < len(readings) / 2
         else scope.by("technician")
     )
-    order = order[readings["time"][order] % 1 == 0]
+    order = order[have_time(readings["time"][order])]
     ppm = readings["ppm"][order]
     run = np.cumsum(starts(readings["technician"][order], ppm)) if len(order) else order
     raised = (ppm - np.nan_to_num(readings["background"][order]) >= limits.repeat_ppm) & (

@@ -79,9 +79,11 @@ def signoff(
     site: SiteFile = None,
     as_of: AsOf = None,
 ) -> None:
+    from fieldkit.office.signoffs import check_listed, sign_off
+
     with opened(site) as own:
-        findings.check_listed(own, finding, _audit(own, year, quarter, unit, as_of))
-        findings.sign_off(own, finding, reason)
+        check_listed(own, finding, _audit(own, year, quarter, unit, as_of))
+        sign_off(own, finding, reason)
         say(_("Recorded."))
 
 
@@ -131,21 +133,23 @@ def report(
     with opened(site) as own:
         with own.records(as_of) as records:
             span = campaign_period(records, campaign) if campaign else period(records, year, quarter, first, last)
-        written(*write_report(own, out, span, unit, campaign, method, as_of, progress))
+        written(
+            *write_report(own, out, span, unit=unit, campaign=campaign, method=method, as_of=as_of, progress=progress)
+        )
 
 
 @app.command()
 def issued(
     file: Annotated[Path | None, typer.Argument()] = None, site: SiteFile = None, format_: Format = "table"
 ) -> None:
-    from fieldkit.documents.report import issue
+    from fieldkit.views import issued as reports
 
     with reading(site) as records:
         if not file:
-            print_listing(issue.issued(records), format_)
+            print_listing(reports.issued(records), format_)
             return
         try:
-            found, changes = issue.changed_since(records, file)
+            found, changes = reports.changed_since(records, file)
         except FieldkitError as error:
             warn(str(error))
             raise typer.Exit(1) from None
@@ -155,8 +159,8 @@ def issued(
 
 @app.command()
 def daysheet(technician: str, out: Out, day: Day = None, site: SiteFile = None) -> None:
-    from fieldkit.documents.report.issue import write
     from fieldkit.documents.sheets import day_sheet
+    from fieldkit.documents.writing import write
 
     with opened(site) as own:
         written(*write(day_sheet(own, technician, day), out))

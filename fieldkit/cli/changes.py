@@ -8,8 +8,11 @@ import typer
 
 from fieldkit.cli.options import Format, Reason, SiteFile, commands, day_option, opened, pairs
 from fieldkit.cli.output import print_listing, say
-from fieldkit.importing.by_hand import typed_duration
-from fieldkit.office import corrections
+from fieldkit.importing.forms import typed_duration
+from fieldkit.office import corrections, shifting, withdrawals
+from fieldkit.office.conflicts import resolve_conflict
+from fieldkit.views.conflicts import conflict_listing
+from fieldkit.views.imports import import_listing
 
 app = commands()
 Record = Annotated[str, typer.Argument(help=_("Its id, from `history`, `readings` or `list`"))]
@@ -30,14 +33,14 @@ def correct(
 @app.command()
 def void(record: Record, reason: Reason, site: SiteFile = None) -> None:
     with opened(site) as own:
-        corrections.set_void(own, record, True, reason)
+        corrections.set_void(own, record, void=True, reason=reason)
         say(_("Recorded."))
 
 
 @app.command()
 def restore(record: Record, reason: Reason, site: SiteFile = None) -> None:
     with opened(site) as own:
-        corrections.set_void(own, record, False, reason)
+        corrections.set_void(own, record, void=False, reason=reason)
         say(_("Recorded."))
 
 
@@ -52,7 +55,7 @@ def shift(
     site: SiteFile = None,
 ) -> None:
     with opened(site) as own:
-        moved = corrections.shift(
+        moved = shifting.shift(
             own, day, typed_duration(by), reason, technician=technician, instrument=instrument, route=route
         )
         say(_("Records moved: {count}.").format(count=moved))
@@ -61,7 +64,7 @@ def shift(
 @app.command()
 def imports(site: SiteFile = None, format_: Format = "table") -> None:
     with opened(site) as own:
-        print_listing(corrections.imports(own), format_)
+        print_listing(import_listing(own), format_)
 
 
 @app.command()
@@ -72,14 +75,14 @@ def withdraw(
     site: SiteFile = None,
 ) -> None:
     with opened(site) as own:
-        corrections.withdraw(own, batch, not undo, reason)
+        withdrawals.withdraw(own, batch, withdrawn=not undo, reason=reason)
         say(_("Recorded."))
 
 
 @app.command()
 def conflicts(site: SiteFile = None, format_: Format = "table") -> None:
     with opened(site) as own:
-        print_listing(corrections.conflict_listing(own), format_)
+        print_listing(conflict_listing(own), format_)
 
 
 @app.command()
@@ -90,5 +93,5 @@ def resolve(
     site: SiteFile = None,
 ) -> None:
     with opened(site) as own:
-        corrections.resolve(own, conflict, keep, reason)
+        resolve_conflict(own, conflict, keep, reason)
         say(_("Recorded."))

@@ -31,7 +31,6 @@ from fieldkit.emissions.result import Emissions
 from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show_number
-from fieldkit.store.records import holder
 from fieldkit.views import totals
 
 app = commands()
@@ -70,9 +69,13 @@ def emissions(
     with reading(site, as_of) as records:
         span, by = period(records, year, quarter, first, last), by or (["tag", "unit", "type"] if top else [])
         if compare:
-            print_listing(totals.by_method(records, span, unit, interval, ignore_streams), format_)
+            print_listing(
+                totals.by_method(records, span, unit=unit, interval=interval, ignore_streams=ignore_streams), format_
+            )
             return
-        result = component_emissions(records, span, method, by, interval, ignore_streams, unit)
+        result = component_emissions(
+            records, span, method, by=by, interval=interval, ignore_streams=ignore_streams, unit=unit
+        )
         if top:
             result.groups = sorted(result.groups, key=lambda row: -row["toc_kg"])[:top]
         _print(result, format_, totals.groups(result, by))
@@ -96,7 +99,7 @@ def explain(
 
     with opened(site) as own:
         is_tank = explaining.is_tank(own, tag, method)
-        with own.records(as_of, None if is_tank else [holder(own.conn, tag)]) as records:
+        with own.records(as_of, None if is_tank else [own.census.holder(tag)]) as records:
             span = period(records, year, quarter, first, last)
             found = (
                 explaining.tank(records, tag, span.first.year, method)
@@ -147,8 +150,8 @@ def fit(
         print_listing(Listing(["type", "service", "points", "a", "b", "sbcf", "r2"], rows), format_)
         warn(*(item.warning for item in fits if item.warning))
         if out:
-            from fieldkit.documents.report.issue import write
             from fieldkit.documents.sheets import fit_sheet
+            from fieldkit.documents.writing import write
 
             written(*write(fit_sheet(records, fits), out))
 
@@ -183,12 +186,28 @@ def estimate(
     if method in ("unit-specific", "ogi"):
         raise FieldkitError(_("That method needs a site. Use average, leak-no-leak or correlation."))
     options = ImportOptions(
-        pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates,
-        ceiling=ceiling, percent=percent, skip_invalid=skip_invalid,
-    )  # fmt: skip
+        map=pairs(map_),
+        set=pairs(set_),
+        ignore=ignore or [],
+        translate=sheet.translations(translate),
+        sheet=sheet_name,
+        encoding=encoding,
+        decimal=decimal,
+        dates=dates,
+        ceiling=ceiling,
+        percent=percent,
+        skip_invalid=skip_invalid,
+    )
     with Working():
         result, how_read = estimate_sheet(
-            file, sector, method, by or ["unit", "service"], options, factors, methane_cap, ignore_streams
+            file,
+            options,
+            sector=sector,
+            method=method,
+            by=by or ["unit", "service"],
+            factors=factors,
+            methane_cap=methane_cap,
+            ignore_streams=ignore_streams,
         )
     warn(*how_read)
     _print(

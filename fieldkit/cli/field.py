@@ -7,7 +7,7 @@ from datetime import date, datetime
 from gettext import gettext as _
 from itertools import count as counting
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -15,10 +15,8 @@ from fieldkit.cli.options import Format, SiteFile, commands, day_option, opened,
 from fieldkit.cli.output import print_json, print_listing, say, warn
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import show
-from fieldkit.office.sites import find_site
-
-if TYPE_CHECKING:
-    from fieldkit.tui.app import RoundRequest
+from fieldkit.office.locations import find_site
+from fieldkit.tui.request import RoundRequest
 
 app, route = commands(), commands()
 app.add_typer(route, name="route")
@@ -27,7 +25,7 @@ _PORT = _("A device such as COM3, or a pyserial URL")
 _OPENING_S = 10
 
 
-def open_screens(site: Path | None, request: "RoundRequest | None" = None) -> None:
+def open_screens(site: Path | None, request: RoundRequest | None = None) -> None:
     from fieldkit.tui.app import FieldkitApp
 
     screens = FieldkitApp(find_site(site), request)
@@ -47,15 +45,14 @@ def round_(
     site: SiteFile = None,
 ) -> None:
     from drivers.analyzers.profile import protocol_named
-    from fieldkit.model.kinds import ROUTES
-    from fieldkit.tui.app import RoundRequest
+    from fieldkit.office.routes import route_named
 
     if analyzer:
         protocol_named(analyzer)
     with reading(site) as records:
         if name:
-            one_of(name, [row["route"] for row in records.rows(ROUTES)])
-    open_screens(site, RoundRequest(name, analyzer, port, simulate))
+            route_named(records, name)
+    open_screens(site, RoundRequest(route=name, analyzer=analyzer, port=port, simulate=simulate))
 
 
 @route.command("make", help=_("Make a route, in walking order"))
@@ -82,13 +79,22 @@ def make(
     if len(sources) > 1:
         raise FieldkitError(_("Give only one of --due, --rechecks, --coverage and --drift."))
     with opened(site) as own:
-        name, stops = make_route(own, name, sources[0] if sources else "all", unit, area, day, technician, campaign)
+        name, stops = make_route(
+            own,
+            name,
+            source=sources[0] if sources else "all",
+            unit=unit,
+            area=area,
+            day=day,
+            technician=technician,
+            campaign=campaign,
+        )
         say(_("Route {route}, components: {count}.").format(route=name, count=show(stops)))
 
 
 @route.command("list", help=_("List the routes and their progress"))
 def list_routes(site: SiteFile = None, format_: Format = "table") -> None:
-    from fieldkit.office.routes import routes
+    from fieldkit.views.routes import routes
 
     with reading(site) as records:
         print_listing(routes(records), format_)
@@ -128,7 +134,8 @@ def monitor(
                     )
                 )
             if isinstance(event, str):
-                warn(*[_("{port}: {cause}. Trying again.").format(port=port, cause=event)] * (event != last_problem))
+                if event != last_problem:
+                    warn(_("{port}: {cause}. Trying again.").format(port=port, cause=event))
                 last_problem = event
                 continue
             now = datetime.now().astimezone().replace(microsecond=0)

@@ -46,16 +46,20 @@ def tanks(
 
 @app.command()
 def inventory(
-    year: Year = None, method: Method = None, tank_method: TankMethod = None, site: SiteFile = None, as_of: AsOf = None,
+    year: Year = None,
+    method: Method = None,
+    tank_method: TankMethod = None,
+    site: SiteFile = None,
+    as_of: AsOf = None,
     format_: Format = "table",
-) -> None:  # fmt: skip
+) -> None:
     with reading(site, as_of) as records:
         result = site_inventory(records, year or records.today.year, method, tank_method)
         print_result(
             result, format_, totals.source_listing(result), _masses(result.voc_kg, result.benzene_kg), result.notes
         )
         for title, listing in (
-            (_("Cross-checks, not added"), totals.source_listing(result, True)),
+            (_("Cross-checks, not added"), totals.source_listing(result, cross_checks=True)),
             (_("Not estimated"), totals.gap_listing(result)),
         ):
             if format_ == "table" and listing.rows:

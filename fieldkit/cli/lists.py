@@ -1,8 +1,6 @@
 """Listing records."""
 
-from datetime import date
 from gettext import gettext as _
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,9 +10,9 @@ from fieldkit.cli.output import print_listing
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS
-from fieldkit.model.schema import Kind
-from fieldkit.store.records import holder
-from fieldkit.views import queries
+from fieldkit.model.schema import AnyKind
+from fieldkit.views import filtering
+from fieldkit.views.conditions import Condition
 from fieldkit.views.history import history as component_history
 
 app = commands()
@@ -23,37 +21,29 @@ ANY_COLUMN = {"allow_extra_args": True, "ignore_unknown_options": True}
 _FILTERS = _("Any column is an option too: --unit A, --type valve, --campaign 2025-Q1.")
 
 
-def conditions(context: typer.Context, where: list[str] | None) -> list[queries.Condition]:
+def conditions(context: typer.Context, where: list[str] | None) -> list[Condition]:
     words = [part for word in context.args for part in (word.split("=", 1) if word.startswith("--") else [word])]
     names, values = words[::2], words[1::2]
     if len(names) != len(values) or not all(name.startswith("--") for name in names):
         raise FieldkitError(_FILTERS)
-    given = [
-        queries.Condition(name[2:].replace("-", "_"), "=", value) for name, value in zip(names, values, strict=True)
-    ]
-    return given + [queries.Condition.parse(text) for text in where or ()]
+    given = [Condition(name[2:].replace("-", "_"), "=", value) for name, value in zip(names, values, strict=True)]
+    return given + [Condition.parse(text) for text in where or ()]
 
 
-def _print(
-    kind: Kind,
-    wanted: list[queries.Condition],
-    first: date | None,
-    last: date | None,
-    site: Path | None,
-    as_of: date | None,
-    format_: str,
-) -> None:
-    with reading(site, as_of) as records:
-        print_listing(queries.listing(records, kind, wanted, first, last), format_)
-
-
-def _command(kind: Kind) -> None:
+def _command(kind: AnyKind) -> None:
     @app.command(kind.name, context_settings=ANY_COLUMN, epilog=_FILTERS)
     def list_kind(
-        context: typer.Context, where: Where = None, first: First = None, last: Last = None, site: SiteFile = None,
-        as_of: AsOf = None, format_: Format = "table",
-    ) -> None:  # fmt: skip
-        _print(kind, conditions(context, where), first, last, site, as_of, format_)
+        context: typer.Context,
+        where: Where = None,
+        first: First = None,
+        last: Last = None,
+        site: SiteFile = None,
+        as_of: AsOf = None,
+        format_: Format = "table",
+    ) -> None:
+        wanted = conditions(context, where)
+        with reading(site, as_of) as records:
+            print_listing(filtering.listing(records, kind, wanted, first, last), format_)
 
 
 _command(COMPONENTS)
@@ -71,10 +61,12 @@ def list_any(
     as_of: AsOf = None,
     format_: Format = "table",
 ) -> None:
-    _print(KINDS[one_of(kind, _LISTED)], conditions(context, where), first, last, site, as_of, format_)
+    listed, wanted = KINDS[one_of(kind, _LISTED)], conditions(context, where)
+    with reading(site, as_of) as records:
+        print_listing(filtering.listing(records, listed, wanted, first, last), format_)
 
 
 @app.command()
 def history(tag: str, site: SiteFile = None, format_: Format = "table") -> None:
     with opened(site) as own:
-        print_listing(component_history(own, holder(own.conn, tag)), format_)
+        print_listing(component_history(own, own.census.holder(tag)), format_)

@@ -10,10 +10,11 @@ from fieldkit.cli.options import AsOf, Format, SiteFile, Values, Year, commands,
 from fieldkit.cli.output import print_figures, print_listing, say
 from fieldkit.errors import one_of
 from fieldkit.i18n import show, show_number
+from fieldkit.model.fields import GASES, OGI_FREQUENCIES
 from fieldkit.model.kinds import FILES
-from fieldkit.model.ldar_kinds import GASES, OGI_FREQUENCIES
-from fieldkit.office import ogi as imaging
+from fieldkit.office.ogi import assign_clip, record_check
 from fieldkit.programme.ogi_check import check_flow, litres_per_minute
+from fieldkit.views import ogi as imaging
 
 app, ogi = commands(), commands()
 app.add_typer(ogi, name="ogi")
@@ -64,7 +65,7 @@ def inspect(file: Path, format_: Format = "table") -> None:
 @ogi.command(help=_("Record a daily check, and say whether it passes"))
 def check(values: Values = None, site: SiteFile = None) -> None:
     with opened(site) as own:
-        result = imaging.record_check(own, pairs(values))
+        result = record_check(own, pairs(values))
         say(*imaging.check_lines(result))
 
 
@@ -95,5 +96,5 @@ def clips(site: SiteFile = None, format_: Format = "table") -> None:
 @ogi.command(help=_("Assign a clip to a tag or a unit"))
 def assign(clip: str, values: Values = None, site: SiteFile = None) -> None:
     with opened(site) as own:
-        imaging.assign_clip(own, clip, pairs(values))
+        assign_clip(own, clip, pairs(values))
         say(_("Recorded."))

@@ -12,7 +12,7 @@ import typer
 from fieldkit.cli.output import Working, warn
 from fieldkit.errors import FieldkitError
 from fieldkit.model.periods import Period
-from fieldkit.office.sites import find_site, location_warning
+from fieldkit.office.locations import find_site, location_warning
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 

@@ -112,7 +112,7 @@ def print_listing(listing: Listing, format_: str = "table") -> None:
                 allow_nan=False,
                 check_circular=False,
             )
-            print("," * bool(start) + text[1:-1], end="")
+            print(f",{text[1:-1]}" if start else text[1:-1], end="")
         print("]")
     elif format_ == "csv":
         from reports.spreadsheets import write_csv
@@ -133,7 +133,8 @@ def print_result(
         return
     if format_ == "table":
         print_pairs(pairs)
-        say(*[""] * bool(pairs and len(listing.rows)))
+        if pairs and len(listing.rows):
+            say("")
     if len(listing.rows) or format_ == "csv" or not pairs:
         print_listing(listing, format_)
     sys.stdout.flush()
@@ -146,4 +147,5 @@ def print_figures(figures: dict[str, Any], format_: str, pairs: Sequence[tuple[s
 
 def written(path: Path, advice: str | None = None) -> None:
     say(_("Written: {file}").format(file=path))
-    warn(*filter(None, [advice]))
+    if advice:
+        warn(advice)

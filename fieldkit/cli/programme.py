@@ -24,9 +24,9 @@ from fieldkit.cli.options import (
 )
 from fieldkit.cli.output import print_listing, say, written
 from fieldkit.errors import FieldkitError
-from fieldkit.store.records import holder
 from fieldkit.store.site import Site
-from fieldkit.views import schedules
+from fieldkit.views.due import due as due_listing
+from fieldkit.views.leaks import repair_schedule, shutdown_list, standing
 
 app, repair, component = commands(), commands(), commands()
 app.add_typer(repair, name="repair")
@@ -46,7 +46,7 @@ def leaks(
     format_: Format = "table",
 ) -> None:
     with reading(site, as_of) as records:
-        print_listing(schedules.leaks(records, closed_too, unit), format_)
+        print_listing(repair_schedule(records, closed_too, unit), format_)
 
 
 @app.command()
@@ -58,18 +58,16 @@ def due(
     format_: Format = "table",
 ) -> None:
     with reading(site, as_of) as records:
-        print_listing(schedules.due(records, until, unit), format_)
+        print_listing(due_listing(records, until, unit), format_)
 
 
 @app.command()
 def shutdown(unit: Unit = None, site: SiteFile = None, as_of: AsOf = None, format_: Format = "table") -> None:
     with reading(site, as_of) as records:
-        print_listing(schedules.shutdown_list(records, unit), format_)
+        print_listing(shutdown_list(records, unit), format_)
 
 
 def _standing(site: Site, tag: str) -> None:
-    from fieldkit.views.schedules import standing
-
     say(_("Recorded.") + " " + standing(site, tag))
 
 
@@ -141,8 +139,8 @@ def recheck(
 def sheet(
     out: Out, tags: Annotated[list[str] | None, typer.Argument()] = None, unit: Unit = None, site: SiteFile = None
 ) -> None:
-    from fieldkit.documents.report.issue import write
     from fieldkit.documents.sheets import repair_sheets
+    from fieldkit.documents.writing import write
 
     with opened(site) as own:
         written(*write(repair_sheets(own, tags or [], unit), out))
@@ -156,14 +154,13 @@ def add(
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.components import add_component
-    from fieldkit.views.findings import tag_untagged
-    from fieldkit.views.schedules import standing
+    from fieldkit.office.signoffs import tag_untagged
 
     with opened(site) as own:
         if untagged:
             tag_untagged(own, untagged, pairs(values) | {"tag": tag})
             say(f"{_('Recorded.')} {standing(own, tag)}")
-        elif day := add_component(own, pairs(values) | {"tag": tag})["enrolled"]:
+        elif day := add_component(own, pairs(values) | {"tag": tag}).enrolled:
             say(_("Recorded. It counts from {day}, its enrolled date.").format(day=day))
         else:
             say(_("Recorded."))
@@ -177,16 +174,18 @@ def edit(
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.components import edit_components
-    from fieldkit.views.queries import Condition, matching_components
+    from fieldkit.views.conditions import Condition
+    from fieldkit.views.filtering import matching_components
 
     tags, values = [word for word in words if "=" not in word], pairs(word for word in words if "=" in word)
     if not values or bool(tags) == bool(where):
         raise FieldkitError(_("Give tags or --where, and at least one field=value."))
     with opened(site) as own, own.transaction(), own.records() as records:
-        ids = [holder(own.conn, tag) for tag in tags]
-        ids = (
-            ids or records.register.ids[matching_components(records, list(map(Condition.parse, where or ())))].tolist()
-        )
+        if where:
+            matching = matching_components(records, [Condition.parse(text) for text in where])
+            ids = records.register.ids[matching].tolist()
+        else:
+            ids = [own.census.holder(tag) for tag in tags]
         changed = edit_components(own, ids, values, reason)
     say(_("Components changed: {count}.").format(count=changed))
 
@@ -196,7 +195,7 @@ def retag(tag: str, new: str, reason: Reason, day: Day = None, site: SiteFile = 
     from fieldkit.office.components import retag_component
 
     with opened(site) as own:
-        retag_component(own, holder(own.conn, tag), new, day, reason)
+        retag_component(own, own.census.holder(tag), new, day, reason)
         say(_("Recorded."))
 
 
@@ -205,5 +204,5 @@ def remove(tag: str, reason: Reason, day: Day = None, site: SiteFile = None) -> 
     from fieldkit.office.components import remove_component
 
     with opened(site) as own:
-        remove_component(own, holder(own.conn, tag), day, reason)
+        remove_component(own, own.census.holder(tag), day, reason)
         say(_("Recorded."))

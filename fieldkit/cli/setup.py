@@ -1,6 +1,5 @@
 """Making a site and setting it up."""
 
-import json
 import shlex
 import shutil
 import sys
@@ -17,11 +16,11 @@ from fieldkit.cli.options import Format, SiteFile, Values, commands, day_option,
 from fieldkit.cli.output import Working, print_listing, print_pairs, print_result, say, warn, written
 from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
-from fieldkit.model.kinds import RULES
 from fieldkit.model.periods import Period
-from fieldkit.office import sites
+from fieldkit.office import locations, sites
 from fieldkit.programme.rules import RuleBook
 from fieldkit.store.site import Site
+from fieldkit.views.settings import setting_listing
 
 app = commands()
 _PACKS = _("ispra, ispra-renewal, us-vva, or a TOML file")
@@ -31,13 +30,14 @@ _PACKS = _("ispra, ispra-renewal, us-vva, or a TOML file")
 def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo")) -> None:
     from fieldkit.demo.run import build_demo
     from fieldkit.documents.report.issue import write_report
-    from fieldkit.views import schedules, totals
+    from fieldkit.views import totals
+    from fieldkit.views.leaks import repair_schedule
 
     with build_demo(folder, say) as site:
         with site.records() as records:
             year = records.today.year
             say("", _("Repair schedule at {day}").format(day=show(records.today)))
-            leaks = schedules.leaks(records)
+            leaks = repair_schedule(records)
             print_listing(Listing(["tag", "found", "ppm", "state", "start_by", "finish_by", "late"], leaks.rows))
             say("", f"{_('Emissions from components')}, {year}")
             print_listing(totals.by_method(records, Period.of(year)))
@@ -62,9 +62,9 @@ def init(
     holidays: Annotated[str, typer.Option(help=_("Country and province for public holidays, such as IT-TA"))],
     site: SiteFile = None,
 ) -> None:
-    path = sites.named_site(site) or Path(sites.file_name(name))
-    sites.create_site(path, name, sector, rules, timezone, holidays).close()
-    written(path, sites.location_warning(path))
+    path = locations.named_site(site) or Path(locations.file_name(name))
+    sites.create_site(path, name=name, sector=sector, rules=rules, timezone=timezone, holidays=holidays).close()
+    written(path, locations.location_warning(path))
 
 
 @app.command()
@@ -73,7 +73,7 @@ def settings(values: Values = None, site: SiteFile = None, format_: Format = "ta
         if values:
             sites.change_settings(own, pairs(values))
         with own.records() as records:
-            listing = sites.setting_listing(records)
+            listing = setting_listing(records)
         listing.rows = [row for row in listing.rows if not values or row["name"] in pairs(values)]
         print_result(records.settings, format_, listing)
 
@@ -88,7 +88,7 @@ def rules(
     site: SiteFile = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.documents.report.summary import describe_rules
+    from fieldkit.views.rules import describe_rules, rule_listing
 
     if pack and bool(effective) == throughout:
         raise typer.BadParameter(_("Give either --effective DATE or --throughout."))
@@ -97,8 +97,7 @@ def rules(
             sites.adopt_rules(own, pack, effective)
         with own.records() as records:
             if format_ != "table":
-                rows = [{"effective": row["effective"]} | json.loads(row["pack"]) for row in records.rows(RULES)]
-                print_listing(Listing([], rows), format_)
+                print_listing(rule_listing(records), format_)
                 return
             book = RuleBook(records)
             for since, adopted in zip(book.dates, book.packs, strict=True):
@@ -116,7 +115,7 @@ def rules(
 def doctor(site: SiteFile = None, format_: Format = "table") -> None:
     from fieldkit.office.doctor import examine
 
-    path = sites.find_site(site)
+    path = locations.find_site(site)
     with Site(path) if path else nullcontext() as own:
         print_listing(examine(own, time.time()), format_)
     warn(_("No analyzer driver has been tried on real hardware yet."))

@@ -11,9 +11,12 @@ from fieldkit.cli.options import AsOf, Format, Reason, SiteFile, Values, command
 from fieldkit.cli.output import print_listing, progress, say, warn, written
 from fieldkit.display.listing import Listing
 from fieldkit.errors import one_of
-from fieldkit.importing.by_hand import enter, typed_duration
-from fieldkit.importing.options import ImportOptions, save_mapping, with_mapping
-from fieldkit.importing.run import SHOWN, import_files
+from fieldkit.importing.account import SHOWN
+from fieldkit.importing.by_hand import enter
+from fieldkit.importing.forms import typed_duration
+from fieldkit.importing.mappings import save_mapping, with_mapping
+from fieldkit.importing.options import ImportOptions
+from fieldkit.importing.run import import_files
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import COMPONENTS
 
@@ -52,9 +55,24 @@ def import_(
     format_: Format = "table",
 ) -> None:
     options = ImportOptions(
-        pairs(map_), pairs(set_), ignore or [], sheet.translations(translate), sheet_name, encoding, decimal, dates,
-        dst, ceiling, percent, media, typed_duration(clock_offset), dry_run, skip_invalid, correct, restore,
-    )  # fmt: skip
+        map=pairs(map_),
+        set=pairs(set_),
+        ignore=ignore or [],
+        translate=sheet.translations(translate),
+        sheet=sheet_name,
+        encoding=encoding,
+        decimal=decimal,
+        dates=dates,
+        dst=dst,
+        ceiling=ceiling,
+        percent=percent,
+        media=media,
+        clock_offset=typed_duration(clock_offset),
+        dry_run=dry_run,
+        skip_invalid=skip_invalid,
+        correct=correct,
+        restore=restore,
+    )
     with opened(site) as own:
         options = with_mapping(own, mapping, options) if mapping else options
         results = import_files(own, kind, files or [], options, progress)
@@ -62,13 +80,16 @@ def import_(
             save_mapping(own, save, options)
         for result in results:
             if format_ == "table":
-                more = len(result.changes) - SHOWN if not dry_run else 0
-                say(*result.how_read(), *result.changes[: None if dry_run else SHOWN])
-                say(*[_("And {count} more.").format(count=more)] * (more > 0), result.summary())
+                shown = result.changes if dry_run else result.changes[:SHOWN]
+                say(*result.how_read(), *shown)
+                if more := len(result.changes) - len(shown):
+                    say(_("And {count} more.").format(count=more))
+                say(result.summary())
             warn(*result.warnings)
         if format_ != "table":
             print_listing(Listing([], list(map(vars, results))), format_)
-        warn(*[_("This was a dry run: nothing was written.")] * dry_run)
+        if dry_run:
+            warn(_("This was a dry run: nothing was written."))
 
 
 @app.command()

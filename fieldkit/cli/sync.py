@@ -12,12 +12,13 @@ from fieldkit.cli.output import Working, print_listing, print_result, progress, 
 from fieldkit.display.listing import Listing
 from fieldkit.exchange import devices
 from fieldkit.i18n import show
-from fieldkit.office.sites import find_site
-from fieldkit.store import derive
+from fieldkit.office.locations import find_site
+from fieldkit.store.verify import rebuild as rebuild_derived
 from fieldkit.store.verify import verify as check
+from fieldkit.views.devices import device_listing
 
 if TYPE_CHECKING:
-    from fieldkit.exchange.syncing import Exchange
+    from fieldkit.exchange.tally import Exchange
 
 app, sync = commands(), commands()
 app.add_typer(sync, name="sync")
@@ -27,23 +28,26 @@ Device = Annotated[str, typer.Argument(help=_("Its name, or the start of its id"
 
 
 def _tell(done: "Exchange", format_: str) -> None:
-    print_result(done, format_, Listing([], [vars(done)])) if format_ != "table" else say(*done.summary())
+    if format_ == "table":
+        say(*done.summary())
+    else:
+        print_result(done, format_, Listing([], [vars(done)]))
     warn(*done.passed_over)
     if done.passed_over:
         raise typer.Exit(1)
 
 
 def _receive(
-    source: Path, site: Path | None, trust: bool, media: bool, exchange: "Callable[..., Exchange]"
+    source: Path, site: Path | None, exchange: "Callable[..., Exchange]", *, trust: bool, media: bool
 ) -> "Exchange":
     from fieldkit.exchange.syncing import join
 
     path = find_site(site)
     if path and path.exists():
         with opened(path) as own:
-            return exchange(own, source, trust, media, progress)
+            return exchange(own, source, admit=trust, media=media, progress=progress)
     with Working():
-        own, done = join(source, path, trust, media)
+        own, done = join(source, path, admit=trust, media=media)
     own.close()
     warn(_("Written: {file}").format(file=own.path))
     return done
@@ -59,7 +63,7 @@ def folder(
 ) -> None:
     from fieldkit.exchange.syncing import sync_folder
 
-    _tell(_receive(path, site, trust, not no_media, sync_folder), format_)
+    _tell(_receive(path, site, sync_folder, trust=trust, media=not no_media), format_)
 
 
 @sync.command("import", help=_("Merge a bundle"))
@@ -68,7 +72,7 @@ def import_(
 ) -> None:
     from fieldkit.exchange.syncing import import_file
 
-    _tell(_receive(file, site, trust, not no_media, import_file), format_)
+    _tell(_receive(file, site, import_file, trust=trust, media=not no_media), format_)
 
 
 @sync.command(help=_("Write a bundle"))
@@ -84,13 +88,13 @@ def export(
     from fieldkit.exchange.syncing import export_file
 
     with opened(site) as own:
-        _tell(export_file(own, file, device, not no_media), format_)
+        _tell(export_file(own, file, device, media=not no_media), format_)
 
 
 @sync.command(help=_("List the devices, with what each has and lacks"))
 def status(site: SiteFile = None, format_: Format = "table") -> None:
     with opened(site) as own:
-        print_listing(devices.status(own), format_)
+        print_listing(device_listing(own), format_)
 
 
 @sync.command(help=_("Name a device"))
@@ -125,8 +129,7 @@ def verify(
 ) -> None:
     with opened(site) as own:
         if rebuild:
-            with own.transaction():
-                derive.rebuild(own.conn)
+            rebuild_derived(own)
         verdict = check(own, progress)
         result = {"ok": verdict.ok} | vars(verdict)
         headline = [
@@ -142,7 +145,7 @@ def verify(
 
 @app.command()
 def backup(target: Annotated[Path, typer.Argument(metavar="FILE")], site: SiteFile = None) -> None:
-    from fieldkit.exchange.syncing import backup as copy
+    from fieldkit.exchange.backups import backup as copy
 
     with opened(site) as own:
         copy(own, target)

@@ -101,7 +101,7 @@ class History:
             )
 
     def read(
-        self, crew: int, moment: datetime, tag: str, ppm: float, campaign: str = "", background: float = 2
+        self, crew: int, moment: datetime, tag: str, ppm: float, *, campaign: str = "", background: float = 2
     ) -> None:
         if moment.date() < self.today:
             self.calibrate(crew, moment.date())
@@ -111,7 +111,7 @@ class History:
             )
 
     def repair(self, row: Row, found: date, wait: int = 2) -> None:
-        """On time: the same day on a carcinogenic stream. Re-checks have a crew of their own, hours apart by unit."""
+        """A repair that starts after `wait` working days, or at once on the carcinogenic stream, and its re-check."""
         start = found if row["stream"] == "reformate" else self.calendar.add(found, wait)
         finish = self.calendar.add(start, 2)
         if start < self.today:
@@ -123,6 +123,7 @@ class History:
                 "action": action,
             }
             self.sheets["repairs"].append(work | {"work_order": f"WO-{1000 + len(self.sheets['repairs'])}"})
+        # Re-checks have a crew of their own, which gives each unit two hours, so that it is never in two at once.
         hour = 8 + 2 * list(UNITS).index(row["unit"])
         moment = datetime.combine(self.calendar.add(finish, 2), time(hour)) + timedelta(
             seconds=int(row["sequence"]) * 23
@@ -130,6 +131,8 @@ class History:
         self.read(3, moment, row["tag"], self.chance.randint(4, 90))
 
     def _campaign(self, first: date) -> None:
+        """Every component in the second quarter, and those on the carcinogenic stream in the others."""
+        campaign = f"{first.year}-Q{first.month // 3 + 1}"
         for index, unit in enumerate(UNITS):
             rows = [
                 row
@@ -149,7 +152,7 @@ class History:
                     # Neighbouring flanges go by quickly; a reading that rises is dwelt on.
                     quick = row["type"] in ("flange", "connector") and ppm < 50
                     moment += timedelta(seconds=self.chance.randint(3, 8) if quick else self.chance.randint(20, 70))
-                    self.read(crew, moment, row["tag"], ppm, f"{first.year}-Q{first.month // 3 + 1}", background)
+                    self.read(crew, moment, row["tag"], ppm, campaign=campaign, background=background)
 
     def _survey(self, day: date) -> None:
         if day < self.today:

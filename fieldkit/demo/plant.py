@@ -154,7 +154,7 @@ def _other_sources(sheets: dict[str, list[Row]], years: range) -> None:
 
 
 def write_sheets(folder: Path, sheets: dict[str, list[Row]]) -> dict[str, Path]:
-    """In an order in which they can be imported."""
+    """In an order in which they can be imported. A plain history gets its streams, and the demo every fixed sheet."""
     folder.mkdir(parents=True, exist_ok=True)
     every = sheets | {
         name: list(csv.DictReader(io.StringIO(text)))
@@ -196,8 +196,9 @@ def _camera_card(folder: Path) -> None:
 
 
 def demo_sheets(folder: Path, today: date) -> dict[str, Path]:
-    """Two whole years up to today, so the year before last is there to compare with when a year has just begun."""
-    history = History(7, today.year - 1 - (today.month < 7), today)
+    """The history begins with last year. Until July it begins a year sooner, to give last year a comparison."""
+    first_year = today.year - 2 if today.month < 7 else today.year - 1
+    history = History(seed=7, first_year=first_year, today=today)
     _stories(history, today.year - 1)
     _other_sources(history.sheets, range(today.year - 2, today.year + 1))
     paths = write_sheets(folder, history.sheets)

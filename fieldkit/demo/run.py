@@ -20,10 +20,11 @@ from fieldkit.home import remember
 from fieldkit.i18n import show
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.run import import_files
+from fieldkit.model.record import known
 from fieldkit.office.routes import make_route
 from fieldkit.office.sites import change_settings, create_site
 from fieldkit.store.site import Site
-from fieldkit.views.schedules import deadlines_text
+from fieldkit.views.leaks import deadlines_text
 
 Say = Callable[[str], None]
 OFFICE = "office.fieldkit"
@@ -47,7 +48,7 @@ class _Bench:
             self.sampler.feed(self.time, self.link.events.get(timeout=20)[1])
 
 
-def _laptop(folder: Path, stick: Path, crew: int, route: str, start: float, say: Say) -> None:
+def _laptop(folder: Path, stick: Path, *, crew: int, route: str, start: float, say: Say) -> None:
     remember(folder, device=folder.name)
     bench, who = _Bench(start), {"technician": f"TECH-{crew}", "instrument": f"FID-{crew}"}
     try:
@@ -59,19 +60,18 @@ def _laptop(folder: Path, stick: Path, crew: int, route: str, start: float, say:
                     bench.sampler.restart(bench.time)
                     bench.probe(step.gas_ppm, 20)
                     value = bench.sampler.response_time() if step.timed else bench.sampler.live(bench.time)
-                    results += [(step, value or 0)] * step.recorded
+                    if step.recorded:
+                        results.append((step, value or 0))
                 calibrating.record_test(site, test, who | {"cylinder": "CYL-DEMO"}, results)
             for number in range(8):
                 bench.sampler.restart(bench.time, after_tail=True)
                 bench.probe(BACKGROUND_PPM, 20)
                 bench.probe(14_000 * crew if number == 2 + crew else BACKGROUND_PPM + number % 3 * 9, 16)
-                saved = work.save(bench.sampler.reading(bench.time))
+                reading, leaking = work.save(bench.sampler.reading(bench.time))
                 work.refresh()
-                if saved["leaking"] and work.stop.leak:
-                    say(
-                        f"  {folder.name}: {saved['tag']} {show(round(saved['ppm']))} ppm, {_('LEAK')}."
-                        f" {deadlines_text(work.stop.leak)}"
-                    )
+                if leaking and work.stop.leak:
+                    found = f"{reading.tag} {show(round(known(reading.ppm)))} ppm"
+                    say(f"  {folder.name}: {found}, {_('LEAK')}. {deadlines_text(work.stop.leak)}")
                 work.advance()
             syncing.sync_folder(site, stick)
     finally:
@@ -95,7 +95,14 @@ def _clear(folder: Path) -> None:
 def build_demo(folder: Path, say: Say) -> Site:
     """Returns the office's site, open."""
     _clear(folder)
-    site = create_site(folder / OFFICE, _("Demo refinery (synthetic)"), "refinery", "ispra", "Europe/Rome", HOLIDAYS)
+    site = create_site(
+        folder / OFFICE,
+        name=_("Demo refinery (synthetic)"),
+        sector="refinery",
+        rules="ispra",
+        timezone="Europe/Rome",
+        holidays=HOLIDAYS,
+    )
     site.author = "OFFICE-1"
     change_settings(site, {"operator": "OPERATOR-1", "permit": "AIA-DEMO", "municipality": "TOWN-1"})
     with site.records() as records:
@@ -110,6 +117,6 @@ def build_demo(folder: Path, say: Say) -> Site:
     syncing.sync_folder(site, folder / "stick")
     say(_("Two laptops join, calibrate, and read from a simulated TVA2020."))
     for crew, route in enumerate(routes, 1):
-        _laptop(folder / f"laptop-{crew}", folder / "stick", crew, route, start, say)
+        _laptop(folder / f"laptop-{crew}", folder / "stick", crew=crew, route=route, start=start, say=say)
     say(_("The office syncs.") + " " + syncing.sync_folder(site, folder / "stick", admit=True).summary()[0])
     return site

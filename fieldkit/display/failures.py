@@ -1,11 +1,11 @@
 """Any failure, as words for the person who met it. Never a traceback."""
 
-import sqlite3
 from gettext import gettext as _
 
 from drivers.errors import DriverError
 from fieldkit.display.terminal import safe
 from fieldkit.errors import FieldkitError
+from fieldkit.store.engine import DamagedFile, UnusableFile
 from reports.errors import ReportError
 from sync.errors import SyncError
 
@@ -18,11 +18,11 @@ def explain(error: BaseException) -> str:
     elif isinstance(error, OSError):
         message = _("{file}: {cause}. Check the name, the free space, and that no other program has it open.")
         text = message.format(file=error.filename or "fieldkit", cause=error.strerror or error)
-    elif isinstance(error, sqlite3.OperationalError):
+    elif isinstance(error, UnusableFile):
         text = _(
             "The site file could not be used ({cause}). Nothing was changed. Check the free space, and try again."
         ).format(cause=error)
-    elif isinstance(error, sqlite3.DatabaseError):
+    elif isinstance(error, DamagedFile):
         text = _("The file is damaged ({cause}). Restore a backup, then sync.").format(cause=error)
     else:
         message = _(

@@ -5,9 +5,10 @@ from functools import partial
 from gettext import gettext as _
 
 from fieldkit.i18n import N_
+from fieldkit.model.fields import SERVICES, SKIPS, TYPES
 from fieldkit.model.inventory_kinds import TANK_KINDS
 from fieldkit.model.kinds import KINDS
-from fieldkit.model.ldar_kinds import SERVICES, SKIPS, TESTS, TYPES
+from fieldkit.model.ldar_kinds import TESTS
 from fieldkit.model.periods import FREQUENCIES
 from fieldkit.model.schema import choices
 from fieldkit.programme.leak import STATES

@@ -1,29 +1,32 @@
 """A list as users see it: the same rows feed the terminal, the screens, JSON, spreadsheets and the report."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date
-from typing import Any, overload
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar, overload
 
 from fieldkit.display.labels import LABELS, WORDS
+from fieldkit.display.values import marked_over
 from fieldkit.i18n import show, show_number, worded
-from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
-from fieldkit.model.schema import Field, Kind
+from fieldkit.model.schema import AnyKind
 from reports.spreadsheets import Worksheet
 
-
-def display(item: Field, value: Any, clock: Clock) -> Any:
-    """A stored value with its dates and times as such, in the site's zone."""
-    if value is not None and item.type == "time":
-        return clock.when(value)
-    if value is not None and item.type == "date":
-        return date.fromisoformat(value)
-    return bool(value) if item.name == "over_range" else value
+T = TypeVar("T")
 
 
-def displayed(kind: Kind, row: Row, clock: Clock) -> Row:
-    return {f.name: display(f, row.get(f.name), clock) for f in kind.fields if f.label}
+class Line(dict[str, Any]):
+    """A row that keeps the typed object that it shows. Code that acts on the row takes `item`, and not the cells."""
+
+    __slots__ = ("item",)
+
+    def __init__(self, item: object, cells: Row) -> None:
+        super().__init__(cells)
+        self.item = item
+
+
+def item_of(row: Row, type_: type[T]) -> T:
+    assert isinstance(row, Line) and isinstance(row.item, type_)
+    return row.item
 
 
 class Paged(Sequence[Row]):
@@ -56,7 +59,7 @@ class Listing:
 
     columns: Sequence[str]
     rows: Sequence[Row]
-    kind: Kind | None = None
+    kind: AnyKind | None = None
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
 
@@ -65,18 +68,18 @@ class Listing:
             return self.kind[key].title
         return self.labels.get(key) or (LABELS[key]() if key in LABELS else key)
 
+    def _words_for(self, key: str) -> Mapping[str, str] | None:
+        own = self.kind[key].choices if self.kind and key in self.kind.by_name else None
+        return self.words.get(key) or own or WORDS.get(key)
+
     def word(self, key: str, value: Any) -> Any:
-        known = (
-            self.words.get(key)
-            or (self.kind[key].choices if self.kind and key in self.kind.by_name else None)
-            or WORDS.get(key)
-        )
-        return worded(known[value]) if known and isinstance(value, str) and value in known else value
+        words = self._words_for(key)
+        return worded(words[value]) if words and isinstance(value, str) and value in words else value
 
     def cell(self, key: str, row: Row) -> str:
         value = self.word(key, row.get(key))
-        if key == "ppm" and row.get("over_range"):
-            return ">" + show(value)
+        if key == "ppm":
+            return marked_over(show(value), row.get("over_range"))
         if isinstance(value, float) and key.endswith(("_kg", "_t", "percent")):
             return show_number(value, 3 if key.endswith("_t") or (key.endswith("_kg") and 0 < value < 1) else 1)
         if isinstance(value, list) and len(value) > 4:
@@ -93,7 +96,7 @@ class Listing:
         """Without the columns that are empty throughout."""
         sample = self.rows[:5000]
         used = [key for key in self.columns if not sample or any(row.get(key) is not None for row in sample)]
-        return Listing(used, self.rows, self.kind, self.words, self.labels)
+        return replace(self, columns=used)
 
     def worksheet(self, name: str, for_people: bool = True) -> Worksheet:
         """For people, headings and words are in their language. For scripts they are the keys."""
@@ -105,10 +108,6 @@ class Listing:
             value = " ".join(map(str, value)) if isinstance(value, list) else value
             return self.word(key, value) if for_people and key in with_words else value
 
-        with_words = {
-            key
-            for key in keys
-            if key in self.words or key in WORDS or (self.kind and key in self.kind.by_name and self.kind[key].choices)
-        }
+        with_words = {key for key in keys if self._words_for(key)}
         rows: Iterable[list[Any]] = ([flat(key, row.get(key)) for key in keys] for row in self.rows)
         return Worksheet(name, [self.label(key) for key in keys] if for_people else keys, rows)

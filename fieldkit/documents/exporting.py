@@ -5,8 +5,6 @@ from datetime import datetime
 from gettext import gettext as _
 from pathlib import Path
 
-import numpy as np
-
 from fieldkit.audit.stats import intervals, stats
 from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError, one_of
@@ -18,7 +16,9 @@ from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
 from fieldkit.store.site import Progress, no_progress
 from fieldkit.version import __version__
-from fieldkit.views import queries, schedules
+from fieldkit.views import filtering
+from fieldkit.views.due import due
+from fieldkit.views.leaks import repair_schedule
 from reports import spreadsheets
 from reports.spreadsheets import Worksheet
 from sync.files import atomic
@@ -61,27 +61,23 @@ def interval_listing(records: Records, period: Period) -> Worksheet:
 def _sheets(records: Records, progress: Progress) -> Iterator[tuple[str, Worksheet]]:
     for number, kind in enumerate(IMPORTABLE.values()):
         progress(number)
-        listing = queries.listing(records, kind)
+        listing = filtering.listing(records, kind)
         if len(listing.rows) or kind in (COMPONENTS, READINGS, REPAIRS):
             yield kind.name, listing.worksheet(_(kind.label))
-    yield "leaks", schedules.leaks(records, closed_too=True).worksheet(_("Leaks"))
-    yield "due", schedules.due(records).worksheet(_("Due"))
+    yield "leaks", repair_schedule(records, closed_too=True).worksheet(_("Leaks"))
+    yield "due", due(records).worksheet(_("Due"))
     if len(times := records.once(Plant).readings["time"]):
-        period = Period(*(records.clock.day(edge(times)) for edge in (np.min, np.max)))
-        period = Period(Period.around(period.first, "quarterly").first, Period.around(period.last, "quarterly").last)
+        first, last = records.clock.day(times.min()), records.clock.day(times.max())
+        period = Period(Period.around(first, "quarterly").first, Period.around(last, "quarterly").last)
         figures = stats(records, period)
-        yield (
-            "periods",
-            Listing([], figures.periods, labels={"first": _("From"), "last": _("To")}).worksheet(_("Periods")),
-        )
+        periods = Listing([], figures.periods, labels={"first": _("From"), "last": _("To")})
+        yield "periods", periods.worksheet(_("Periods"))
         yield "technician-days", Listing([], figures.technician_days).worksheet(_("Technician days"))
         yield "intervals", interval_listing(records, period)
     about = [
         (_("Site"), records.settings.name),
         (_("Position at"), records.today),
         (_("Digest of the records"), records.digest),
-    ]
-    about += [
         (_("Time zone and holidays"), f"{records.settings.timezone} {records.settings.holidays}"),
         (_("Software"), f"fieldkit {__version__}"),
     ]
@@ -111,11 +107,6 @@ def write_template(kind_name: str, path: Path) -> Listing:
     if one_of(path.suffix.lower(), [".csv", *_WORKBOOKS]) == ".csv":
         write_csv_file(path, sheet)
     else:
-        _write(
-            path,
-            [
-                ("", sheet),
-                ("", Worksheet(_("Guide"), [guide.label(key) for key in guide.columns], map(guide.cells, rows))),
-            ],
-        )
+        explained = Worksheet(_("Guide"), [guide.label(key) for key in guide.columns], map(guide.cells, rows))
+        _write(path, [(kind.name, sheet), ("guide", explained)])
     return guide

@@ -1,67 +1,63 @@
-"""One-page sheets: a leak's, for maintenance; and a day's, for its technician to sign."""
+"""One-page sheets: a leak's, for maintenance; a day's, for its technician to sign; and the site's own correlations."""
 
+from collections.abc import Iterator
 from datetime import date
 from gettext import gettext as _
 
 import numpy as np
 
 from fieldkit.display.listing import Listing
+from fieldkit.display.values import displayed_record
 from fieldkit.documents.report.emissions import fit_plot
-from fieldkit.documents.report.issue import document
-from fieldkit.documents.report.repairs import pictures, stills
-from fieldkit.documents.report.subject import grid
+from fieldkit.documents.stills import stills
+from fieldkit.documents.writing import document, grid, pictures
 from fieldkit.emissions.fit import Fit
 from fieldkit.errors import FieldkitError
-from fieldkit.field.calibrating import test_listing
 from fieldkit.i18n import show
 from fieldkit.model.clock import DAY
-from fieldkit.model.ldar_kinds import COMPONENTS, READINGS
-from fieldkit.programme.leak import STATES
+from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, Reading
+from fieldkit.programme.leak import STATES, Leak
 from fieldkit.programme.plant import Plant, has_result
 from fieldkit.programme.quality import Instruments
-from fieldkit.store.records import Records, holder
+from fieldkit.store.records import Facts, Records
 from fieldkit.store.site import Site
-from fieldkit.views import queries, schedules
+from fieldkit.views import filtering
+from fieldkit.views.calibrations import calibration_listing
+from fieldkit.views.leaks import chosen_leaks, deadlines_text
 from reports.document import Block, Bullets, Document, Heading, Pairs, Signatures, Text, Tiles
 
 MAX_SHEETS = 200
 _DAY_ROWS = 16
+_ABOUT_A_COMPONENT = ("type", "service", "unit", "area", "line", "stream", "pid", "location", "size_in")
+
+
+def _repair_sheet(site: Site, records: Records, leak: Leak, new_page: bool) -> Iterator[Block]:
+    with site.records(only=[int(records.register.ids[leak.component])]) as own:
+        latest = filtering.listing(own, READINGS).rows[-5:]
+        component = own.register.component(0)
+    yield Heading(f"{_('Repair sheet')}: {leak.tag}", new_page=new_page)
+    state = f"{_(STATES[leak.state]).capitalize()}. {deadlines_text(leak)}"
+    yield Text(state, "bad" if leak.late or leak.urgency else "good")
+    pairs = [(_("Found"), show(leak.found)), (_("Why"), leak.reason)]
+    for name in _ABOUT_A_COMPONENT:
+        if value := getattr(component, name):
+            pairs.append((COMPONENTS[name].title, show(COMPONENTS[name].word(value))))
+    yield Pairs(pairs)
+    if latest:
+        yield grid(Listing(["time", "ppm", "sensory", "background", "technician", "note"], latest, READINGS))
+    yield from pictures(site.media, stills(records, leak, any_time=True)[-2:], limit=2)
+    yield Signatures([_("Started"), _("Finished"), _("Re-check")], [_("Action, or ppm"), _("Date and signature")])
 
 
 def repair_sheets(site: Site, tags: list[str], unit: str | None = None) -> Document:
     """A page for each open leak of these tags; with none, of the unit or the site."""
-    with site.records(only=[holder(site.conn, tag) for tag in tags] or None) as records:
-        leaks, blocks = schedules.chosen_leaks(records, unit=unit), list[Block]()
+    with site.records(only=[site.census.holder(tag) for tag in tags] or None) as records:
+        leaks, blocks = chosen_leaks(records, unit=unit), list[Block]()
         if not 0 < len(leaks) <= MAX_SHEETS:
-            raise FieldkitError(
-                _("Open leaks here: {count}. Choose from 1 to {limit}, by tag or by unit.").format(
-                    count=len(leaks), limit=MAX_SHEETS
-                )
-            )
+            message = _("Open leaks here: {count}. Choose from 1 to {limit}, by tag or by unit.")
+            raise FieldkitError(message.format(count=len(leaks), limit=MAX_SHEETS))
         for leak in leaks:
-            with site.records(only=[int(records.register.ids[leak.component])]) as own:
-                readings = queries.listing(own, READINGS)
-                readings = Listing(
-                    ["time", "ppm", "sensory", "background", "technician", "note"], readings.rows[-5:], READINGS
-                )
-                row = own.register.rows(np.zeros(1, int))[0]
-            shown = ("type", "service", "unit", "area", "line", "stream", "pid", "location", "size_in")
-            blocks += [
-                Heading(f"{_('Repair sheet')}: {leak.tag}", new_page=bool(blocks)),
-                Text(
-                    f"{_(STATES[leak.state]).capitalize()}. {schedules.deadlines_text(leak)}",
-                    "bad" if leak.late or leak.urgency else "good",
-                ),
-                Pairs(
-                    [(_("Found"), show(leak.found)), (_("Why"), leak.reason)]
-                    + [(COMPONENTS[n].title, show(COMPONENTS[n].word(row[n]))) for n in shown if row[n]]
-                ),
-                *([grid(readings)] if readings.rows else []),
-                *pictures(site.media, stills(records, leak, any_time=True)[-2:], 2),
-                Signatures(
-                    [_("Started"), _("Finished"), _("Re-check")], [_("Action, or ppm"), _("Date and signature")]
-                ),
-            ]
+            blocks += _repair_sheet(site, records, leak, new_page=leak is not leaks[0])
         return document(records, _("Repair sheet"), show(records.today), blocks)
 
 
@@ -71,45 +67,45 @@ def fit_sheet(records: Records, fits: list[Fit]) -> Document:
     return document(records, title, show(records.today), blocks)
 
 
+def _day(records: Records, readings: Facts[Reading], day: date) -> Iterator[Block]:
+    """`readings` are in order of time."""
+    clock, leaking, read = records.clock, records.once(Plant).leaking(readings), has_result(readings)
+    counts = {
+        _("components"): len(np.unique(readings["component"][read])),
+        _("readings"): int(read.sum()),
+        _("leaking"): int(leaking.sum()),
+        _("not read"): int((~read).sum()),
+    }
+    yield Tiles([(show(count), label) for label, count in counts.items()])
+    units = sorted(set(records.register["unit"].take(readings["component"]).text()) - {""})
+    instruments = sorted(set(readings.coded("instrument").words) - {""})
+    yield Pairs(
+        [
+            (_("From"), show(clock.when(readings["time"][0]))),
+            (_("To"), show(clock.when(readings["time"][-1]))),
+            (_("Units"), show(units[:8])),
+            (_("Instruments"), show(instruments)),
+        ]
+    )
+    yield Heading(_("Calibrations"), 2)
+    tests = [test for test in Instruments(records, day).tests if test.day == day and test.instrument in instruments]
+    yield grid(calibration_listing(tests[-6:], clock)) if tests else Text(_("None."), "bad")
+    yield Heading(_("Leaks, and components not read"), 2)
+    rows = [displayed_record(READINGS, reading, clock) for reading in readings.take(leaking | ~read).records()]
+    listing = Listing(["time", "tag", "ppm", "sensory", "reason"], rows, READINGS)
+    yield grid(listing, _DAY_ROWS) if rows else Text(_("None."))
+    yield Text(_("And {count} more.").format(count=len(rows) - _DAY_ROWS) if len(rows) > _DAY_ROWS else "", "note")
+    yield Signatures([_("Technician"), _("Checked by")], [_("Date and signature")])
+
+
 def day_sheet(site: Site, technician: str, day: date | None) -> Document:
     with site.records() as records:
-        day, clock = day or records.today, records.clock
-        facts = records.facts(READINGS, None, clock.start(day), clock.start(day + DAY))
-        facts = facts.take(facts.coded("technician").isin(technician))
-        if not len(facts):
-            raise FieldkitError(
-                _("{technician} has no reading on {day}. Check both.").format(technician=technician, day=show(day))
-            )
-        facts = facts.take(np.argsort(facts["time"], kind="stable"))
-        leaking, read = records.once(Plant).leaking(facts), has_result(facts)
-        rows = [row | {"time": clock.when(row["time"])} for row in facts.take(leaking | ~read).rows()]
-        instruments = sorted(set(facts.coded("instrument").words) - {""})
-        tests = [test for test in Instruments(records, day).tests if test.day == day and test.instrument in instruments]
-        counts = {
-            _("components"): len(np.unique(facts["component"][read])),
-            _("readings"): read.sum(),
-            _("leaking"): leaking.sum(),
-            _("not read"): (~read).sum(),
-        }
-        units = sorted(set(records.register["unit"].take(facts["component"]).text()) - {""})
-        blocks: list[Block] = [
-            Heading(f"{_('Day sheet')}: {technician}, {show(day)}"),
-            Tiles([(show(int(count)), label) for label, count in counts.items()]),
-            Pairs(
-                [
-                    (_("From"), show(clock.when(facts["time"][0]))),
-                    (_("To"), show(clock.when(facts["time"][-1]))),
-                    (_("Units"), show(units[:8])),
-                    (_("Instruments"), show(instruments)),
-                ]
-            ),
-            Heading(_("Calibrations"), 2),
-            grid(test_listing(tests[-6:], records)) if tests else Text(_("None."), "bad"),
-            Heading(_("Leaks, and components not read"), 2),
-            grid(Listing(["time", "tag", "ppm", "sensory", "reason"], rows, READINGS), _DAY_ROWS)
-            if rows
-            else Text(_("None.")),
-            Text(_("And {count} more.").format(count=len(rows) - _DAY_ROWS) if len(rows) > _DAY_ROWS else "", "note"),
-            Signatures([_("Technician"), _("Checked by")], [_("Date and signature")]),
-        ]
+        day = day or records.today
+        readings = records.facts(READINGS, start=records.clock.start(day), end=records.clock.start(day + DAY))
+        readings = readings.take(readings.coded("technician").isin(technician))
+        if not len(readings):
+            message = _("{technician} has no reading on {day}. Check both.")
+            raise FieldkitError(message.format(technician=technician, day=show(day)))
+        readings = readings.take(np.argsort(readings["time"], kind="stable"))
+        blocks = [Heading(f"{_('Day sheet')}: {technician}, {show(day)}"), *_day(records, readings, day)]
         return document(records, _("Day sheet"), show(day), blocks)

@@ -10,7 +10,8 @@ from fieldkit.emissions.rates import TABLES, composition
 from fieldkit.emissions.result import exact
 from fieldkit.i18n import N_, show_number
 from fieldkit.model.columns import Row, take
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.ldar_kinds import READINGS, Reading
+from fieldkit.model.record import known
 from fieldkit.store.records import Records
 
 _ORIGINS = {
@@ -22,13 +23,13 @@ _ORIGINS = {
 }
 
 
-def _equation(book: Ledger, piece: Row, point: Row, reading: Row) -> str:
+def _equation(book: Ledger, piece: Row, point: Row, reading: Reading | None) -> str:
     factor, stream = book.rater.factors[piece["factor"]], book.streams[piece["stream"]]
     text = show_number(factor.kg_h)
     if factor.exponent:
-        background = reading.get("background") or 0
-        net = reading["ppm"] - (0 if point["leak"] and background > reading["ppm"] else background)
-        value = show_number(reading["ppm"]) + (f" − {show_number(background)}" if net != reading["ppm"] else "")
+        ppm, background = known(known(reading).ppm), known(reading).background or 0
+        net = ppm - (0 if point["leak"] and background > ppm else background)
+        value = show_number(ppm) + (f" − {show_number(background)}" if net != ppm else "")
         value = f"({value}) × {show_number(point['sv'] / net)}" if not np.isclose(point["sv"], net) else value
         text += f" × ({value})^{show_number(factor.exponent)}"
     toc, _voc, methane = composition(stream)
@@ -43,12 +44,12 @@ def steps(records: Records, book: Ledger) -> list[Row]:
     """`records` holds the one component. Each step is hours × mean_kg_h = toc_kg."""
     pieces = take(book.pieces, np.argsort(book.pieces["start"], kind="stable"))
     lines = weigh(book, pieces) | {"own_rate": pieces["rate"]}
-    readings = {row["id"]: row for row in records.facts(READINGS).rows()}
+    readings = {reading.id: reading for reading in records.facts(READINGS).records()}
     found = []
     for index in range(len(lines["kg"])):
         piece = {name: column[index].item() for name, column in lines.items()}
         point = {name: column[piece["point"]].item() for name, column in book.points.items()}
-        reading, factor = readings.get(point["id"], {}), book.rater.factors[piece["factor"]]
+        reading, factor = readings.get(point["id"]), book.rater.factors[piece["factor"]]
         toc, voc, _methane = composition(book.streams[piece["stream"]])
         found.append(
             {
@@ -57,9 +58,9 @@ def steps(records: Records, book: Ledger) -> list[Row]:
                 "hours": exact(piece["hours"]),
                 "basis": _(_ORIGINS[point["origin"]]),
                 "time": None if point["origin"] == origins.UNREAD else records.clock.when(point["time"]),
-                "ppm": reading.get("ppm"),
-                "over_range": bool(reading.get("over_range")),
-                "background": reading.get("background"),
+                "ppm": reading.ppm if reading else None,
+                "over_range": bool(reading and reading.over_range),
+                "background": reading.background if reading else None,
                 "equation": _equation(book, piece, point, reading),
                 "kg_h": exact(piece["own_rate"]),
                 "mean_kg_h": exact(piece["rate"]),

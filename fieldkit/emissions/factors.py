@@ -8,7 +8,7 @@ from gettext import gettext as _
 from pathlib import Path
 
 from fieldkit.i18n import show_number
-from fieldkit.model.columns import Row
+from fieldkit.model.ldar_kinds import OwnFactor
 
 _FILE = Path(__file__).with_name("factors.csv")
 LIGHT = "light-liquid"
@@ -80,32 +80,28 @@ def epa_factor(table: str, sector: str, type_: str, service: str) -> Factor:
     return replace(factor, substitute=factor.type != type_ or factor.service not in (service, "all"))
 
 
-def own_factor(own: list[Row], sector: str, type_: str, service: str) -> Factor | None:
+def own_factor(own: list[OwnFactor], sector: str, type_: str, service: str) -> Factor | None:
     """The site's average factor for this very row, else for the row that EPA's table would lend it."""
     lent = epa_factor("average", sector, type_, service)
-    rows = {
-        (r["type"], r["service"]): r
-        for r in sorted(own, key=lambda r: bool(r["sector"]))
-        if r["sector"] in (None, sector)
-    }
+    rows = {(r.type, r.service): r for r in sorted(own, key=lambda r: bool(r.sector)) if r.sector in (None, sector)}
     for key in ((type_, service), (type_, "all"), (lent.type, service), (lent.type, lent.service), (lent.type, "all")):
         if row := rows.get(key):
             return Factor(
                 "average",
                 *key,
-                row["kg_h"],
+                row.kg_h,
                 0,
-                row["source"],
+                row.source,
                 "site",
                 key[0] != type_ or key[1] not in (service, "all"),
             )
     return None
 
 
-def implausible(row: Row, sector: str) -> str | None:
+def implausible(row: OwnFactor, sector: str) -> str | None:
     """What is wrong with a site's own average factor, if it is far from EPA's."""
-    service = "gas" if row["service"] == "all" else row["service"]
-    epa, own = epa_factor("average", row["sector"] or sector, row["type"], service).kg_h, row["kg_h"]
+    service = "gas" if row.service == "all" else row.service
+    epa, own = epa_factor("average", row.sector or sector, row.type, service).kg_h, row.kg_h
     digits = int(f"{epa:.10f}".replace(".", "").strip("0"))
     ratio = own / epa
     if abs(own * 1440 - digits) < 0.01 and abs(ratio - 1) > 0.01:
@@ -119,5 +115,5 @@ def implausible(row: Row, sector: str) -> str | None:
     else:
         return None
     return _("The site's factor for {type}, {service} is {own} kg/h, and EPA's is {epa}: {cause}.").format(
-        type=row["type"], service=row["service"], own=show_number(own), epa=show_number(epa), cause=cause
+        type=row.type, service=row.service, own=show_number(own), epa=show_number(epa), cause=cause
     )

@@ -7,7 +7,7 @@ from gettext import gettext as _
 
 import numpy as np
 
-from fieldkit.model.columns import Row
+from fieldkit.model.ldar_kinds import BaggingPair
 
 RANGES = (100, 1_000, 10_000, 100_000)  # the upper ends of the screening ranges, in ppm
 PAIRS_PER_RANGE = 6
@@ -49,10 +49,10 @@ def scale_bias_correction(mse: float, m: int) -> float:
     return total
 
 
-def fit_bagging(rows: list[Row]) -> list[Fit]:
+def fit_bagging(rows: list[BaggingPair]) -> list[Fit]:
     groups = defaultdict(list)
     for row in rows:
-        groups[row["type"], row["service"]].append((row["ppm"], row["kg_h"]))
+        groups[row.type, row.service].append((row.ppm, row.kg_h))
     fits = [Fit(*key, sorted(points)) for key, points in sorted(groups.items())]
     for fit in fits:
         x, y = np.log10(fit.points).T

@@ -13,7 +13,7 @@ from fieldkit.emissions.points import known_rates
 from fieldkit.emissions.rates import METHODS, Rater, classes
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
-from fieldkit.model.clock import DAY
+from fieldkit.model.clock import DAY, whole_seconds
 from fieldkit.model.columns import Row, Table, concat
 from fieldkit.model.ldar_kinds import BAGGING, FACTORS
 from fieldkit.model.periods import Period
@@ -39,10 +39,10 @@ class Ledger:
 def site_rater(records: Records, method: str | None) -> Rater:
     settings = records.settings
     method = one_of(method or settings.method, METHODS)
-    fits = fit_bagging(records.rows(BAGGING)) if method == "unit-specific" else []
+    fits = fit_bagging(records.all(BAGGING)) if method == "unit-specific" else []
     if method == "unit-specific" and not fits:
         raise FieldkitError(_("The unit-specific method needs bagging data. Add it with `fieldkit import bagging`."))
-    return Rater(settings.sector, method, settings.methane_cap, records.rows(FACTORS), fits)
+    return Rater(settings.sector, method, settings.methane_cap, records.all(FACTORS), fits)
 
 
 def ledger(
@@ -89,7 +89,7 @@ def weigh(book: Ledger, pieces: Table) -> Table:
     rate = pieces["rate"]
     if "slope" in pieces:
         rate = rate + pieces["slope"] * (
-            (pieces["start"] + pieces["end"]) / 2 - book.points["time"][pieces["point"]] // 1
+            (pieces["start"] + pieces["end"]) / 2 - whole_seconds(book.points["time"][pieces["point"]])
         )
     hours = (pieces["end"] - pieces["start"]) / 3600 * pieces["share"]
     return pieces | {"rate": rate, "hours": hours, "kg": rate * hours}

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from fieldkit.model.clock import whole_seconds
 from fieldkit.model.columns import Array, Table, concat, ends, starts, take
 from fieldkit.model.ldar_kinds import DOWNTIME
 from fieldkit.programme.plant import Plant
@@ -16,7 +17,7 @@ Span = tuple[float, float]
 
 def spread(points: Table, rate: Array, interval: str) -> Table:
     """Each point's share of time: `rate` holds at the point, and changes by `slope` a second from there."""
-    time, index = np.floor(points["time"]), np.arange(len(rate), dtype=np.int32)
+    time, index = whole_seconds(points["time"]), np.arange(len(rate), dtype=np.int32)
     last = ends(points["component"])
     next_time = np.roll(time, -1)
     holds = points["leak"] & (np.roll(points["level"], -1) < points["level"])
@@ -70,9 +71,9 @@ def in_service(records: Records, points: Table, pieces: Table) -> Table:
     # Stated hours are already net of every stop.
     counted = np.isnan(register.numbers("hours"))
     units, downtime = register["unit"], defaultdict(list)
-    for row in records.rows(DOWNTIME):
-        if row["unit"] in units.words:
-            downtime[units.words.index(row["unit"])].append((clock.boundary(row["start"]), clock.boundary(row["end"])))
+    for row in records.all(DOWNTIME):
+        if row.unit in units.words:
+            downtime[units.words.index(row.unit)].append((clock.boundary(row.start), clock.boundary(row.end)))
     for owners, gaps in ((units.codes, downtime), (np.arange(len(register)), plant.outages)):
         if gaps:
             pieces = cut(pieces, np.where(counted, owners, -1)[points["component"][pieces["point"]]], gaps)

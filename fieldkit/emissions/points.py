@@ -3,7 +3,8 @@
 import numpy as np
 
 from fieldkit.emissions.rates import AVERAGE, OGI, OGI_COLUMNS, SCREENING_PPM, Rater, screening_value
-from fieldkit.model.columns import Array, Table, concat, group, starts, take, time_order
+from fieldkit.model.clock import have_time, time_order
+from fieldkit.model.columns import Array, Table, concat, group, starts, take
 from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
@@ -25,7 +26,7 @@ def _points(component: Array | list[int], time: Array | list[float], origin: int
 def _keep_the_days_order(records: Records, points: Table) -> None:
     """A point with no time of day is at noon, unless that would put a day's pass before its leak."""
     time, leak = points["time"], points["leak"]
-    untimed = time % 1 != 0
+    untimed = ~have_time(time)
     if untimed.any() and not untimed.all():
         visit = group(points["component"], records.clock.days(time))[0]
         first_pass, last_leak = np.full(len(time), np.inf), np.full(len(time), -np.inf)
@@ -53,7 +54,7 @@ def _from_readings(records: Records, rater: Rater, start: float, end: float, who
     leaking, sensed = plant.leaking(found), np.isnan(found["ppm"])
     ppm, over = np.where(sensed, SCREENING_PPM, found["ppm"]), sensed | (found["over_range"] == 1)
     response: Array | float = 1.0
-    if streams and any(row["response_factor"] for rows in plant.streams.values() for row in rows):
+    if streams and any(row.response_factor for rows in plant.streams.values() for row in rows):
         response = np.ones(len(found))
         for day, rows in plant.epochs(found["time"]):
             response[rows] = plant.stream_values("response_factor", day, 1.0)[found["component"][rows]]
@@ -73,23 +74,21 @@ def _from_readings(records: Records, rater: Rater, start: float, end: float, who
 def _with_imaging(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:
     """Method 21 readings, with an OGI leak as over range and a passing OGI re-check as the rate before the leak."""
     surveys = records.once(Surveys)
-    seen = [s.row for s in surveys.all if s.row["leak"] and s.row["time"] < end]
+    seen = [s.record for s in surveys.all if s.record.leak and s.record.time < end]
     cleared = [leak for leak in records.once(schedule).leaks if leak.closed_by == "ogi"] if surveys.all else []
     cleared = [leak for leak in cleared if (leak.closed_at or 0) < end]
     whole = np.zeros(len(records.register), bool)
-    whole[[leak.component for leak in cleared] + [row["component"] for row in seen]] = True
+    whole[[leak.component for leak in cleared] + [row.component for row in seen]] = True
     points = _from_readings(records, rater, start, end, whole, streams)
     if not whole.any():
         return _sorted(records, points)
     # An image "with no ppm": where the same visit gave a leaking reading, that reading speaks.
     measured = take(points, points["leak"] & whole[points["component"]])
     visits = set(zip(measured["component"].tolist(), records.clock.days(measured["time"]).tolist(), strict=True))
-    days = records.clock.days(np.array([row["time"] for row in seen], float)).tolist()
-    seen = [row for row, day in zip(seen, days, strict=True) if (row["component"], day) not in visits]
+    days = records.clock.days(np.array([row.time for row in seen], float)).tolist()
+    seen = [row for row, day in zip(seen, days, strict=True) if (row.component, day) not in visits]
     pegged = rater.tables(np.array([float(SCREENING_PPM)]), np.array([True]), np.ones(1))[0]
-    imaged = _points(
-        [r["component"] for r in seen], [r["time"] for r in seen], IMAGED, table=pegged, level=np.inf, leak=True
-    )
+    imaged = _points([r.component for r in seen], [r.time for r in seen], IMAGED, table=pegged, level=np.inf, leak=True)
     restored = _points([leak.component for leak in cleared], [leak.closed_at or 0 for leak in cleared], RESTORED)
     points = _sorted(records, concat([points, imaged, restored]))
     index = np.arange(len(points["time"]))
@@ -113,14 +112,14 @@ def _ogi_table(survey: Survey | None, leak: bool) -> int:
 def _from_surveys(records: Records, start: float, end: float) -> Table:
     surveys = records.once(Surveys)
     own = [
-        s for found in surveys.tagged.values() for s in found if s.row["time"] < end and (s.row["leak"] or not s.fault)
+        s for found in surveys.tagged.values() for s in found if s.record.time < end and (s.record.leak or not s.fault)
     ]
-    leaks = [bool(survey.row["leak"]) for survey in own]
+    leaks = [bool(survey.record.leak) for survey in own]
     tables = [_ogi_table(survey, leak) for survey, leak in zip(own, leaks, strict=True)]
     parts = [
         _points(
-            [s.row["component"] for s in own],
-            [s.row["time"] for s in own],
+            [s.record.component for s in own],
+            [s.record.time for s in own],
             IMAGED,
             table=tables,
             leak=leaks,
@@ -128,17 +127,17 @@ def _from_surveys(records: Records, start: float, end: float) -> Table:
         )
     ]
     for place, credits in surveys.credits.items():
-        before = [survey for survey in credits if survey.row["time"] < start][-1:]
-        for survey in before + [survey for survey in credits if start <= survey.row["time"] < end]:
-            members = np.setdiff1d(surveys.members(*place), [s.row["component"] for s in own if s.day == survey.day])
+        before = [survey for survey in credits if survey.record.time < start][-1:]
+        for survey in before + [survey for survey in credits if start <= survey.record.time < end]:
+            members = np.setdiff1d(surveys.members(*place), [s.record.component for s in own if s.day == survey.day])
             members = members[records.register.present(survey.day)[members]]
             parts.append(
                 _points(
-                    members, np.full(len(members), survey.row["time"]), IMAGED, table=_ogi_table(survey, False), level=0
+                    members, np.full(len(members), survey.record.time), IMAGED, table=_ogi_table(survey, False), level=0
                 )
             )
     # A Method 21 re-check ends an imaged leak too.
-    imaged = {survey.row["component"]: survey for survey in own if survey.row["leak"]}
+    imaged = {survey.record.component: survey for survey in own if survey.record.leak}
     for leak in records.once(schedule).leaks if imaged else ():
         if leak.component in imaged and leak.closed_by == "recheck" and (closed := leak.closed_at or end) < end:
             parts.append(

@@ -10,7 +10,8 @@ from fieldkit.emissions.factors import Factor, epa_factor, own_factor
 from fieldkit.emissions.fit import Fit
 from fieldkit.i18n import N_, show
 from fieldkit.model.columns import Array, Coded, Row
-from fieldkit.model.ldar_kinds import SERVICES, TYPES
+from fieldkit.model.fields import SERVICES, TYPES
+from fieldkit.model.ldar_kinds import OwnFactor
 
 METHODS = {
     "average": N_("Average factors"),
@@ -68,7 +69,7 @@ class Rater:
     sector: str
     method: str
     methane_cap: float
-    own: list[Row]
+    own: list[OwnFactor]
     fits: list[Fit]
 
     def __post_init__(self) -> None:

@@ -42,9 +42,8 @@ class Analyzer:
         """In practice, put the simulated probe in a gas; or walk it to a tag, of which one in six leaks."""
         if self.simulator:
             luck = random.Random(tag)
-            found = (
-                luck.choice([14_000, 33_000]) if luck.random() < 1 / 6 else BACKGROUND_PPM + luck.choice([0, 0, 6, 40])
-            )
+            leaks = luck.random() < 1 / 6
+            found = luck.choice([14_000, 33_000]) if leaks else BACKGROUND_PPM + luck.choice([0, 0, 6, 40])
             self.simulator.detector.lag_s = 0.8
             self.simulator.detector.at_probe = BACKGROUND_PPM if ppm is None else ppm
             self._arrives = (time.monotonic() + 0.5, found) if tag else None

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from gettext import gettext as _
 
-from fieldkit.display.listing import Listing
 from fieldkit.i18n import show_number
 from fieldkit.importing.by_hand import enter
-from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS
-from fieldkit.programme.quality import Instruments, Test, to_read_again
-from fieldkit.store.records import Records
+from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS, Calibration
+from fieldkit.programme.quality import Instruments, to_read_again
 from fieldkit.store.site import Site
+from fieldkit.views.calibrations import verdict
+
+_GAS_REMEMBERED_S = 1e7  # nearly four months
 
 
 @dataclass(frozen=True)
@@ -39,16 +39,6 @@ def steps(test: str, gas_ppm: float) -> list[Step]:
     ] * 3
 
 
-def verdict(test: Test) -> str:
-    unit = " s" if test.test == "response" else "%" if test.gas_ppm else " ppm"
-    result = (
-        _("cylinder expired")
-        if test.expired
-        else {True: _("pass"), False: _("FAIL"), None: _("not judged")}[test.passed]
-    )
-    return result if test.value is None else f"{show_number(test.value, 1)}{unit}: {result}"
-
-
 @dataclass
 class Result:
     passed: bool
@@ -58,57 +48,42 @@ class Result:
 
 def record_test(site: Site, test: str, common: dict[str, str], results: list[tuple[Step, float]]) -> Result:
     """`common` has the instrument, technician, cylinder and its expiry."""
-    with site.transaction():
-        with site.records() as records:
-            # One second apart, so that three equal trials are three facts.
-            first, clock = int(records.now) - len(results) + 1, records.clock
-        for index, (step, value) in enumerate(results):
+    for_zero_air = {name: value for name, value in common.items() if not name.startswith("cylinder")}
+    with site.transaction(), site.records() as records:
+        # One second apart, so that three equal trials are three facts.
+        first = int(records.now) - len(results) + 1
+        for time, (step, value) in enumerate(results, first):
             measured = {"gas_ppm": step.gas_ppm, "seconds" if step.timed else "reading_ppm": value}
-            own = common if step.gas_ppm else {k: v for k, v in common.items() if not k.startswith("cylinder")}
-            enter(
-                site,
-                CALIBRATIONS,
-                own | {"test": test, "time": clock.local(first + index).isoformat(" ")},
-                exact=measured,
-            )
+            what = {"test": test, "time": records.clock.local(time).isoformat(" ")}
+            enter(site, CALIBRATIONS, (common if step.gas_ppm else for_zero_air) | what, exact=measured)
     with site.records() as records:
-        tests = [
-            t
-            for t in Instruments(records, records.today).tests
-            if (t.instrument, t.test) == (common["instrument"], test)
-        ]
-        tests = list({t.gas_ppm: t for t in tests if t.time >= first}.values())
-        lines = [f"{_(TESTS[test])}, {show_number(t.gas_ppm or 0)} ppm: {verdict(t)}" for t in tests]
-        again = sum(len(to_read_again(records, t)[0]) for t in tests if test == "drift")
-    return Result(all(t.passed is not False for t in tests), lines, again)
-
-
-def readiness(site: Site, instrument: str) -> tuple[bool, list[str], Row]:
-    """Whether it is calibrated today, the quarterly tests that it lacks, and the gas last used on it."""
-    with site.records() as records:
-        instruments = Instruments(records, records.today)
-        used = [
-            row
-            for row in records.facts(CALIBRATIONS, None, records.now - 1e7).rows()
-            if row["instrument"] == instrument and row["gas_ppm"]
-        ]
-        gas = max(used, key=lambda row: row["time"], default={})
-        return (
-            instruments.calibrated_from(instrument, records.today) is not None,
-            instruments.lacking(instrument, records.today),
-            gas,
+        by_gas = {
+            made.gas_ppm: made
+            for made in Instruments(records, records.today).tests
+            if made.instrument == common["instrument"] and made.test == test and made.time >= first
+        }
+        tests = list(by_gas.values())
+        return Result(
+            passed=all(made.passed is not False for made in tests),
+            lines=[f"{_(TESTS[test])}, {show_number(made.gas_ppm or 0)} ppm: {verdict(made)}" for made in tests],
+            to_read_again=sum(len(to_read_again(records, made)[0]) for made in tests) if test == "drift" else 0,
         )
 
 
-def test_listing(tests: list[Test], records: Records) -> Listing:
-    rows = [
-        {
-            "instrument": t.instrument,
-            "time": records.clock.when(t.time),
-            "test": t.test,
-            "gas_ppm": t.gas_ppm,
-            "result": verdict(t),
-        }
-        for t in tests
-    ]
-    return Listing(["instrument", "time", "test", "gas_ppm", "result"], rows)
+@dataclass(frozen=True, kw_only=True)
+class Readiness:
+    calibrated_today: bool
+    lacking: list[str]  # the quarterly tests that it has not passed
+    last_span: Calibration | None  # its gas and cylinder are offered again
+
+
+def readiness(site: Site, instrument: str) -> Readiness:
+    with site.records() as records:
+        instruments = Instruments(records, records.today)
+        recent = records.facts(CALIBRATIONS, start=records.now - _GAS_REMEMBERED_S).records()
+        spans = [made for made in recent if made.instrument == instrument and made.gas_ppm]
+        return Readiness(
+            calibrated_today=instruments.calibrated_from(instrument, records.today) is not None,
+            lacking=instruments.lacking(instrument, records.today),
+            last_span=max(spans, key=lambda made: made.time, default=None),
+        )

@@ -5,69 +5,77 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from gettext import gettext as _
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from fieldkit.display.listing import displayed
-from fieldkit.errors import FieldkitError, one_of
-from fieldkit.importing.by_hand import enter, typed
-from fieldkit.importing.camera_card import attach_photo
+from fieldkit.errors import FieldkitError
+from fieldkit.field.sampling import Observed
+from fieldkit.importing.by_hand import enter
+from fieldkit.importing.forms import typed
+from fieldkit.importing.photos import attach_photo
 from fieldkit.model.clock import DAY
-from fieldkit.model.columns import Row
-from fieldkit.model.kinds import ROUTES
-from fieldkit.model.ldar_kinds import NOTES, READINGS, REPAIRS, UNTAGGED
+from fieldkit.model.ldar_kinds import NOTES, READINGS, REPAIRS, UNTAGGED, Component, Reading, Untagged
 from fieldkit.office import corrections
-from fieldkit.office.routes import walking_order
+from fieldkit.office.routes import route_named, walking_order
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import latest_leak
 from fieldkit.programme.plant import Plant
-from fieldkit.store.changes import Draft
-from fieldkit.store.records import holder
+from fieldkit.store.changes import save
+from fieldkit.store.record_ids import record_id
+from fieldkit.store.records import Facts, Records
 from fieldkit.store.site import Site
-from fieldkit.store.tables import AMONG, among, column_of
+
+_READINGS_KEPT = 4
+_ONLY = 0  # the position of the component, in records that are narrowed to one
 
 
-@dataclass
+class Judged(NamedTuple):
+    reading: Reading
+    leaking: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class Stop:
-    number: int
-    component: Row
+    component: Component
     threshold: float
     carcinogenic: bool
-    readings: list[Row]  # the latest first, each with its `id` and whether it was `leaking`
+    readings: list[Judged]  # the latest first
     read_today: bool
     leak: Leak | None  # the latest, open or closed
     leaks_at: Callable[[float], bool]
 
 
+def _judged(records: Records, readings: Facts[Reading]) -> list[Judged]:
+    leaking = records.once(Plant).leaking(readings).tolist()
+    return [Judged(*pair) for pair in zip(readings.records(), leaking, strict=True)]
+
+
 class Round:
-    """With no route, the round is the whole site, and what has been read today is done."""
+    """With no route, the round is the whole site, and what has been read today is done. A component is its `id`."""
 
     def __init__(self, site: Site, route: str | None, technician: str, instrument: str) -> None:
         self.site, self.route, self.technician, self.instrument = site, route, technician, instrument
         self._saved_last: int | None = None
-        self.campaign = None
+        self.campaign: str | None = None
         self._times: dict[int, float] = {}
         site.author = technician
         with site.records() as records:
-            plant, register = records.once(Plant), records.register
+            plant, register, self.clock = records.once(Plant), records.register, records.clock
             plant.calendar.is_working(records.today)  # loads the holidays now, and not at the first leak
             start, end = (records.clock.start(day) for day in (records.today, records.today + DAY))
             today = records.facts(READINGS, ["instrument", "background"], start, end)
             own = today.take(today.coded("instrument").isin(instrument) & ~np.isnan(today["background"]))
             self.background: float | None = own["background"][own["time"].argmax()].item() if len(own) else None
             if route:
-                stored = {row["route"]: row for row in records.rows(ROUTES)}
-                self.campaign, entities = stored[one_of(route, stored)]["campaign"], json.loads(stored[route]["stops"])
-                sql = f"SELECT entity, id FROM now_components WHERE entity IN {AMONG} AND coalesce(removed, '9') > ?"
-                ids = dict(site.conn.execute(sql, (among(entities), records.today.isoformat())))
-                self.stops: list[int] = [ids[entity] for entity in entities if entity in ids]
+                planned = route_named(records, route)
+                self.campaign = planned.campaign
+                self.stops = records.census.not_removed(json.loads(planned.stops), records.today)
                 read = records.facts(READINGS, ["route"])
                 read = read.take(read.coded("route").isin(route))
             else:
-                self.stops = register.ids[
-                    walking_order(records, np.flatnonzero(plant.in_programme(records.today)))
-                ].tolist()
-                read = today
+                in_order = walking_order(records, np.flatnonzero(plant.in_programme(records.today)))
+                self.stops, read = register.ids[in_order].tolist(), today
             self.done = set(register.ids[read["component"]].tolist()) & set(self.stops)
             last = int(register.ids[read["component"][read["time"].argmax()]]) if len(read) else None
         if not self.stops:
@@ -81,6 +89,10 @@ class Round:
     def finished(self) -> bool:
         return len(self.done) == len(self.stops)
 
+    @property
+    def _on_route(self) -> bool:
+        return self.current in self._place
+
     def _go(self, number: int) -> None:
         self.current, self.position = number, self._place.get(number, self.position)
         self.refresh()
@@ -90,42 +102,35 @@ class Round:
 
     def _stop(self, number: int) -> Stop:
         with self.site.records(only=[number]) as records:
-            plant, facts = records.once(Plant), records.facts(READINGS)
-            rows = sorted(
-                zip(facts.rows(), plant.leaking(facts).tolist(), strict=True), key=lambda pair: -pair[0]["time"]
-            )
+            plant, today = records.once(Plant), records.today
+            readings = sorted(_judged(records, records.facts(READINGS)), key=lambda judged: -judged.reading.time)
             return Stop(
-                number,
-                records.register.rows(np.zeros(1, int))[0],
-                plant.thresholds(records.today)[0].item(),
-                bool(plant.carcinogenic(records.today)[0]),
-                [
-                    displayed(READINGS, row, records.clock) | {"id": row["id"], "leaking": leaking}
-                    for row, leaking in rows[:4]
-                ],
-                bool(rows) and records.clock.day(rows[0][0]["time"]) == records.today,
-                latest_leak(records),
-                lambda ppm: bool(plant.exceeds(np.array([ppm]), np.zeros(1, int), records.today)[0]),
+                component=records.register.component(_ONLY),
+                threshold=plant.thresholds(today)[_ONLY].item(),
+                carcinogenic=bool(plant.carcinogenic(today)[_ONLY]),
+                readings=readings[:_READINGS_KEPT],
+                read_today=bool(readings) and records.clock.day(readings[0].reading.time) == today,
+                leak=latest_leak(records),
+                leaks_at=lambda ppm: bool(plant.exceeds(np.array([ppm]), np.array([_ONLY]), today)[0]),
             )
 
     def advance(self) -> None:
         """To the next component that is not done, going round to pick up any passed by."""
-        count, first = len(self.stops), int(self.current in self._place)  # after a detour, back to where it began
+        # After a detour, the search begins with the stop that was left, and not with the one after it.
+        count, first = len(self.stops), 1 if self._on_route else 0
         later = (self.stops[(self.position + step) % count] for step in range(first, count + 1))
         self._go(self.current if self.finished else next(number for number in later if number not in self.done))
 
     def step(self, by: int) -> None:
-        off_route = self.current not in self._place
-        self._go(self.stops[self.position if off_route else (self.position + by) % len(self.stops)])
+        """From a detour, either way leads back to the stop that was left."""
+        self._go(self.stops[(self.position + by) % len(self.stops) if self._on_route else self.position])
 
     def jump(self, tag: str) -> None:
         try:
-            self._go(holder(self.site.conn, tag))
+            self._go(self.site.census.holder(tag))
         except FieldkitError:
             # Typed with gloves on, a tag need not have its capitals.
-            alike = column_of(
-                self.site.conn, "SELECT id FROM now_components WHERE tag = ? COLLATE NOCASE AND removed IS NULL", tag
-            )
+            alike = self.site.census.holders_in_any_case(tag)
             if len(alike) != 1:
                 raise FieldkitError(_('No component has the tag "{tag}".').format(tag=tag)) from None
             self._go(alike[0])
@@ -135,31 +140,35 @@ class Round:
         self._times[self.current] = max(float(int(self.site.now())), self._times.get(self.current, 0) + 1)
         return self._times[self.current]
 
-    def save(self, values: Row) -> Row:
+    def save(self, observed: Observed) -> Judged:
         """Record a reading, a sensory leak or a reason for no reading. Returns it as stored."""
-        row = {"tag": self.stop.component["tag"], "time": self._now(), "technician": self.technician}
-        row |= {"route": self.route, "campaign": self.campaign}
-        row |= {"instrument": self.instrument, "background": self.background} if values.get("ppm") is not None else {}
-        with self.site.transaction():
-            draft = Draft(self.site)
-            draft.put(READINGS, [row | values])
-            draft.save()
+        measured = observed.get("ppm") is not None
+        reading = Reading(
+            tag=self.stop.component.tag,
+            time=self._now(),
+            technician=self.technician,
+            route=self.route,
+            campaign=self.campaign,
+            instrument=self.instrument if measured else None,
+            background=self.background if measured else None,
+            **observed,
+        )
+        save(self.site, READINGS, reading)
         self._saved_last = self.current
-        if self.current in self._place:
+        if self._on_route:
             self.done.add(self.current)
         with self.site.records(only=[self.current]) as records:
-            saved = records.facts(READINGS, None, row["time"], row["time"] + 1)
-            if not len(saved):
-                raise FieldkitError(_("Saved, but by this clock the tag was another component's. Check the date."))
-            stored = saved.rows()[-1] | {"leaking": bool(records.once(Plant).leaking(saved)[-1])}
-        return stored
+            saved = _judged(records, records.facts(READINGS, start=reading.time, end=reading.time + 1))
+        if not saved:
+            raise FieldkitError(_("Saved, but by this clock the tag was another component's. Check the date."))
+        return saved[-1]
 
-    def parse_ppm(self, text: str) -> Row:
+    def parse_ppm(self, text: str) -> Observed:
         with self.site.records() as records:
             values = typed(records, READINGS, {"ppm": text})
         if values["ppm"] is None:
             raise FieldkitError(_('"{value}" is not a number. Correct it').format(value=text) + ".")
-        return values | {"typed": True}
+        return Observed(ppm=values["ppm"], over_range=values.get("over_range"), typed=True)
 
     def correctable(self) -> Stop:
         """This component if it was read today, else the one saved last. Older readings are the office's to correct."""
@@ -170,34 +179,28 @@ class Round:
 
     def correct_last(self, stop: Stop, text: str, reason: str) -> None:
         """With no value, the reading is void. The round returns to a component that is now unread, or leaking."""
-        record = corrections.record_id(READINGS, stop.readings[0]["id"])
+        number, record = stop.component.id, record_id(READINGS, stop.readings[0].reading.id)
         if text.strip():
-            self.parse_ppm(text)
+            self.parse_ppm(text)  # refuses a word, which a correction would keep as a reason for no reading
             corrections.correct(self.site, record, {"ppm": text}, reason)
+            go_back = self._stop(number).readings[0].leaking
         else:
-            corrections.set_void(self.site, record, True, reason)
-            self.done.discard(stop.number)
-        back = not text.strip() or self._stop(stop.number).readings[0]["leaking"]
-        self._go(stop.number if back else self.current)
+            corrections.set_void(self.site, record, void=True, reason=reason)
+            self.done.discard(number)
+            go_back = True
+        self._go(number if go_back else self.current)
 
     def attempt_repair(self, action: str, leak_point: str) -> None:
-        with self.site.records() as records:
-            now = records.clock.local(self._now()).isoformat(" ")
+        tag, now = self.stop.component.tag, self.clock.local(self._now()).isoformat(" ")
         enter(
             self.site,
             REPAIRS,
-            {
-                "tag": self.stop.component["tag"],
-                "started": now,
-                "finished": now,
-                "action": action,
-                "leak_point": leak_point,
-            },
+            {"tag": tag, "started": now, "finished": now, "action": action, "leak_point": leak_point},
         )
         self.refresh()
 
     def add_note(self, note: str, photo: str) -> None:
-        tag = self.stop.component["tag"]
+        tag = self.stop.component.tag
         with self.site.transaction():
             if photo:
                 attach_photo(self.site, tag, Path(photo.strip('"')).expanduser())
@@ -206,9 +209,16 @@ class Round:
 
     def add_untagged(self, values: dict[str, str]) -> bool:
         """Returns whether it leaks."""
-        reading = self.parse_ppm(values["ppm"]) if values["ppm"] else {}
-        exact = {name: reading.get(name) for name in ("ppm", "over_range")}
-        who = {"unit": self.stop.component["unit"] or "", "technician": self.technician, "instrument": self.instrument}
-        enter(self.site, UNTAGGED, who | values | {"ppm": ""}, exact=exact)
+        observed = self.parse_ppm(values["ppm"]) if values["ppm"] else Observed()
+        ppm, over_range = observed.get("ppm"), observed.get("over_range")
+        who = {"unit": self.stop.component.unit or "", "technician": self.technician, "instrument": self.instrument}
+        enter(self.site, UNTAGGED, who | values | {"ppm": ""}, exact={"ppm": ppm, "over_range": over_range})
         with self.site.records(only=[self.current]) as records:
-            return records.once(Plant).may_leak(exact | {"time": records.now, "type": values["type"] or None})
+            seen = Untagged(
+                time=records.now,
+                location=values["location"],
+                type=values["type"] or None,
+                ppm=ppm,
+                over_range=over_range,
+            )
+            return records.once(Plant).may_leak(seen)

@@ -2,12 +2,24 @@
 
 from collections import deque
 from gettext import gettext as _
+from typing import TypedDict
 
 from drivers.analyzers.protocol import Sample
-from fieldkit.model.columns import Row
 
 STALE_S = 3.0
 CLEAR_PPM = 10  # this close to background, the last component's gas has gone
+
+
+class Observed(TypedDict, total=False):
+    """What was found at a component. The round adds whose it is, when, and by whom, to make a reading."""
+
+    ppm: float
+    over_range: bool | None
+    seconds: float
+    dwell: float
+    typed: bool
+    sensory: str
+    reason: str
 
 
 class Sampler:
@@ -42,10 +54,13 @@ class Sampler:
         self.over_range |= ppm >= self.ceiling
 
     def _cleared(self, ppm: float) -> bool:
-        """Back near background; or well down and no longer falling, as beside another source."""
+        """The last gas has gone once the level is near background, or has fallen well and then held steady.
+
+        The second case is a component that stands beside another source.
+        """
         self._steady = self._steady + 1 if ppm > self._low * 0.97 else 0
         self._low = min(self._low, ppm)
-        fallen = self._low < self._tail / 2 or self._tail < 100  # a slight rise may be the air itself
+        fallen = self._low < self._tail / 2 or self._tail < 100  # so low a level may be the air itself, and never halve
         return ppm <= self.background + CLEAR_PPM or (fallen and self._steady >= 3)
 
     def problem(self, now: float) -> str | None:
@@ -76,7 +91,7 @@ class Sampler:
             return _("the last component's gas is still clearing")
         return None if self.samples else _("no sample yet")
 
-    def reading(self, now: float) -> Row:
+    def reading(self, now: float) -> Observed:
         peak = self.peak or 0
         ends = [at for at, _ppm in self.samples[1:]] + [now]
         dwell = sum(

@@ -1,1 +1,1 @@
-"""From a sheet, or a form, to records. There is one parser, and both go through it."""
+"""From a sheet, a camera's card or a form, to records. There is one parser, and all go through it."""

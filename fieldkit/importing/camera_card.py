@@ -1,6 +1,5 @@
 """A camera's card: keeping its files, matching them to a sheet's rows, and making a still of each leak."""
 
-import hashlib
 import re
 from dataclasses import dataclass
 from gettext import gettext as _
@@ -10,11 +9,13 @@ from drivers.camera.info import CameraFile
 from drivers.errors import DriverError
 from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
+from fieldkit.importing.photos import add_still
 from fieldkit.model.clock import Clock, has_time
-from fieldkit.model.columns import Row, Table
-from fieldkit.model.kinds import ATTACHMENTS
-from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
+from fieldkit.model.columns import Table
+from fieldkit.model.kinds import ATTACHMENTS, Attachment, StoredFile
+from fieldkit.model.ldar_kinds import COMPONENTS, OGI_CHECKS
+from fieldkit.model.record import known
+from fieldkit.model.schema import AnyKind
 from fieldkit.store.changes import Draft
 from fieldkit.store.site import Site
 from sync.files import file_hash
@@ -41,30 +42,41 @@ class Clip:
         return fold(written) in (fold(self.path.name), fold(self.path.stem))
 
 
-def still_of(
-    site: Site, draft: Draft, path: Path, format_: str, tag: str, time: float, clock: Clock, keep: bool = True
-) -> str:
-    from drivers.camera.files import still
+@dataclass(frozen=True, kw_only=True)
+class _Claim:
+    """A row of a sheet that should have a file on the card."""
 
-    when = f"{clock.local(time):%Y-%m-%d %H:%M:%S}" if has_time(time) else clock.day(time).isoformat()
-    picture = still(path, format_, f"{when}  {tag}")
-    name = hashlib.sha256(picture).hexdigest()
-    if keep and not site.media.has(name):
-        site.media.receive(name, [picture], path.name)
-    draft.add_file({"file": name, "name": f"{tag}.jpg", "role": "still"})
-    return name
+    tag: str | None
+    time: float | None
+    written: str | None  # the file's name or number, as the sheet gives it
+    label: str
+    needs_still: bool
 
 
-def attach_photo(site: Site, tag: str, path: Path) -> None:
-    with site.transaction(), site.records() as records:
-        draft, now = Draft(site), float(int(records.now))
-        still = still_of(site, draft, path, "jpeg", tag, now, records.clock)
-        draft.add_file({"file": (photo := site.media.add(path)), "name": path.name, "role": "photo"})
-        draft.put(
-            ATTACHMENTS,
-            [{"tag": tag, "time": now, "file": f, "role": r} for f, r in ((photo, "photo"), (still, "still"))],
-        )
-        draft.save()
+def _claims(kind: AnyKind, table: Table) -> list[_Claim]:
+    """Every row that names a file, every leak, and every daily check."""
+    found = []
+    for row in kind.rows(table):
+        written = row.get("media") or row.get("photo")
+        if written or row.get("leak") or kind is OGI_CHECKS:
+            about = row.get("tag") or row.get("unit") or row.get("camera")
+            found.append(
+                _Claim(
+                    tag=row.get("tag"),
+                    time=row.get("time"),
+                    written=written,
+                    label=" ".join(filter(None, (about, written))),
+                    needs_still=bool(row.get("leak")) or kind is COMPONENTS,
+                )
+            )
+    return found
+
+
+def _doubt(claim: _Claim, clips: list[Clip]) -> str:
+    if not clips:
+        return _("{row}: no file on the card matches.").format(row=claim.label)
+    message = _("{row}: not sure which file is its own ({files}). Assign it under OGI, Clips.")
+    return message.format(row=claim.label, files=", ".join(clip.path.name for clip in clips[:5]))
 
 
 class Card:
@@ -90,67 +102,61 @@ class Card:
     def _store(self, draft: Draft, clip: Clip, role: str = "clip") -> str:
         if clip.path not in self._names:
             self._names[clip.path] = self._site.media.add(clip.path) if self._keep else file_hash(clip.path)
-        about = {name: getattr(clip.info, name) for name in ("camera", "serial", "lens", "latitude", "longitude")}
-        draft.add_file(
-            {"file": self._names[clip.path], "name": clip.path.name, "role": role, "time": clip.time, **about}
+        file = StoredFile(
+            file=self._names[clip.path],
+            name=clip.path.name,
+            role=role,
+            time=clip.time,
+            camera=clip.info.camera,
+            serial=clip.info.serial,
+            lens=clip.info.lens,
+            latitude=clip.info.latitude,
+            longitude=clip.info.longitude,
         )
-        return self._names[clip.path]
+        draft.add_file(file)
+        return file.file
 
-    def _candidates(self, row: Row) -> tuple[list[Clip], bool]:
-        """And whether they were found by name."""
-        written = row.get("media") or row.get("photo")
-        named = [clip for clip in self.clips if written and clip.answers_to(written)]
+    def _candidates(self, claim: _Claim) -> tuple[list[Clip], bool]:
+        """The files that could be the row's own, and whether they were found by name."""
+        named = [clip for clip in self.clips if claim.written and clip.answers_to(claim.written)]
+        if len(named) == 1:
+            return named, True
         # Counters restart, so one name may be on several files; time then tells them apart.
-        timely = [clip for clip in named or self.clips if clip.near(row.get("time"))]
-        return named if len(named) == 1 else timely or named, bool(named)
+        timely = [clip for clip in named or self.clips if clip.near(claim.time)]
+        return timely or named, bool(named)
 
-    def attach(self, draft: Draft, kind: Kind, table: Table) -> list[str]:
+    def attach(self, draft: Draft, kind: AnyKind, table: Table) -> list[str]:
         """Returns what could not be matched beyond doubt."""
-        rows = [
-            row for row in kind.rows(table) if row.get("media") or row.get("photo") or row.get("leak") or "seen" in row
-        ]
-        found, doubts, links = [self._candidates(row) for row in rows], [], []
+        claims, role = _claims(kind, table), "photo" if kind is COMPONENTS else "clip"
+        found, doubts, links = [self._candidates(claim) for claim in claims], [], []
         claimed = [clips[0].path for clips, _by_name in found if len(clips) == 1]
         with self._site.records() as records:
-            known = {(row["tag"], row["time"], row["file"]) for row in records.rows(ATTACHMENTS)}
-        for row, (clips, by_name) in zip(rows, found, strict=True):
-            label = " ".join(
-                filter(
-                    None, (row.get("tag") or row.get("unit") or row.get("camera"), row.get("media") or row.get("photo"))
-                )
-            )
+            attached = {(link.tag, link.time, link.file) for link in records.all(ATTACHMENTS)}
+        for claim, (clips, by_name) in zip(claims, found, strict=True):
             if len(clips) != 1 or (not by_name and claimed.count(clips[0].path) > 1):
-                files = ", ".join(clip.path.name for clip in clips[:5])
-                doubt = (
-                    _("{row}: not sure which file is its own ({files}). Assign it under OGI, Clips.")
-                    if clips
-                    else _("{row}: no file on the card matches.")
-                )
-                doubts.append(doubt.format(row=label, files=files))
+                doubts.append(_doubt(claim, clips))
                 continue
-            clip, role = clips[0], "photo" if kind is COMPONENTS else "clip"
-            link: Row = {"tag": row.get("tag"), "time": row.get("time") or clip.time or 0.0}
-            name = self._store(draft, clip, role)
-            if (link["tag"], link["time"], name) in known:
+            clip = clips[0]
+            time, file = claim.time or clip.time or 0.0, self._store(draft, clip, role)
+            if (claim.tag, time, file) in attached:
                 continue
-            links.append(link | {"file": name, "role": role})
-            if (row.get("leak") or kind is COMPONENTS) and clip.info.format != "fff":
+            links.append(Attachment(tag=claim.tag, time=time, file=file, role=role))
+            if claim.needs_still and clip.info.format != "fff":
                 try:
-                    still = still_of(
-                        self._site,
+                    still = add_still(
                         draft,
                         clip.path,
                         clip.info.format,
-                        row["tag"],
-                        clip.time or link["time"],
-                        self._clock,
-                        self._keep,
+                        tag=known(claim.tag),
+                        time=clip.time or time,
+                        clock=self._clock,
+                        keep=self._keep,
                     )
-                    links.append(link | {"file": still, "role": "still"})
+                    links.append(Attachment(tag=claim.tag, time=time, file=still, role="still"))
                 except DriverError as error:
                     doubts.append(str(error))
         if links:
-            draft.put(ATTACHMENTS, links)
+            draft.add(ATTACHMENTS, *links)
         return doubts
 
     def keep_rest(self, draft: Draft) -> int:

@@ -1,5 +1,6 @@
 """One column of cells becomes one field's values, with a cause for every cell that cannot."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from gettext import gettext as _
@@ -14,11 +15,11 @@ from fieldkit.i18n import show_number
 from fieldkit.importing import vocabulary
 from fieldkit.importing.options import ImportOptions
 from fieldkit.model.columns import Array, texts
-from fieldkit.model.ldar_kinds import SKIPS
+from fieldkit.model.fields import SKIPS
 from fieldkit.model.schema import Field
 from fieldkit.model.settings import Settings
 
-# Kept as a reason for no reading, any of these would hide a leak.
+# These words are never kept as a reason for no reading, since that would hide a leak.
 _OVER_RANGE = {"over", "overrange", "overflow", "ol", "or", "pegged", "peg", "fs", "fondoscala", "fuoriscala", "max"}
 _OVER_RANGE |= {"inf", "infinity", "infinito"}
 _LEAK = {"leak", "leaker", "leaking", "perdita", "perde", "fail"}
@@ -49,7 +50,7 @@ def _words(item: Field, words: list[str]) -> Cells:
         names = ["1", "…", "12"]
     else:
         known, names = {**vocabulary.values(item.choices)}, list(item.choices)
-    # Folding drops punctuation, which would make October of "1.0".
+    # Numbers are not folded: that drops punctuation, and the month "1.0" would become "10".
     keys = [re.sub(r"[.,]0*$", "", word) if re.fullmatch(r"\d[\d\W]*", word) else fold(word) for word in words]
     cells = Cells({item.name: item.column(map(known.get, keys))})
     for index, word in enumerate(words):
@@ -97,7 +98,8 @@ def _numbers(item: Field, column: Column, options: ImportOptions, settings: Sett
     elif is_ppm:
         values[percent] = np.round(values[percent] * 10_000, 6)
     wrong = {index for index in numbers.words if item.type != "ppm" and not is_placeholder(words[index])}
-    wrong |= numbers.percent if not is_ppm and item.type != "fraction" and "%" not in item.units else set()
+    if not is_ppm and item.type != "fraction" and "%" not in item.units:
+        wrong |= numbers.percent
     for index, sign in numbers.signs.items():
         if sign == "<" and is_ppm and values[index] <= _HIGHEST_DETECTION_LIMIT:
             # EPA's protocol: the default zero up to a limit of 1 ppm, and half the limit above that.
@@ -109,9 +111,9 @@ def _numbers(item: Field, column: Column, options: ImportOptions, settings: Sett
             wrong.add(index)
     for index in wrong:
         cells.errors[index] = _('"{value}" is not a number. Correct it').format(value=words[index])
-    outside = (
-        (values < item.low) | (values > high) | (np.nan_to_num(values, posinf=0) % 1 != 0) & (item.type == "integer")
-    )
+    outside = (values < item.low) | (values > high)
+    if item.type == "integer":
+        outside |= np.nan_to_num(values, posinf=0) % 1 != 0
     for index in np.flatnonzero(outside).tolist():
         message = _('"{value}" must be from {low} to {high} {unit}. Check it and its unit')
         limits = {"low": show_number(item.low), "high": show_number(high), "unit": "".join(item.units[:1])}
@@ -137,19 +139,14 @@ def need_dates(found: Moments, column: Column) -> None:
 def parse_cells(item: Field, column: Column, options: ImportOptions, settings: Settings) -> Cells:
     if item.type == "text":
         words = column.words()
-        # A dash in an optional name means that there is none.
-        return Cells(
-            {
-                item.name: texts(
-                    [w if item.required or w.strip("-–—") else "" for w in words] if len(words) < 50_000 else words
-                )
-            }
-        )
+        if not item.required and len(words) < 50_000:
+            words = [word if word.strip("-–—") else "" for word in words]  # a dash means that there is none
+        return Cells({item.name: texts(words)})
     if item.type in ("choice", "bool", "month"):
         return _words(item, column.words())
     if item.type == "date":
         found = moments(column, options, settings)
         need_dates(found, column)
-        days = ["" if day != day else str(np.datetime64(int(day), "D")) for day in found.days.tolist()]
+        days = ["" if math.isnan(day) else str(np.datetime64(int(day), "D")) for day in found.days.tolist()]
         return Cells({item.name: texts(days)}, found.errors, found.undecided)
     return _numbers(item, column, options, settings)

@@ -1,15 +1,9 @@
-"""How to read a sheet, and the mappings that a site has saved."""
+"""How to read a sheet."""
 
-import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fieldkit.errors import one_of
-from fieldkit.model.kinds import MAPPINGS
-from fieldkit.store.changes import Draft
-from fieldkit.store.site import Site
-
-_SAVED = ("map", "set", "ignore", "translate", "sheet", "encoding", "decimal", "dates", "ceiling", "percent")
 
 
 @dataclass
@@ -36,23 +30,3 @@ class ImportOptions:
         for value, known in ((self.decimal, (".", ",")), (self.dates, ("dmy", "mdy")), (self.dst, ("first", "second"))):
             if value is not None:
                 one_of(value, known)
-
-
-def save_mapping(site: Site, name: str, options: ImportOptions) -> None:
-    with site.transaction():
-        draft = Draft(site)
-        draft.put(MAPPINGS, [{"name": name, "value": json.dumps({key: getattr(options, key) for key in _SAVED})}])
-        draft.save()
-
-
-def with_mapping(site: Site, name: str, options: ImportOptions) -> ImportOptions:
-    """What is given now wins over what was saved."""
-    with site.records() as records:
-        saved = {row["name"]: json.loads(row["value"]) for row in records.rows(MAPPINGS)}
-    merged = {}
-    for key, value in saved[one_of(name, saved)].items():
-        given = getattr(options, key)
-        merged[key] = (
-            value | given if isinstance(value, dict) else value + given if isinstance(value, list) else given or value
-        )
-    return replace(options, **merged)

@@ -1,8 +1,6 @@
-"""A sheet becomes a table of one kind, with every bad row and its cause."""
+"""A sheet, or a form, becomes a table of one kind."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from gettext import gettext as _
 from pathlib import Path
 
@@ -15,84 +13,23 @@ from drivers.sheets.text import fold, tidy
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing import cells, vocabulary
 from fieldkit.importing.options import ImportOptions
-from fieldkit.model.clock import NO_TIME, Clock
-from fieldkit.model.columns import Array, Coded, Table, group, is_null, runs, take
-from fieldkit.model.schema import Field, Kind
+from fieldkit.importing.parsed import Parsed, row_ranges
+from fieldkit.model.clock import NOON_S, Clock, mark_untimed
+from fieldkit.model.columns import Array, Coded, Table, group, is_null
+from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.schema import AnyKind, Field
 from fieldkit.model.settings import Settings
 from fieldkit.store.site import Progress, no_progress
 
-MAX_LINES = 1000
 
-
-def _ranges(numbers: list[int]) -> str:
-    spans = [numbers[run] for run in runs(np.array(numbers) - np.arange(len(numbers)))]
-    return ", ".join(f"{s[0]}–{s[-1]}" if len(s) > 2 else ", ".join(map(str, s)) for s in spans)
-
-
-@dataclass
-class Parsed:
-    kind: Kind
-    sheet: Sheet | None  # None for a form
-    columns: dict[str, str]  # each field's heading
-    numbers: Array
-    table: Table = field(default_factory=dict)
-    references: dict[str, Coded] = field(default_factory=dict)  # the columns that name other records
-    faults: list[tuple[Array, str, str]] = field(default_factory=list)  # rows, heading, cause
-    notes: list[str] = field(default_factory=list)
-    undecided: bool = False
-
-    @property
-    def bad(self) -> Array:
-        bad = np.zeros(len(self.numbers), bool)
-        for rows, _heading, _cause in self.faults:
-            bad[rows] = True
-        return bad
-
-    def fault(self, rows: Array, name: str, cause: str) -> None:
-        if rows.any():
-            self.faults.append((np.flatnonzero(rows), self.columns.get(name, name), cause))
-
-    def fault_cells(self, name: str, codes: Array, errors: dict[int, str], undecided: bool = False) -> None:
-        rows = np.flatnonzero(np.isin(codes, list(errors)))
-        rows = rows[np.argsort(codes[rows], kind="stable")]
-        found = [(rows[run], self.columns.get(name, name), errors[codes[rows[run.start]]]) for run in runs(codes[rows])]
-        self.undecided |= undecided
-        # One option settles every doubtful cell of a column, so a few stand for all.
-        self.faults += found[:3] if undecided and len(found) > 20 else found
-
-    def causes(self) -> dict[int, str]:
-        found = defaultdict(list)
-        for rows, heading, cause in self.faults:
-            for number in self.numbers[rows].tolist():
-                found[number].append(f"{heading}: {cause}")
-        return {number: " | ".join(causes) for number, causes in found.items()}
-
-    def lines(self) -> list[str]:
-        lines = []
-        for rows, heading, cause in sorted(self.faults, key=lambda fault: fault[0][0])[:MAX_LINES]:
-            place = _("{file}, row {rows}") if len(rows) == 1 else _("{file}, rows {rows}")
-            where = (
-                place.format(file=self.sheet.name, rows=_ranges(self.numbers[rows].tolist())) + ", "
-                if self.sheet
-                else ""
-            )
-            lines.append(f'{where}"{heading}": {cause}' + "." * (not cause.endswith((".", "?"))))
-        return lines + [_("There are more. --skip-invalid writes them all to a sheet.")] * (
-            len(self.faults) > MAX_LINES
-        )
-
-    def good(self) -> Table:
-        return take(self.table, ~self.bad) if self.faults else self.table
-
-
-def matcher(kind: Kind, options: ImportOptions) -> Matcher:
+def matcher(kind: AnyKind, options: ImportOptions) -> Matcher:
     wanted = vocabulary.headings(kind)
     for name in (*options.map, *options.set, *options.translate):
         one_of(name, [item.field for item in wanted])
     return Matcher(wanted, options.map, options.set, options.ignore)
 
 
-def open_for(kind: Kind, path: Path, options: ImportOptions) -> Sheet:
+def open_for(kind: AnyKind, path: Path, options: ImportOptions) -> Sheet:
     return open_sheet(path, matcher(kind, options).score, options.sheet, options.encoding)
 
 
@@ -103,12 +40,15 @@ def _joined(parts: list[Column], between: str) -> Column:
 
 
 def parse_sheet(
-    kind: Kind, sheet: Sheet, options: ImportOptions, settings: Settings, progress: Progress = no_progress
+    kind: AnyKind, sheet: Sheet, options: ImportOptions, settings: Settings, progress: Progress = no_progress
 ) -> Parsed:
     found = matcher(kind, options).match(sheet.name, sheet.headings)
-    given = {*found, *options.set} | ({"time"} if "date" in (*found, *options.set) else set())
+    given = {*found, *options.set}
+    if "date" in given:
+        given.add("time")
     needed = [item.name for item in kind.sheet_fields if item.required]
-    needed += ["ppm"] if kind.name == "readings" and not given & {"sensory", "reason"} else []
+    if kind is READINGS and not given & {"sensory", "reason"}:
+        needed.append("ppm")
     if missing := [name for name in needed if name not in given]:
         message = _(
             "{file} has no column for {fields}. Its headings, on row {row}, are: {headings}. Use --map or --set."
@@ -134,19 +74,18 @@ def parse_sheet(
     return _parse(parsed, columns, options, settings)
 
 
-def parse_form(
-    kind: Kind, values: dict[str, str], options: ImportOptions, settings: Settings, whole: bool = True
-) -> Parsed:
+def parse_form(kind: AnyKind, values: dict[str, str], settings: Settings, *, whole: bool) -> Parsed:
     """Without `whole`, only the given fields are checked."""
     for name in values:
         one_of(name, [item.field for item in vocabulary.headings(kind)])
     blank = {item.name: "" for item in kind.sheet_fields if item.required and whole}
     columns = {name: Column.constant(value, 1) for name, value in (blank | values).items()}
-    return _parse(Parsed(kind, None, {}, np.ones(1, int)), columns, options, settings, whole)
+    parsed = Parsed(kind, sheet=None, columns={}, numbers=np.ones(1, int))
+    return _parse(parsed, columns, ImportOptions(), settings, whole=whole)
 
 
 def _parse(
-    parsed: Parsed, columns: dict[str, Column], options: ImportOptions, settings: Settings, whole: bool = True
+    parsed: Parsed, columns: dict[str, Column], options: ImportOptions, settings: Settings, *, whole: bool = True
 ) -> Parsed:
     kind, table = parsed.kind, parsed.table
     for name, words in options.translate.items():
@@ -187,7 +126,7 @@ def _parse(
 class _WithNulls(dict[str, Array]):
     """A table in which a column that the sheet lacks is all null."""
 
-    def __init__(self, kind: Kind, table: Table, count: int) -> None:
+    def __init__(self, kind: AnyKind, table: Table, count: int) -> None:
         super().__init__(table)
         self._nulls: Callable[[str], Array] = lambda name: kind[name].nulls(count)
 
@@ -213,7 +152,7 @@ def _times(
         days = np.where(np.isnan(days), parts[1][0], days)
         seconds, offsets = (np.where(np.isnan(parts[1][i]), parts[0][i], parts[1][i]) for i in (1, 2))
     untimed, stated = np.isnan(seconds), ~np.isnan(offsets)
-    wall = days * 86400 + np.where(untimed, 43200, seconds)
+    wall = days * 86400 + np.where(untimed, NOON_S, seconds)
     utc, repeated, skipped = to_utc(wall, Clock(settings.timezone).zone, later=options.dst == "second")
     for odd, message in (
         (
@@ -226,12 +165,15 @@ def _times(
         (skipped, _("Rows {rows}: that hour was skipped as the clocks went forward. It is read as winter time.")),
     ):
         if (odd & ~stated).any():
-            parsed.notes.append(message.format(rows=_ranges(parsed.numbers[odd & ~stated].tolist())))
-    return np.where(stated, wall - offsets, utc) + untimed * NO_TIME
+            parsed.notes.append(message.format(rows=row_ranges(parsed.numbers[odd & ~stated].tolist())))
+    return mark_untimed(np.where(stated, wall - offsets, utc), untimed)
 
 
 def _fractions(parsed: Parsed, marked: dict[str, Array], all_percent: bool) -> None:
-    """Per cent shows by its sign, in a cell or a heading, or by a column of values that no fraction could have."""
+    """Divide by 100 what is given as per cent.
+
+    That is a cell with a % sign, a column with one in its heading, and a column whose values are mostly above 1.
+    """
     table = parsed.table
     bare = {name: np.where(signs, np.nan, table[name]) for name, signs in marked.items()}
     stated = {name for name in marked if all_percent or "%" in parsed.columns.get(name, "")}

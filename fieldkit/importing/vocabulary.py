@@ -9,7 +9,7 @@ from pathlib import Path
 import fieldkit.model
 from drivers.sheets.headings import Wanted
 from drivers.sheets.text import fold
-from fieldkit.model.schema import Field, Kind
+from fieldkit.model.schema import AnyKind, Field
 
 YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "vero"}
 NO = {"no", "n", "false", "f", "0", "falso"}
@@ -32,13 +32,15 @@ def _units(field: Field) -> tuple[str, ...]:
     return (*field.units, *(("MJ/m2", "MJ/m2/giorno") if field.name == "solar_mj_m2_day" else ()))
 
 
-def headings(kind: Kind) -> list[Wanted]:
+def headings(kind: AnyKind) -> list[Wanted]:
     aliases = _aliases()["headings"]
     found = [
         Wanted(f.name, [f.name, f.label, _italian(f.label), *aliases.get(f.name, ())], _units(f))
         for f in kind.sheet_fields
     ]
-    return found + [Wanted("date", aliases["date"])] * any(item.field == "time" for item in found)
+    if any(item.field == "time" for item in found):
+        found.append(Wanted("date", aliases["date"]))  # the day may have a column of its own
+    return found
 
 
 def values(choices: Mapping[str, str]) -> dict[str, str]:

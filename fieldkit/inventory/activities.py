@@ -8,7 +8,8 @@ from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show_number
 from fieldkit.inventory import library, manual
 from fieldkit.inventory.stocks import Stocks
-from fieldkit.model.columns import Row
+from fieldkit.model.inventory_kinds import ACTIVITIES, Activity
+from fieldkit.model.record import known
 
 SATURATION = {"submerged": 0.6, "splash": 1.45}  # AP-42, section 5.2: road and rail, in normal service
 _PETROL_SOURCES = ("loading", "vapour-recovery", "service-station", "waste-water", "process-area")
@@ -33,39 +34,40 @@ def loading_kg_m3(saturation: float, kpa: float, mw: float, celsius: float) -> f
     return 0.1203 * saturation * kpa * mw / (celsius + 273.15)
 
 
-def _need(row: Row, *names: str) -> list[float]:
-    if missing := [name for name in names if row[name] is None]:
+def _need(row: Activity, *names: str) -> list[float]:
+    values = ACTIVITIES.values(row)
+    if missing := [name for name in names if values[name] is None]:
         raise FieldkitError(_("it has no {field}").format(field=", ".join(missing)))
-    return [row[name] for name in names]
+    return [values[name] for name in names]
 
 
-def _case(row: Row) -> dict[str, str] | None:
-    cases = library.matches("activities", row["source"])
-    found = [case for case in cases if fold(case["case"]) == fold(row["case"] or "")]
-    if not found and row["factor"] is None and not (row["source"] == "loading" and row["stock"]):
+def _case(row: Activity) -> dict[str, str] | None:
+    cases = library.matches("activities", row.source)
+    found = [case for case in cases if fold(case["case"]) == fold(row.case or "")]
+    if not found and row.factor is None and not (row.source == "loading" and row.stock):
         known = ", ".join(case["case"] for case in cases if case["case"])
         raise FieldkitError(_("it needs a factor of your own, or one of these cases: {known}").format(known=known))
     return found[0] if found else None
 
 
-def _factor(row: Row, case: dict[str, str] | None, stocks: Stocks, notes: list[str]) -> tuple[float, str]:
+def _factor(row: Activity, case: dict[str, str] | None, stocks: Stocks, notes: list[str]) -> tuple[float, str]:
     """Kilograms of VOC for each unit of the quantity, and where that comes from."""
     low, high = (float(case[end]) if case and case[end] else None for end in ("low", "high"))
-    if row["factor"] is not None:
-        if low and high and not (low <= row["factor"] <= high if low < high else low / 3 <= row["factor"] <= high * 3):
+    if row.factor is not None:
+        if low and high and not (low <= row.factor <= high if low < high else low / 3 <= row.factor <= high * 3):
             message = _("its factor is far from the published {low} to {high} kg. Check its unit")
             notes.append(message.format(low=show_number(low), high=show_number(high)))
-        return row["factor"], _("the site's factor")
-    if row["source"] == "loading" and row["stock"]:
-        stock, celsius = stocks.get(row["stock"]), _need(row, "liquid_c", "filling")[0]
-        factor = loading_kg_m3(SATURATION[row["filling"]], stock.pressure_kpa(celsius), stock.mw(celsius), celsius)
+        return row.factor, _("the site's factor")
+    if row.source == "loading" and row.stock:
+        stock, celsius = stocks.get(row.stock), _need(row, "liquid_c", "filling")[0]
+        factor = loading_kg_m3(SATURATION[known(row.filling)], stock.pressure_kpa(celsius), stock.mw(celsius), celsius)
         return factor, "AP-42 5.2"
     assert case is not None
     if low is None:
         percent = manual.basin_percent(*_need(row, "air_c", "tbp10_c", "water_c"))
         if percent <= 0:
             notes.append(_("the formula goes negative at these temperatures, so the loss is taken as zero"))
-        return (row["density_kg_m3"] or manual.OIL_DENSITY) * min(max(percent, 0), 100) / 100, case["source"]
+        return (row.density_kg_m3 or manual.OIL_DENSITY) * min(max(percent, 0), 100) / 100, case["source"]
     if low != high:
         message = _("the manual gives a range, {low} to {high} kg. Choose a factor and give a reason")
         raise FieldkitError(message.format(low=show_number(low), high=show_number(high or low)))
@@ -74,42 +76,47 @@ def _factor(row: Row, case: dict[str, str] | None, stocks: Stocks, notes: list[s
     return low, case["source"]
 
 
-def _benzene(row: Row, voc_kg: float, stocks: Stocks) -> float | None:
+def _benzene(row: Activity, voc_kg: float, stocks: Stocks) -> float | None:
     """Its own fraction, else its stock's, else the manual's figure: never two of them."""
-    own = row["benzene"] if row["benzene"] is not None or not row["stock"] else stocks.get(row["stock"]).benzene
+    own = row.benzene if row.benzene is not None or not row.stock else stocks.get(row.stock).benzene
     if own is not None:
         return voc_kg * own
-    if row["source"] == "loading" and (how := "recovery" if row["recovery"] else row["filling"]):
+    if row.source == "loading" and (how := "recovery" if row.recovery else row.filling):
         # The manual's figures are for petrol: a heavier stock cannot lose more benzene than its share.
-        by_volume = row["quantity"] * manual.LOADING_BENZENE_KG_M3[how]
+        by_volume = row.quantity * manual.LOADING_BENZENE_KG_M3[how]
         return (
             by_volume
-            if not row["stock"] or stocks.get(row["stock"]).pressure_kpa(20) >= 15
+            if not row.stock or stocks.get(row.stock).pressure_kpa(20) >= 15
             else voc_kg * manual.BENZENE_SHARE
         )
-    if row["water_m3"] is not None and row["case"] in manual.WATER_BENZENE_KG_M3:
-        return row["water_m3"] * manual.WATER_BENZENE_KG_M3[row["case"]]
-    return voc_kg * manual.BENZENE_SHARE if row["source"] in _PETROL_SOURCES else None
+    if row.water_m3 is not None and row.case in manual.WATER_BENZENE_KG_M3:
+        return row.water_m3 * manual.WATER_BENZENE_KG_M3[row.case]
+    return voc_kg * manual.BENZENE_SHARE if row.source in _PETROL_SOURCES else None
 
 
-def activity(row: Row, stocks: Stocks) -> Source:
+def activity(row: Activity, stocks: Stocks) -> Source:
     """Raises FieldkitError with what it lacks."""
     case, notes = _case(row), list[str]()
-    name = " ".join(filter(None, (row["name"], row["case"]))) or None
-    row = row | {"case": case["case"]} if case else row  # as the table spells it
-    if row["source"] == "petrol-storage" and case:
-        return Source(
-            row["source"], name, None, row["quantity"] * manual.STORAGE_BENZENE_KG_M3[case["case"]], case["source"]
-        )
+    name = " ".join(filter(None, (row.name, row.case))) or None
+    row = row.changed(case=case["case"]) if case else row  # as the table spells it
+    if row.source == "petrol-storage" and case:
+        benzene_kg = row.quantity * manual.STORAGE_BENZENE_KG_M3[case["case"]]
+        return Source(row.source, name, voc_kg=None, benzene_kg=benzene_kg, basis=case["source"])
     factor, origin = _factor(row, case, stocks, notes)
-    quantity = show_number(row["quantity"]) + (f" {_(case['unit'])}" if case else "")
+    quantity = show_number(row.quantity) + (f" {_(case['unit'])}" if case else "")
     basis = f"{quantity} × {show_number(factor)} kg"
-    if row["recovery"]:
-        basis += f" × (1 − {show_number(row['recovery'])})"
-        if row["recovery"] <= 0.9:
+    if row.recovery:
+        basis += f" × (1 − {show_number(row.recovery)})"
+        if row.recovery <= 0.9:
             notes.append(_("the manual expects vapour recovery to leave under 10%"))
-    voc_kg = row["quantity"] * factor * (1 - (row["recovery"] or 0))
-    counted = row["source"] != "process-area"
+    voc_kg = row.quantity * factor * (1 - (row.recovery or 0))
     return Source(
-        row["source"], name, voc_kg, _benzene(row, voc_kg, stocks), f"{basis} ({origin})", counted, row["reason"], notes
+        row.source,
+        name,
+        voc_kg=voc_kg,
+        benzene_kg=_benzene(row, voc_kg, stocks),
+        basis=f"{basis} ({origin})",
+        counted=row.source != "process-area",
+        reason=row.reason,
+        notes=notes,
     )

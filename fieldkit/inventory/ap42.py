@@ -22,9 +22,9 @@ class Temperatures:
 
 def _temperatures(month: Month, ratio: float) -> Temperatures:
     """`ratio` is the shell's height over its diameter. Roof and shell are taken to have one paint."""
-    tank, low, high = month.tank, units.rankine(month.weather["t_min_c"]), units.rankine(month.weather["t_max_c"])
+    tank, low, high = month.tank, units.rankine(month.weather.t_min_c), units.rankine(month.weather.t_max_c)
     air, sun = (low + high) / 2, tank.absorptance * month.solar * units.BTU_FT2_PER_MJ_M2
-    heated = None if tank.row["liquid_c"] is None else units.rankine(tank.row["liquid_c"])
+    heated = None if tank.record.liquid_c is None else units.rankine(tank.record.liquid_c)
     if tank.method == "ap42-2006" or tank.kind == "variable":
         bulk = heated or air + 6 * tank.absorptance - 1
         surface = heated or 0.44 * air + 0.56 * bulk + 0.0079 * sun

@@ -14,20 +14,20 @@ def _pascals(month: Month, celsius: float) -> float:
 
 
 def losses(month: Month) -> Losses:
-    heated = month.tank.row["liquid_c"]
-    air = (month.weather["t_min_c"] + month.weather["t_max_c"]) / 2 if heated is None else heated
+    heated = month.tank.record.liquid_c
+    air = (month.weather.t_min_c + month.weather.t_max_c) / 2 if heated is None else heated
     return _floating(month, air) if month.tank.kind in FLOATING else _fixed(month, air)
 
 
 def _fixed(month: Month, air: float) -> Losses:
-    tank, stock, low, high = month.tank, month.stock, month.weather["t_min_c"], month.weather["t_max_c"]
+    tank, stock, low, high = month.tank, month.stock, month.weather.t_min_c, month.weather.t_max_c
     alpha, diameter, wh_m2 = tank.absorptance, tank["diameter_m"], month.solar / 0.0036
     if tank.lies_down:
         outage, diameter = 0.5 * diameter, math.sqrt(tank["length_m"] * diameter / 0.785)  # 2a, and 17 without its 3.28
     else:
         outage = tank["height_m"] - tank.liquid_m + (0.01 if tank.kind == "cone" else 0.0685) * diameter
     volume = math.pi / 4 * diameter**2 * outage  # 2
-    surface = air + 3.36 * alpha - 0.56 + 0.003 * alpha * wh_m2 if tank.row["liquid_c"] is None else air  # 3
+    surface = air + 3.36 * alpha - 0.56 + 0.003 * alpha * wh_m2 if tank.record.liquid_c is None else air  # 3
     p_v, mw = _pascals(month, surface), stock.mw(surface)
     density = mw * p_v / (8314 * (surface + 273.15))  # 5
     swing = 1.3 * (high - low) + 0.009 * alpha * wh_m2  # 6

@@ -12,8 +12,8 @@ from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
 from fieldkit.inventory import library
 from fieldkit.inventory.units import KPA_PER_MMHG, KPA_PER_PSI, rankine
-from fieldkit.model.columns import Row
-from fieldkit.model.inventory_kinds import MIXTURES, STOCKS, VAPOUR_PRESSURES
+from fieldkit.model.inventory_kinds import MIXTURES, STOCKS, VAPOUR_PRESSURES, OwnStock
+from fieldkit.model.record import known
 from fieldkit.store.records import Records
 
 GASOLINE_SLOPE = 3.0
@@ -92,10 +92,16 @@ def _built_in(name: str, edition: str) -> Stock:
             exponential_kpa, *(rvp_constants(numbers[0], crude) if row["equation"] == "rvp" else numbers)
         )
     benzene = float(row["name"] == "benzene") if row["equation"] == "antoine" else None
-    source = f"{row['name']}: {row['source']}"
-    density = float(row["density_kg_m3"]) if row["density_kg_m3"] else None
     return Stock(
-        name, pressure, float(row["vapour_mw"]), float(row["liquid_mw"]), density, crude, benzene, [], source, span
+        name,
+        pressure_kpa=pressure,
+        vapour_mw=float(row["vapour_mw"]),
+        liquid_mw=float(row["liquid_mw"]),
+        density=float(row["density_kg_m3"]) if row["density_kg_m3"] else None,
+        crude=crude,
+        benzene=benzene,
+        source=f"{row['name']}: {row['source']}",
+        tabulated=span,
     )
 
 
@@ -104,12 +110,12 @@ class Stocks:
 
     def __init__(self, records: Records, edition: str) -> None:
         self._edition = edition
-        self._own = {row["stock"]: row for row in records.rows(STOCKS)}
+        self._own = {row.stock: row for row in records.all(STOCKS)}
         self._points, self._mixtures = defaultdict(list), defaultdict(list)
-        for row in records.rows(VAPOUR_PRESSURES):
-            self._points[row["stock"]].append((row["t_c"], row["vapour_pressure_kpa"]))
-        for row in records.rows(MIXTURES):
-            self._mixtures[row["stock"]].append(row)
+        for point in records.all(VAPOUR_PRESSURES):
+            self._points[point.stock].append((point.t_c, point.vapour_pressure_kpa))
+        for part in records.all(MIXTURES):
+            self._mixtures[part.stock].append(part)
 
     def get(self, name: str) -> Stock:
         return self._mixture(name) if name in self._mixtures else self._pure(name)
@@ -117,43 +123,54 @@ class Stocks:
     def _pure(self, name: str) -> Stock:
         if name not in self._own:
             return _built_in(name, self._edition)
-        row, points = self._own[name], sorted(self._points[name])
-        benzene = 1.0 if fold(name) == "benzene" else row["benzene"]
-        span = (points[0][0], points[-1][0]) if points else None
-        weights = (row["vapour_mw"], row["liquid_mw"] or row["vapour_mw"])
+        own, points = self._own[name], sorted(self._points[name])
         return Stock(
-            name, _pressure(row, points), *weights, row["density_kg_m3"], bool(row["crude"]), benzene, tabulated=span
+            name,
+            pressure_kpa=_pressure(own, points),
+            vapour_mw=own.vapour_mw,
+            liquid_mw=own.liquid_mw or own.vapour_mw,
+            density=own.density_kg_m3,
+            crude=bool(own.crude),
+            benzene=1.0 if fold(name) == "benzene" else own.benzene,
+            tabulated=(points[0][0], points[-1][0]) if points else None,
         )
 
     def _mixture(self, name: str) -> Stock:
-        total = sum(row["fraction"] for row in self._mixtures[name])
+        total = sum(row.fraction for row in self._mixtures[name])
         if abs(total - 1) > 0.005:
             message = _('the fractions of the mixture "{stock}" add up to {total}, not 1')
             raise FieldkitError(message.format(stock=name, total=f"{total:.3g}"))
-        parts = [(self._pure(row["constituent"]), row["fraction"] / total) for row in self._mixtures[name]]
+        parts = [(self._pure(row.constituent), row.fraction / total) for row in self._mixtures[name]]
         moles = sum(share / part.liquid_mw for part, share in parts)
         volume = sum(share / (part.density or math.nan) for part, share in parts)
-        own = self._own.get(name, {})
+        own = self._own.get(name)
 
         def pressure(celsius: float) -> float:
             return sum(share / part.liquid_mw / moles * part.pressure_kpa(celsius) for part, share in parts)
 
-        density = own.get("density_kg_m3") or (None if math.isnan(volume) else 1 / volume)
-        source = "; ".join(part.source for part, _share in parts if part.source)
+        density_of_parts = None if math.isnan(volume) else 1 / volume
         return Stock(
-            name, pressure, 1 / moles, 1 / moles, density, bool(own.get("crude")), own.get("benzene"), parts, source
+            name,
+            pressure_kpa=pressure,
+            vapour_mw=1 / moles,
+            liquid_mw=1 / moles,
+            density=own.density_kg_m3 if own and own.density_kg_m3 else density_of_parts,
+            crude=bool(own and own.crude),
+            benzene=own.benzene if own else None,
+            parts=parts,
+            source="; ".join(part.source for part, _share in parts if part.source),
         )
 
 
-def _pressure(row: Row, points: list[tuple[float, float]]) -> Callable[[float], float]:
+def _pressure(own: OwnStock, points: list[tuple[float, float]]) -> Callable[[float], float]:
     if points:
         return partial(tabulated_kpa, points)
-    if row["antoine_a"] is not None:
-        return partial(antoine_kpa, row["antoine_a"], row["antoine_b"], row["antoine_c"])
-    if row["rvp_psi"] is not None:
-        slope = row["distillation_slope"] or GASOLINE_SLOPE
-        return partial(exponential_kpa, *rvp_constants(row["rvp_psi"], bool(row["crude"]), slope))
-    if row["vapour_pressure_kpa"] is not None:
-        return partial(tabulated_kpa, [(20, row["vapour_pressure_kpa"])])
+    if own.antoine_a is not None:
+        return partial(antoine_kpa, own.antoine_a, known(own.antoine_b), known(own.antoine_c))
+    if own.rvp_psi is not None:
+        slope = own.distillation_slope or GASOLINE_SLOPE
+        return partial(exponential_kpa, *rvp_constants(own.rvp_psi, bool(own.crude), slope))
+    if own.vapour_pressure_kpa is not None:
+        return partial(tabulated_kpa, [(20, own.vapour_pressure_kpa)])
     message = _('the stock "{stock}" has no vapour pressure. Give Antoine constants, an RVP or a table')
-    raise FieldkitError(message.format(stock=row["stock"]))
+    raise FieldkitError(message.format(stock=own.stock))

@@ -4,44 +4,50 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from gettext import gettext as _
-from typing import Any
+from typing import Any, TypeVar
 
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show, show_number
 from fieldkit.inventory import library
 from fieldkit.inventory.stocks import Stock
 from fieldkit.inventory.units import FT_PER_M, KPA_PER_PSI, STANDARD_KPA
-from fieldkit.model.columns import Row
+from fieldkit.model.inventory_kinds import Fitting, TankRecord, Weather
+from fieldkit.model.record import known
 
 FLOATING = ("internal-floating", "external-floating", "domed-floating")
 CLINGAGE = {"light-rust": 0.0015, "dense-rust": 0.0075, "gunite": 0.15}  # bbl/1000 ft²; four times as much for crude
 VENT_KPA = 0.03 * KPA_PER_PSI
 ONE_FOOT_M = 0.3048
+T = TypeVar("T")
 Factors = tuple[float, float, float]
 
 
 @dataclass
 class Tank:
-    row: Row
-    listed_fittings: list[Row]
+    record: TankRecord
+    listed_fittings: list[Fitting]
     method: str
     defaults: dict[str, str] = field(default_factory=dict)
     warnings: set[str] = field(default_factory=set)
 
     def __getitem__(self, name: str) -> Any:
-        if self.row[name] is None:
+        """A field that the method cannot do without."""
+        if (value := getattr(self.record, name)) is None:
             raise FieldkitError(_("it has no {field}").format(field=name))
-        return self.row[name]
+        return value
 
     def get(self, name: str, default: Any, unconfirmed: bool = False) -> Any:
-        if self.row.get(name) is not None:
-            return self.row[name]
+        value = getattr(self.record, name)
+        return self.assume(name, default, unconfirmed) if value is None else value
+
+    def assume(self, name: str, default: T, unconfirmed: bool = False) -> T:
+        """Take a default, and list it."""
         self.defaults[name] = show(default) + (" " + _("(unconfirmed)") if unconfirmed else "")
         return default
 
     @property
     def kind(self) -> str:
-        return self.row["kind"]
+        return self.record.kind
 
     @property
     def lies_down(self) -> bool:
@@ -51,8 +57,8 @@ class Tank:
     def absorptance(self) -> float:
         if self.kind == "buried":
             return 0
-        if self.row["absorptance"] is not None:
-            return self.row["absorptance"]
+        if self.record.absorptance is not None:
+            return self.record.absorptance
         colour, _comma, state = self.get("paint", "white").rpartition(",")
         if state.strip() not in ("new", "average", "aged"):
             colour, state = self.get("paint", "white"), "average" if self.method == "ap42-2020" else "new"
@@ -60,7 +66,7 @@ class Tank:
 
     @cached_property
     def liquid_m(self) -> float:
-        return self.get("liquid_m", min(self["height_m"] / 2, self.row["max_liquid_m"] or math.inf))
+        return self.get("liquid_m", min(self["height_m"] / 2, self.record.max_liquid_m or math.inf))
 
     @cached_property
     def roof_outage_m(self) -> float:
@@ -92,27 +98,30 @@ class Tank:
 
     @cached_property
     def seal(self) -> Factors:
-        if self.row["kra"] is not None:
-            return self.row["kra"], self.get("krb", 0), self["n"] if self.row["krb"] else 0
+        if self.record.kra is not None:
+            return self.record.kra, self.get("krb", 0), self["n"] if self.record.krb else 0
         found = library.lookup("seals", self.get("seal", "mechanical shoe"))[0]
         return float(found["kra"]), float(found["krb"]), float(found["n"])
 
     @cached_property
     def fittings(self) -> list[tuple[float, Factors]]:
-        rows = self.listed_fittings
-        if not rows:
+        listed = self.listed_fittings
+        if not listed:
             typical = {name: count for name, count in self._typical_fittings().items() if count}
-            self.get("fittings", "; ".join(f"{count} × {name}" for name, count in typical.items()), unconfirmed=True)
-            rows = [{"fitting": name, "count": count, "kfa": None} for name, count in typical.items()]
-        found = []
-        for row in rows:
-            source = row if row["kfa"] is not None else library.lookup("fittings", row["fitting"])[0]
-            if source.get("trust") == "unconfirmed":
-                self.warnings.add(_('the factors of "{name}" are unconfirmed').format(name=source["name"]))
-            if source["kfb"] and source["m"] is None:
-                raise FieldkitError(_("it has no {field}").format(field=f"m ({row['fitting']})"))
-            found.append((row["count"], (float(source["kfa"]), float(source["kfb"] or 0), float(source["m"] or 0))))
-        return found
+            self.assume("fittings", "; ".join(f"{count} × {name}" for name, count in typical.items()), unconfirmed=True)
+            listed = [Fitting(tank=self.record.tank, fitting=name, count=count) for name, count in typical.items()]
+        return [(fitting.count, self._loss_factors(fitting)) for fitting in listed]
+
+    def _loss_factors(self, fitting: Fitting) -> Factors:
+        """Its own, else the library's."""
+        if fitting.kfa is not None:
+            if fitting.kfb and fitting.m is None:
+                raise FieldkitError(_("it has no {field}").format(field=f"m ({fitting.fitting})"))
+            return fitting.kfa, fitting.kfb or 0.0, fitting.m or 0.0
+        found = library.lookup("fittings", fitting.fitting)[0]
+        if found["trust"] == "unconfirmed":
+            self.warnings.add(_('the factors of "{name}" are unconfirmed').format(name=found["name"]))
+        return float(found["kfa"]), float(found["kfb"] or 0), float(found["m"] or 0)
 
     def _typical_fittings(self) -> dict[str, int]:
         """40 CFR 63 subpart G, tables 27 and 30, with AP-42's counts by diameter."""
@@ -154,28 +163,32 @@ class Month:
     number: int
     days: int
     days_in_year: int
-    weather: Row
+    climate: Weather | None  # None for a method that ignores it
     throughput_m3: float
     yearly_m3: float
     held: float  # the share of the month for which the tank held this stock
 
     @property
+    def weather(self) -> Weather:
+        return known(self.climate)
+
+    @property
     def solar(self) -> float:
-        return 0 if self.tank.row["indoor"] else self.weather["solar_mj_m2_day"]
+        return 0 if self.tank.record.indoor else self.weather.solar_mj_m2_day
 
     @property
     def wind(self) -> float:
-        if self.tank.kind != "external-floating" or self.tank.row["indoor"]:
+        if self.tank.kind != "external-floating" or self.tank.record.indoor:
             return 0
-        if self.weather["wind_m_s"] is None:
+        if self.weather.wind_m_s is None:
             raise FieldkitError(_("the weather has no wind_m_s, which an external floating roof needs"))
-        if self.weather["wind_m_s"] > 6.7:
+        if self.weather.wind_m_s > 6.7:
             self.tank.warnings.add(_("the wind is above 6.7 m/s, the limit of the equations"))
-        return self.weather["wind_m_s"]
+        return self.weather.wind_m_s
 
     @property
     def air_kpa(self) -> float:
-        return self.weather["pressure_kpa"] or self.tank.get("pressure_kpa", STANDARD_KPA)
+        return self.weather.pressure_kpa or self.tank.assume("pressure_kpa", STANDARD_KPA)
 
     @property
     def density(self) -> float:

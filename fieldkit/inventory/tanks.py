@@ -12,7 +12,7 @@ from fieldkit.inventory import ap42, inemar, manual
 from fieldkit.inventory.stocks import Stocks
 from fieldkit.inventory.tank import Losses, Month, Tank
 from fieldkit.model.columns import Row
-from fieldkit.model.inventory_kinds import FITTINGS, MOVEMENTS, TANKS, WEATHER
+from fieldkit.model.inventory_kinds import FITTINGS, MOVEMENTS, TANKS, WEATHER, Movement, Weather
 from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
 
@@ -39,57 +39,67 @@ class TankYear:
     steps: list[Row] = field(default_factory=list)
 
 
-def _weather(records: Records, year: int) -> dict[int, Row]:
-    rows = sorted(records.rows(WEATHER), key=lambda row: bool(row["year"]))
-    found = {row["month"]: row for row in rows if row["year"] in (None, year)}
+def _weather(records: Records, year: int) -> dict[int, Weather]:
+    rows = sorted(records.all(WEATHER), key=lambda row: bool(row.year))
+    found = {row.month: row for row in rows if row.year in (None, year)}
     if missing := [str(month) for month in MONTHS if month not in found]:
         message = _("The weather for {year} lacks these months: {months}. Add them with `fieldkit import weather`.")
         raise FieldkitError(message.format(year=year, months=", ".join(missing)))
     return found
 
 
-def _throughputs(tank: Tank, movements: list[Row]) -> dict[int, dict[str, float]]:
+def _throughputs(tank: Tank, year: int, movements: list[Movement]) -> dict[int, dict[str, float]]:
     """Each month's m³ by stock. In a month with no movement the tank holds what it last held."""
     if not movements:
         # These two lose nothing standing, so without a throughput there is no estimate at all.
-        own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.row["throughput_m3"] or 0
-        movements = [{"month": None, "stock": None, "throughput_m3": own}]
-    monthly = {row["stock"] or tank["stock"] for row in movements if row["month"]}
-    if any(not row["month"] and (row["stock"] or tank["stock"]) in monthly for row in movements):
+        own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.record.throughput_m3 or 0
+        movements = [Movement(tank=tank.record.tank, year=year, throughput_m3=own)]
+    monthly = {row.stock or tank["stock"] for row in movements if row.month}
+    if any(not row.month and (row.stock or tank["stock"]) in monthly for row in movements):
         raise FieldkitError(_("its movements give one stock both by month and for the year. Keep one"))
     found: dict[int, dict[str, float]] = {}
     for month in MONTHS:
         moved: dict[str, float] = defaultdict(float)
         for row in movements:
-            if row["month"] in (None, month):
-                moved[row["stock"] or tank["stock"]] += row["throughput_m3"] / (1 if row["month"] else 12)
+            if row.month in (None, month):
+                moved[row.stock or tank["stock"]] += row.throughput_m3 / (1 if row.month else 12)
         found[month] = moved or dict.fromkeys(found.get(month - 1, [tank["stock"]]), 0)
     return found
 
 
 def _tank_year(
-    tank: Tank, year: int, weather: dict[int, Row], movements: list[Row], stocks: Stocks
+    tank: Tank, year: int, weather: dict[int, Weather], movements: list[Movement], stocks: Stocks
 ) -> list[tuple[Month, Losses]]:
     if tank.kind == "pressure":
         raise FieldkitError(_("a pressure tank has no method"))
     method = ap42.variable_space if tank.kind == "variable" and weather else METHODS[tank.method]
-    moved = _throughputs(tank, movements)
+    moved = _throughputs(tank, year, movements)
     yearly, months = sum(sum(by_stock.values()) for by_stock in moved.values()), []
     for number, by_stock in moved.items():
         for name, volume in by_stock.items():
             held = volume / sum(by_stock.values()) if any(by_stock.values()) else 1 / len(by_stock)
-            days = (calendar.monthrange(year, number)[1], 365 + calendar.isleap(year))
-            months.append(Month(tank, stocks.get(name), number, *days, weather.get(number, {}), volume, yearly, held))
-            if source := months[-1].stock.source:
-                tank.defaults[name] = source
-    if tank.row["height_m"] and not tank.lies_down and yearly > 2000 * tank["diameter_m"] ** 2 * tank["height_m"]:
+            month = Month(
+                tank=tank,
+                stock=stocks.get(name),
+                number=number,
+                days=calendar.monthrange(year, number)[1],
+                days_in_year=366 if calendar.isleap(year) else 365,
+                climate=weather.get(number),
+                throughput_m3=volume,
+                yearly_m3=yearly,
+                held=held,
+            )
+            months.append(month)
+            if month.stock.source:
+                tank.defaults[name] = month.stock.source
+    if tank.record.height_m and not tank.lies_down and yearly > 2000 * tank["diameter_m"] ** 2 * tank["height_m"]:
         tank.warnings.add(_("it is filled several times a day. Check that its throughput is in m³"))
     return [(month, method(month)) for month in months]
 
 
 def _lines(records: Records, month: Month, losses: Losses) -> list[Row]:
     """By species. What clings to a floating roof's shell evaporates whole, so it has the liquid's composition."""
-    row, stock, lines = month.tank.row, month.stock, []
+    tank, stock, lines = month.tank.record, month.stock, []
     clings = month.tank.kind.endswith("floating")
     for (part, share), (_part, liquid) in zip(stock.species(losses.celsius), stock.species(None), strict=True):
         line = {name: getattr(losses, name) * (liquid if clings and name == "working_kg" else share) for name in LOSSES}
@@ -98,10 +108,11 @@ def _lines(records: Records, month: Month, losses: Losses) -> list[Row]:
         line["total_kg"] = sum(line.values())
         line["benzene_kg"] = line["total_kg"] * next(value for value in known if value is not None)
         if known[:3] == [None] * 3:
-            month.tank.get("benzene", manual.BENZENE_SHARE)
+            month.tank.assume("benzene", manual.BENZENE_SHARE)
         place = {"municipality": records.settings.municipality or None, "site": records.settings.name}
         names = {"stock": stock.name, "month": month.number, "species": part.name}
-        lines.append(place | {name: row[name] for name in ("owner", "tank", "kind", "snap")} | names | line)
+        whose = {"owner": tank.owner, "tank": tank.tank, "kind": tank.kind, "snap": tank.snap}
+        lines.append(place | whose | names | line)
     return lines
 
 
@@ -115,15 +126,15 @@ def tank_year(
     """With `only`, one tank with every intermediate figure."""
     method = one_of(method or records.settings.tank_method, METHODS)
     Period.of(year)
-    rows = [row for row in records.rows(TANKS) if only in (None, row["tank"])]
-    needs_weather = method != "manual-2003" and any(row["kind"] != "pressure" for row in rows)
+    rows = [row for row in records.all(TANKS) if only in (None, row.tank)]
+    needs_weather = method != "manual-2003" and any(row.kind != "pressure" for row in rows)
     weather = _weather(records, year) if needs_weather else {}
-    stocks, fittings = Stocks(records, "2020" if method == "ap42-2020" else "2006"), records.rows(FITTINGS)
-    movements, result, lines = records.rows(MOVEMENTS, "year = ?", year), TankYear(), []
+    stocks, fittings = Stocks(records, "2020" if method == "ap42-2020" else "2006"), records.all(FITTINGS)
+    movements, result, lines = records.all(MOVEMENTS, year=year), TankYear(), []
     for row in rows:
-        name = row["tank"]
-        tank = Tank(row, [item for item in fittings if item["tank"] == name], method)
-        moved = [item for item in movements if item["tank"] == name]
+        name = row.tank
+        tank = Tank(row, [item for item in fittings if item.tank == name], method)
+        moved = [item for item in movements if item.tank == name]
         try:
             months = _tank_year(tank, year, weather, moved, stocks)
         except FieldkitError as error:
@@ -131,8 +142,8 @@ def tank_year(
             continue
         own = [line for month, losses in months for line in _lines(records, month, losses)]
         lines += own
-        summary = {key: row[key] for key in ("tank", "kind", "stock", "owner")} | _sums(own)
-        if not moved and row["throughput_m3"] is None:
+        summary = {"tank": name, "kind": row.kind, "stock": row.stock, "owner": row.owner, **_sums(own)}
+        if not moved and row.throughput_m3 is None:
             summary["working_kg"] = None
             tank.warnings.add(_("it has no throughput, so its working loss is not estimated"))
         result.tanks.append(summary | {"defaults": tank.defaults})
@@ -143,7 +154,7 @@ def tank_year(
     result.notes += [_("{tank} is not estimated: {reason}.").format(**item) for item in result.not_estimated]
     if method == "manual-2003":
         result.notes.append(_("manual-2003 is a legacy method: it ignores weather, vapour pressure and deck fittings."))
-    if weather and max(row["solar_mj_m2_day"] for row in weather.values()) < 9:
+    if weather and max(row.solar_mj_m2_day for row in weather.values()) < 9:
         result.notes.append(_("The sunshine is very low. Check that it is in MJ/m² a day, and not in kWh."))
     if year >= records.today.year and rows:
         result.notes.append(_("Tanks are worked out for all twelve months of {year}.").format(year=year))

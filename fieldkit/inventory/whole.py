@@ -62,17 +62,17 @@ def site_inventory(records: Records, year: int, method: str | None = None, tank_
         whole.notes += tanks.notes
         for item in tanks.not_estimated:
             whole.gap("tanks", item["tank"], item["reason"])
-    rows, stocks = records.rows(ACTIVITIES, "year = ?", year), Stocks(records, "2020")
-    measured = {row["name"] for row in rows if row["source"] == "vapour-recovery"}
+    rows, stocks = records.all(ACTIVITIES, year=year), Stocks(records, "2020")
+    measured = {row.name for row in rows if row.source == "vapour-recovery"}
     for row in rows:
         try:
             source = activity(row, stocks)
         except FieldkitError as error:
-            whole.gap(row["source"], row["name"] or row["case"], error)
+            whole.gap(row.source, row.name or row.case, error)
             continue
         # A measured stack replaces the estimate of the loading that feeds it, and tanks bring their own benzene.
-        source.counted &= not (row["source"] == "loading" and row["recovery"] and row["name"] in measured)
-        source.counted &= not (row["source"] == "petrol-storage" and tanks and tanks.tanks)
+        source.counted &= not (row.source == "loading" and row.recovery and row.name in measured)
+        source.counted &= not (row.source == "petrol-storage" and tanks and tanks.tanks)
         found.append(source)
     for source in found:
         (whole.sources if source.counted else whole.cross_checks).append(source)

@@ -1,6 +1,7 @@
 """Time is stored as UTC seconds; days, quarters and years are the site's.
 
-A fact with no time of day is stored at local noon plus half a second. Real times are whole seconds.
+A fact with no time of day is stored at local noon plus half a second. Real times are whole seconds. Only this module
+knows that: everything else asks it.
 """
 
 from datetime import date, datetime, time, timedelta
@@ -13,11 +14,43 @@ from fieldkit.model.columns import Array
 
 EPOCH = date(1970, 1, 1)
 DAY = timedelta(days=1)
-NO_TIME = 0.5
+NOON_S = 43_200
+_NO_TIME = 0.5
 
 
 def has_time(seconds: float) -> bool:
+    """Whether a stored time has a time of day."""
     return seconds % 1 == 0
+
+
+def have_time(seconds: Array) -> Array:
+    return seconds % 1 == 0
+
+
+def whole_seconds(seconds: Array) -> Array:
+    """Stored times as instants to measure between. A date with no time of day is its noon."""
+    return np.floor(seconds)
+
+
+def mark_untimed(seconds: Array, untimed: Array) -> Array:
+    """The stored form of these times. Those that are `untimed` must be given as their day's noon."""
+    return seconds + np.where(untimed, _NO_TIME, 0)
+
+
+def earliest(seconds: Array) -> Array:
+    """The first moment that each stored time can mean, to within the hour of a change of clocks."""
+    return np.where(have_time(seconds), seconds, seconds - NOON_S)
+
+
+def surely_after(first: Array, second: Array) -> Array:
+    """Where just one of the two has no time of day, it stands for its whole day."""
+    return first - second > np.where(have_time(first) == have_time(second), 0, NOON_S)
+
+
+def time_order(subject: Array, time: Array) -> Array:
+    """Sort by subject, then time, as one integer key: several times quicker than a sort on two."""
+    halves = (time / _NO_TIME).astype(np.int64)
+    return np.argsort((subject.astype(np.int64) << 36) + (halves - halves.min(initial=0)), kind="stable")
 
 
 def day_number(day: date) -> int:
@@ -49,7 +82,11 @@ class Clock:
         return datetime.combine(day, time(), self.zone).timestamp()
 
     def undated(self, day: date) -> float:
-        return datetime.combine(day, time(12), self.zone).timestamp() + NO_TIME
+        return datetime.combine(day, time(12), self.zone).timestamp() + _NO_TIME
+
+    def undated_end(self, day: date) -> float:
+        """A time that comes after everything else on its day, and has no time of day."""
+        return self.start(day + DAY) - _NO_TIME
 
     def boundary(self, seconds: float) -> float:
         """Where a span begins or ends: a date with no time of day means that day's start."""

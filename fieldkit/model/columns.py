@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Table = dict[str, Array]  # float64 with NaN for null, or text with "" for null
-Row = dict[str, Any]  # None for null
+# Values by name, with None for null: a line of a list, or the fields of a record of any kind. Code that knows which
+# kind it has takes the kind's own class, whose names mypy checks.
+Row = dict[str, Any]
 
 
 def texts(values: Sequence[Any]) -> Array:
@@ -101,9 +103,3 @@ def place_in_group(number: Array) -> Array:
 def runs(sorted_column: Array) -> list[slice]:
     bounds = [*np.flatnonzero(starts(sorted_column)).tolist(), len(sorted_column)]
     return list(map(slice, bounds, bounds[1:]))
-
-
-def time_order(subject: Array, time: Array) -> Array:
-    """Sort by subject, then time, as one integer key: several times quicker than a sort on two."""
-    halves = (time * 2).astype(np.int64)
-    return np.argsort((subject.astype(np.int64) << 36) + (halves - halves.min(initial=0)), kind="stable")

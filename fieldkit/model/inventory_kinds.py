@@ -1,46 +1,53 @@
 """The records of the site's other VOC sources. Inputs are SI, but for AP-42's own loss factors."""
 
 from dataclasses import replace
+from typing import Annotated
 
 from fieldkit.i18n import N_
 from fieldkit.model.columns import is_null
-from fieldkit.model.ldar_kinds import BENZENE, REASON
-from fieldkit.model.schema import Check, Field, Kind, choices
+from fieldkit.model.fields import BENZENE, NAME, REASON, WEIGHT_FRACTION
+from fieldkit.model.record import RegisterRow
+from fieldkit.model.schema import AnyKind, Check, Field, choices, declare
 
 
-def _number(name: str, label: str, unit: str = "", low: float = 0, high: float = 1e12, help: str = "") -> Field:
-    return Field(name, label, "number", low=low, high=high, units=(unit,) if unit else (), help=help)
+def _number(label: str, unit: str = "", *, low: float = 0, high: float = 1e12, help: str = "") -> Field:
+    return Field(label, "number", low=low, high=high, units=(unit,) if unit else (), help=help)
 
 
-def _needed(field: Field) -> Field:
-    return replace(field, required=True)
-
-
-STOCK = Field("stock", N_("Stock"), required=True)
-TANK = Field("tank", N_("Tank"), required=True, refers="tanks")
-YEAR = Field("year", N_("Year"), "integer", low=1950, high=2200)
-MONTH = Field("month", N_("Month"), "month", low=1, high=12)
-THROUGHPUT = _number("throughput_m3", N_("Throughput"), "m³", high=1e9)
-PRESSURE = _number("vapour_pressure_kpa", N_("Vapour pressure"), "kPa", high=2000)
+STOCK = Field(N_("Stock"))
+TANK = Field(N_("Tank"), refers="tanks")
+YEAR = Field(N_("Year"), "integer", low=1950, high=2200)
+MONTH = Field(N_("Month"), "month", low=1, high=12)
+THROUGHPUT = _number(N_("Throughput"), "m³", high=1e9)
+PRESSURE = _number(N_("Vapour pressure"), "kPa", high=2000)
+DENSITY = _number(N_("Density"), "kg/m³", low=300, high=3500)
+LIQUID_C = _number(N_("Liquid temperature"), "°C", low=-60, high=250)
+BENZENE_OF_VOC = replace(BENZENE, help=N_("Its share of the emitted VOC"))
 AP42 = N_("In AP-42's own units")
+ANY_STOCK = N_("A stock of yours, or a built-in one")
 
-STOCKS = Kind(
+
+class OwnStock(RegisterRow):
+    stock: Annotated[str, STOCK]
+    vapour_mw: Annotated[float, _number(N_("Vapour molecular weight"), "g/mol", low=10, high=1000)]
+    density_kg_m3: Annotated[float | None, DENSITY] = None
+    crude: Annotated[bool | None, Field(N_("Crude oil"), "bool")] = None
+    benzene: Annotated[float | None, BENZENE_OF_VOC] = None
+    antoine_a: Annotated[float | None, _number(N_("Antoine A"), high=30, help=N_("For mmHg and °C"))] = None
+    antoine_b: Annotated[float | None, _number(N_("Antoine B"), high=20000)] = None
+    antoine_c: Annotated[float | None, _number(N_("Antoine C"), high=500)] = None
+    rvp_psi: Annotated[float | None, _number(N_("RVP"), "psi", low=0.1, high=20)] = None
+    vapour_pressure_kpa: Annotated[float | None, replace(PRESSURE, help=N_("Taken to hold at every temperature"))] = (
+        None
+    )
+    liquid_mw: Annotated[float | None, _number(N_("Liquid molecular weight"), "g/mol", low=10, high=2000)] = None
+    distillation_slope: Annotated[float | None, _number(N_("Distillation slope"), "°F/vol%", low=0.1, high=10)] = None
+
+
+STOCKS = declare(
+    OwnStock,
     "stocks",
     N_("Stocks"),
-    (
-        STOCK,
-        _needed(_number("vapour_mw", N_("Vapour molecular weight"), "g/mol", 10, 1000)),
-        _number("density_kg_m3", N_("Density"), "kg/m³", 300, 3500),
-        Field("crude", N_("Crude oil"), "bool"),
-        replace(BENZENE, help=N_("Its share of the emitted VOC")),
-        _number("antoine_a", N_("Antoine A"), high=30, help=N_("For mmHg and °C")),
-        _number("antoine_b", N_("Antoine B"), high=20000),
-        _number("antoine_c", N_("Antoine C"), high=500),
-        _number("rvp_psi", N_("RVP"), "psi", 0.1, 20),
-        replace(PRESSURE, help=N_("Taken to hold at every temperature")),
-        _number("liquid_mw", N_("Liquid molecular weight"), "g/mol", 10, 2000),
-        _number("distillation_slope", N_("Distillation slope"), "°F/vol%", 0.1, 10),
-    ),
     key=("stock",),
     checks=(
         Check(
@@ -54,36 +61,39 @@ STOCKS = Kind(
     ),
 )
 
-VAPOUR_PRESSURES = Kind(
-    "vapour-pressures",
-    N_("Tabulated vapour pressures"),
-    (replace(STOCK, refers="stocks"), _needed(_number("t_c", N_("Temperature"), "°C", -60, 250)), _needed(PRESSURE)),
-    key=("stock", "t_c"),
-)
 
-MIXTURES = Kind(
-    "mixtures",
-    N_("Mixtures"),
-    (
-        STOCK,
-        Field("constituent", N_("Constituent"), required=True, help=N_("A stock of yours, or a built-in one")),
-        Field("fraction", N_("Weight fraction"), "fraction", required=True),
-    ),
-    key=("stock", "constituent"),
-)
+class VapourPressure(RegisterRow):
+    stock: Annotated[str, replace(STOCK, refers="stocks")]
+    t_c: Annotated[float, _number(N_("Temperature"), "°C", low=-60, high=250)]
+    vapour_pressure_kpa: Annotated[float, PRESSURE]
 
-WEATHER = Kind(
+
+VAPOUR_PRESSURES = declare(VapourPressure, "vapour-pressures", N_("Tabulated vapour pressures"), key=("stock", "t_c"))
+
+
+class MixturePart(RegisterRow):
+    stock: Annotated[str, STOCK]
+    constituent: Annotated[str, Field(N_("Constituent"), help=ANY_STOCK)]
+    fraction: Annotated[float, WEIGHT_FRACTION]
+
+
+MIXTURES = declare(MixturePart, "mixtures", N_("Mixtures"), key=("stock", "constituent"))
+
+
+class Weather(RegisterRow):
+    month: Annotated[int, MONTH]
+    t_min_c: Annotated[float, _number(N_("Daily minimum"), "°C", low=-70, high=45)]
+    t_max_c: Annotated[float, _number(N_("Daily maximum"), "°C", low=-60, high=55)]
+    solar_mj_m2_day: Annotated[float, _number(N_("Sunshine"), "MJ/m²/day", high=45)]
+    wind_m_s: Annotated[float | None, _number(N_("Wind"), "m/s", high=30)] = None
+    pressure_kpa: Annotated[float | None, _number(N_("Air pressure"), "kPa", low=55, high=110)] = None
+    year: Annotated[int | None, replace(YEAR, help=N_("Empty: any year"))] = None
+
+
+WEATHER = declare(
+    Weather,
     "weather",
     N_("Weather"),
-    (
-        _needed(MONTH),
-        _needed(_number("t_min_c", N_("Daily minimum"), "°C", -70, 45)),
-        _needed(_number("t_max_c", N_("Daily maximum"), "°C", -60, 55)),
-        _needed(_number("solar_mj_m2_day", N_("Sunshine"), "MJ/m²/day", 0, 45)),
-        _number("wind_m_s", N_("Wind"), "m/s", 0, 30),
-        _number("pressure_kpa", N_("Air pressure"), "kPa", 55, 110),
-        replace(YEAR, help=N_("Empty: any year")),
-    ),
     key=("month", "year"),
     checks=(
         Check("t_min_c", N_("the minimum is above the maximum. Check both"), lambda t: t["t_min_c"] > t["t_max_c"]),
@@ -95,41 +105,46 @@ TANK_KINDS = choices(
     N_("domed floating"), N_("variable"), N_("pressure"),
 )  # fmt: skip
 DECKS = choices(N_("pontoon"), N_("double deck"), N_("welded"), N_("bolted"))
-TANKS = Kind(
+SHELLS = choices(N_("light rust"), N_("dense rust"), "gunite")
+
+
+class TankRecord(RegisterRow):
+    tank: Annotated[str, replace(TANK, refers="")]
+    kind: Annotated[str, Field(N_("Kind"), "choice", choices=TANK_KINDS)]
+    stock: Annotated[str, replace(STOCK, help=ANY_STOCK)]
+    diameter_m: Annotated[float, _number(N_("Diameter"), "m", low=0.1, high=150)]
+    height_m: Annotated[float | None, _number(N_("Shell height"), "m", low=0.1, high=50)] = None
+    length_m: Annotated[float | None, _number(N_("Length"), "m", low=0.1, high=100)] = None
+    roof_m: Annotated[float | None, _number(N_("Roof height"), "m", high=40, help=N_("Above the shell"))] = None
+    liquid_m: Annotated[float | None, _number(N_("Mean level"), "m", high=50)] = None
+    max_liquid_m: Annotated[float | None, _number(N_("Highest level"), "m", low=0.01, high=50)] = None
+    min_liquid_m: Annotated[float | None, _number(N_("Lowest level"), "m", high=50)] = None
+    throughput_m3: Annotated[float | None, THROUGHPUT] = None
+    absorptance: Annotated[float | None, Field(N_("Absorptance"), "fraction")] = None
+    paint: Annotated[str | None, Field(N_("Paint"))] = None
+    seal: Annotated[str | None, Field(N_("Rim seal"))] = None
+    kra: Annotated[float | None, _number(N_("KRa"), high=100, help=AP42)] = None
+    krb: Annotated[float | None, _number(N_("KRb"), high=100, help=AP42)] = None
+    n: Annotated[float | None, _number(N_("Wind exponent n"), high=6)] = None
+    deck: Annotated[str | None, Field(N_("Deck"), "choice", choices=DECKS)] = None
+    seams_m: Annotated[float | None, _number(N_("Length of deck seams"), "m", high=1e5)] = None
+    columns: Annotated[int | None, Field(N_("Columns"), "integer", high=200)] = None
+    column_m: Annotated[float | None, _number(N_("Column width"), "m", low=0.01, high=2)] = None
+    shell: Annotated[str | None, Field(N_("Shell condition"), "choice", choices=SHELLS)] = None
+    vent_kpa: Annotated[float | None, _number(N_("Vent pressure"), "kPa", high=20)] = None
+    vacuum_kpa: Annotated[float | None, _number(N_("Vent vacuum"), "kPa", low=-20, high=20)] = None
+    indoor: Annotated[bool | None, Field(N_("Indoor"), "bool")] = None
+    liquid_c: Annotated[float | None, replace(LIQUID_C, help=N_("For a heated tank"))] = None
+    expansion_m3: Annotated[float | None, _number(N_("Expansion capacity"), "m³")] = None
+    transfers: Annotated[int | None, Field(N_("Transfers a year"), "integer")] = None
+    owner: Annotated[str | None, Field(N_("Owner"))] = None
+    snap: Annotated[str | None, Field(N_("SNAP activity"))] = None
+
+
+TANKS = declare(
+    TankRecord,
     "tanks",
     N_("Tanks"),
-    (
-        replace(TANK, refers=""),
-        Field("kind", N_("Kind"), "choice", required=True, choices=TANK_KINDS),
-        replace(STOCK, help=N_("A stock of yours, or a built-in one")),
-        _needed(_number("diameter_m", N_("Diameter"), "m", 0.1, 150)),
-        _number("height_m", N_("Shell height"), "m", 0.1, 50),
-        _number("length_m", N_("Length"), "m", 0.1, 100),
-        _number("roof_m", N_("Roof height"), "m", 0, 40, N_("Above the shell")),
-        _number("liquid_m", N_("Mean level"), "m", 0, 50),
-        _number("max_liquid_m", N_("Highest level"), "m", 0.01, 50),
-        _number("min_liquid_m", N_("Lowest level"), "m", 0, 50),
-        THROUGHPUT,
-        Field("absorptance", N_("Absorptance"), "fraction"),
-        Field("paint", N_("Paint")),
-        Field("seal", N_("Rim seal")),
-        _number("kra", N_("KRa"), high=100, help=AP42),
-        _number("krb", N_("KRb"), high=100, help=AP42),
-        _number("n", N_("Wind exponent n"), high=6),
-        Field("deck", N_("Deck"), "choice", choices=DECKS),
-        _number("seams_m", N_("Length of deck seams"), "m", high=1e5),
-        Field("columns", N_("Columns"), "integer", high=200),
-        _number("column_m", N_("Column width"), "m", 0.01, 2),
-        Field("shell", N_("Shell condition"), "choice", choices=choices(N_("light rust"), N_("dense rust"), "gunite")),
-        _number("vent_kpa", N_("Vent pressure"), "kPa", 0, 20),
-        _number("vacuum_kpa", N_("Vent vacuum"), "kPa", -20, 20),
-        Field("indoor", N_("Indoor"), "bool"),
-        _number("liquid_c", N_("Liquid temperature"), "°C", -60, 250, N_("For a heated tank")),
-        _number("expansion_m3", N_("Expansion capacity"), "m³"),
-        Field("transfers", N_("Transfers a year"), "integer"),
-        Field("owner", N_("Owner")),
-        Field("snap", N_("SNAP activity")),
-    ),
     key=("tank",),
     checks=(
         Check(
@@ -145,53 +160,60 @@ TANKS = Kind(
     ),
 )
 
-MOVEMENTS = Kind(
-    "movements",
-    N_("Tank movements"),
-    (TANK, _needed(YEAR), _needed(THROUGHPUT), MONTH, replace(STOCK, required=False)),
-    key=("tank", "year", "month", "stock"),
-)
 
-FITTINGS = Kind(
-    "fittings",
-    N_("Deck fittings"),
-    (
-        TANK,
-        Field("fitting", N_("Fitting"), required=True),
-        Field("count", N_("Count"), "integer", required=True, high=5000),
-        _number("kfa", N_("KFa"), high=1000, help=AP42),
-        _number("kfb", N_("KFb"), high=1000, help=AP42),
-        _number("m", N_("Wind exponent m"), high=6),
-    ),
-    key=("tank", "fitting"),
-)
+class Movement(RegisterRow):
+    tank: Annotated[str, TANK]
+    year: Annotated[int, YEAR]
+    throughput_m3: Annotated[float, THROUGHPUT]
+    month: Annotated[int | None, MONTH] = None
+    stock: Annotated[str | None, STOCK] = None
+
+
+MOVEMENTS = declare(Movement, "movements", N_("Tank movements"), key=("tank", "year", "month", "stock"))
+
+
+class Fitting(RegisterRow):
+    tank: Annotated[str, TANK]
+    fitting: Annotated[str, Field(N_("Fitting"))]
+    count: Annotated[int, Field(N_("Count"), "integer", high=5000)]
+    kfa: Annotated[float | None, _number(N_("KFa"), high=1000, help=AP42)] = None
+    kfb: Annotated[float | None, _number(N_("KFb"), high=1000, help=AP42)] = None
+    m: Annotated[float | None, _number(N_("Wind exponent m"), high=6)] = None
+
+
+FITTINGS = declare(Fitting, "fittings", N_("Deck fittings"), key=("tank", "fitting"))
 
 SOURCES = choices(
     N_("loading"), N_("vapour recovery"), N_("service station"), N_("waste water"), N_("process area"),
     N_("cooling tower"), N_("furnace"), N_("blowdown"), N_("flare"), N_("petrol storage"), N_("other"),
 )  # fmt: skip
-ACTIVITIES = Kind(
+FILLINGS = choices(N_("submerged"), N_("splash"))
+
+
+class Activity(RegisterRow):
+    source: Annotated[str, Field(N_("Source"), "choice", choices=SOURCES)]
+    year: Annotated[int, YEAR]
+    quantity: Annotated[float, _number(N_("Quantity"), help=N_("`fieldkit library activities` gives cases and units"))]
+    case: Annotated[str | None, Field(N_("Case"))] = None
+    name: Annotated[str | None, NAME] = None
+    factor: Annotated[float | None, _number(N_("Factor"), help=N_("kg for each unit of the quantity"))] = None
+    reason: Annotated[str | None, replace(REASON, help=N_("Why this factor"))] = None
+    stock: Annotated[str | None, STOCK] = None
+    benzene: Annotated[float | None, BENZENE_OF_VOC] = None
+    filling: Annotated[str | None, Field(N_("Filling"), "choice", choices=FILLINGS)] = None
+    recovery: Annotated[float | None, Field(N_("Share recovered"), "fraction")] = None
+    liquid_c: Annotated[float | None, LIQUID_C] = None
+    air_c: Annotated[float | None, _number(N_("Air temperature"), "°C", low=-50, high=50)] = None
+    water_c: Annotated[float | None, _number(N_("Water temperature"), "°C", high=100)] = None
+    tbp10_c: Annotated[float | None, _number(N_("10% boiling point"), "°C", high=600)] = None
+    water_m3: Annotated[float | None, _number(N_("Water treated"), "m³")] = None
+    density_kg_m3: Annotated[float | None, DENSITY] = None
+
+
+ACTIVITIES = declare(
+    Activity,
     "activities",
     N_("Other sources"),
-    (
-        Field("source", N_("Source"), "choice", required=True, choices=SOURCES),
-        _needed(YEAR),
-        _needed(_number("quantity", N_("Quantity"), help=N_("`fieldkit library activities` gives cases and units"))),
-        Field("case", N_("Case")),
-        Field("name", N_("Name")),
-        _number("factor", N_("Factor"), help=N_("kg for each unit of the quantity")),
-        replace(REASON, help=N_("Why this factor")),
-        replace(STOCK, required=False),
-        replace(BENZENE, help=N_("Its share of the emitted VOC")),
-        Field("filling", N_("Filling"), "choice", choices=choices(N_("submerged"), N_("splash"))),
-        Field("recovery", N_("Share recovered"), "fraction"),
-        _number("liquid_c", N_("Liquid temperature"), "°C", -60, 250),
-        _number("air_c", N_("Air temperature"), "°C", -50, 50),
-        _number("water_c", N_("Water temperature"), "°C", 0, 100),
-        _number("tbp10_c", N_("10% boiling point"), "°C", 0, 600),
-        _number("water_m3", N_("Water treated"), "m³"),
-        STOCKS["density_kg_m3"],
-    ),
     key=("source", "year", "case", "name"),
     checks=(
         Check(
@@ -202,4 +224,4 @@ ACTIVITIES = Kind(
     ),
 )
 
-KINDS = (STOCKS, VAPOUR_PRESSURES, MIXTURES, WEATHER, TANKS, MOVEMENTS, FITTINGS, ACTIVITIES)
+KINDS: tuple[AnyKind, ...] = (STOCKS, VAPOUR_PRESSURES, MIXTURES, WEATHER, TANKS, MOVEMENTS, FITTINGS, ACTIVITIES)

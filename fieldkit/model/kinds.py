@@ -1,91 +1,144 @@
 """Every kind of record by name, and the kinds that the product keeps for itself."""
 
-from dataclasses import replace
+from typing import Annotated
 
 from fieldkit.i18n import N_
 from fieldkit.model import inventory_kinds, ldar_kinds
-from fieldkit.model.ldar_kinds import CAMERA, EFFECTIVE, LENS, REASON, TAG, TECHNICIAN, TIME
-from fieldkit.model.schema import Field, Kind
+from fieldkit.model.fields import CAMERA, CAMPAIGN, EFFECTIVE, LENS, NAME, REASON, TAG, TECHNICIAN, TIME
+from fieldkit.model.record import Record, RegisterRow, TaggedFact
+from fieldkit.model.schema import AnyKind, Field, declare
 
-NAME = Field("name", N_("Name"))
-VALUE = Field("value", N_("Value"))
-FILE = Field("file", N_("File"))
-
-
-def _own(name: str, label: str, *fields: Field, key: tuple[str, ...] = (), subject: str = "") -> Kind:
-    return Kind(name, label, fields, key=key, subject=subject, importable=False)
+VALUE = Field(N_("Value"))  # JSON
+FILE = Field(N_("File"))  # the SHA-256 of its content
+ROLE = Field(N_("Role"))  # original, clip, still or photo
 
 
-SETTINGS = _own("settings", N_("Settings"), NAME, VALUE, key=("name",))
-RULES = _own("rules", N_("Rules"), EFFECTIVE, Field("pack", N_("Rule pack")), key=("effective",))
-DEVICES = _own(
-    "devices", N_("Devices"), Field("device", N_("Device")), NAME, Field("heads", N_("Retired at")), key=("device",)
-)
-ROUTES = _own(
-    "routes",
-    N_("Routes"),
-    Field("route", N_("Route")),
-    TECHNICIAN,
-    Field("campaign", N_("Campaign")),
-    Field("made", N_("Made"), "date"),
-    Field("stops", N_("Stops"), internal=True),  # a JSON list of components, in walking order
-    key=("route",),
-)
-SIGNOFFS = _own("signoffs", N_("Sign-offs"), Field("finding", N_("Finding")), REASON, key=("finding",))
-MAPPINGS = _own("mappings", N_("Saved mappings"), NAME, VALUE, key=("name",))
-FILES = _own(
-    "files",
-    N_("Files"),
-    FILE,
-    NAME,
-    Field("role", N_("Role")),  # original, clip, still or photo
-    TIME,
-    CAMERA,
-    Field("serial", N_("Serial number")),
-    LENS,
-    Field("latitude", N_("Latitude"), "number"),
-    Field("longitude", N_("Longitude"), "number"),
-    key=("file",),
-)
-ATTACHMENTS = _own(
-    "attachments", N_("Attachments"), replace(TAG, required=False), TIME, FILE, Field("role", N_("Role")), subject="tag"
-)
-REPORTS = _own(
-    "reports",
-    N_("Reports issued"),
-    FILE,
-    NAME,
-    TIME,
-    Field("first", N_("From"), "date"),
-    Field("last", N_("To"), "date"),
-    Field("digest", N_("Digest")),
-    Field("heads", N_("Records held"), internal=True),
-    key=("file",),
-)
-DOCUMENTS = Kind(
-    "documents",
-    N_("Programme documents"),
-    (
-        Field("item", N_("Item of Allegato H"), "choice", required=True, choices={c: c for c in "abcdefghij"}),
-        Field("reference", N_("Document")),
-        Field("role", N_("Responsible role")),
-    ),
-    key=("item",),
-)
-# A change to one field of a register row, a correction or voiding of a fact, or the withdrawal of a batch.
-EDITS = _own(
-    "edits",
-    N_("Changes"),
-    Field("kind", N_("Kind")),
-    Field("entity", N_("Record")),
-    Field("subject", N_("Tag")),
-    TIME,
-    Field("field", N_("Field")),
-    VALUE,
-    Field("supersedes", N_("Supersedes")),
-    REASON,
-)
+class ProgrammeDocument(RegisterRow):
+    item: Annotated[str, Field(N_("Item of Allegato H"), "choice", choices={letter: letter for letter in "abcdefghij"})]
+    reference: Annotated[str | None, Field(N_("Document"))] = None
+    role: Annotated[str | None, Field(N_("Responsible role"))] = None
 
-_OWN = (DOCUMENTS, SETTINGS, RULES, DEVICES, ROUTES, SIGNOFFS, MAPPINGS, FILES, ATTACHMENTS, REPORTS, EDITS)
+
+DOCUMENTS = declare(ProgrammeDocument, "documents", N_("Programme documents"), key=("item",))
+
+
+class Setting(RegisterRow):
+    name: Annotated[str, NAME]
+    value: Annotated[str, VALUE]
+
+
+SETTINGS = declare(Setting, "settings", N_("Settings"), key=("name",), importable=False)
+
+
+class AdoptedRules(RegisterRow):
+    effective: Annotated[str | None, EFFECTIVE] = None
+    pack: Annotated[str, Field(N_("Rule pack"))]  # the whole pack, as JSON
+
+
+RULES = declare(AdoptedRules, "rules", N_("Rules"), key=("effective",), importable=False)
+
+
+class Device(RegisterRow):
+    device: Annotated[str, Field(N_("Device"))]
+    name: Annotated[str | None, NAME] = None
+    heads: Annotated[str | None, Field(N_("Retired at"))] = None  # a JSON list of its last batches that count
+
+
+DEVICES = declare(Device, "devices", N_("Devices"), key=("device",), importable=False)
+
+
+class Route(RegisterRow):
+    route: Annotated[str, Field(N_("Route"))]
+    technician: Annotated[str | None, TECHNICIAN] = None
+    campaign: Annotated[str | None, CAMPAIGN] = None
+    made: Annotated[str, Field(N_("Made"), "date")]
+    stops: Annotated[str, Field(N_("Stops"), internal=True)]  # a JSON list of components' entities, in walking order
+
+
+ROUTES = declare(Route, "routes", N_("Routes"), key=("route",), importable=False)
+
+
+class Signoff(RegisterRow):
+    finding: Annotated[str, Field(N_("Finding"))]
+    reason: Annotated[str, REASON]
+
+
+SIGNOFFS = declare(Signoff, "signoffs", N_("Sign-offs"), key=("finding",), importable=False)
+
+
+class SavedMapping(RegisterRow):
+    name: Annotated[str, NAME]
+    value: Annotated[str, VALUE]
+
+
+MAPPINGS = declare(SavedMapping, "mappings", N_("Saved mappings"), key=("name",), importable=False)
+
+
+class StoredFile(RegisterRow):
+    file: Annotated[str, FILE]
+    name: Annotated[str, NAME]
+    role: Annotated[str, ROLE]
+    time: Annotated[float | None, TIME] = None
+    camera: Annotated[str | None, CAMERA] = None
+    serial: Annotated[str | None, Field(N_("Serial number"))] = None
+    lens: Annotated[str | None, LENS] = None
+    latitude: Annotated[float | None, Field(N_("Latitude"), "number")] = None
+    longitude: Annotated[float | None, Field(N_("Longitude"), "number")] = None
+
+
+FILES = declare(StoredFile, "files", N_("Files"), key=("file",), importable=False)
+
+
+class Attachment(TaggedFact):
+    tag: Annotated[str | None, TAG] = None
+    time: Annotated[float, TIME]
+    file: Annotated[str, FILE]
+    role: Annotated[str, ROLE]
+
+
+ATTACHMENTS = declare(Attachment, "attachments", N_("Attachments"), subject="tag", importable=False)
+
+
+class IssuedReport(RegisterRow):
+    file: Annotated[str, FILE]
+    name: Annotated[str, NAME]
+    time: Annotated[float, TIME]
+    first: Annotated[str, Field(N_("From"), "date")]
+    last: Annotated[str, Field(N_("To"), "date")]
+    digest: Annotated[str, Field(N_("Digest"))]
+    heads: Annotated[str, Field(N_("Records held"), internal=True)]  # a JSON list of batches
+
+
+REPORTS = declare(IssuedReport, "reports", N_("Reports issued"), key=("file",), importable=False)
+
+
+class Edit(Record):
+    """A change to one field of a register row, a correction or voiding of a fact, or the withdrawal of a batch."""
+
+    kind: Annotated[str, Field(N_("Kind"))]
+    entity: Annotated[str, Field(N_("Record"))]
+    subject: Annotated[str | None, Field(N_("Tag"))] = None
+    time: Annotated[float | None, TIME] = None
+    field: Annotated[str | None, Field(N_("Field"))] = None
+    value: Annotated[str, VALUE]
+    supersedes: Annotated[str | None, Field(N_("Supersedes"))] = None
+    reason: Annotated[str | None, REASON] = None
+
+
+EDITS = declare(Edit, "edits", N_("Changes"), importable=False)
+
+_OWN: tuple[AnyKind, ...] = (
+    DOCUMENTS,
+    SETTINGS,
+    RULES,
+    DEVICES,
+    ROUTES,
+    SIGNOFFS,
+    MAPPINGS,
+    FILES,
+    ATTACHMENTS,
+    REPORTS,
+    EDITS,
+)
 KINDS = {kind.name: kind for kind in (*ldar_kinds.KINDS, *inventory_kinds.KINDS, *_OWN)}
 IMPORTABLE = {name: kind for name, kind in KINDS.items() if kind.importable}

@@ -1,77 +1,88 @@
 """The records of the LDAR programme."""
 
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 
 from fieldkit.i18n import N_
+from fieldkit.model.clock import surely_after
 from fieldkit.model.columns import is_null
-from fieldkit.model.schema import Check, Field, Kind, choices
+from fieldkit.model.fields import (
+    AREA,
+    BENZENE,
+    CAMERA,
+    CAMPAIGN,
+    DISTANCE,
+    EFFECTIVE,
+    GASES,
+    HOURS,
+    INSTRUMENT,
+    KG_H,
+    LENS,
+    LOCATION,
+    MEDIA,
+    METHANE,
+    NOTE,
+    OGI_FREQUENCIES,
+    OVER_RANGE,
+    PPM,
+    PPM_OR_WORD,
+    REASON,
+    SECTORS,
+    SENSES,
+    SERVICE,
+    SERVICES,
+    STREAM,
+    TAG,
+    TECHNICIAN,
+    TIME,
+    TOC,
+    TYPE,
+    UNIT,
+    VOC,
+    WEIGHT_FRACTION,
+)
+from fieldkit.model.record import Fact, Record, RegisterRow, TaggedFact
+from fieldkit.model.schema import AnyKind, Check, Field, choices, declare
 
-TYPES = choices(
-    N_("valve"), N_("pump"), N_("compressor"), N_("relief valve"), N_("flange"), N_("connector"),
-    N_("open ended line"), N_("sampling"), N_("agitator"), N_("other"),
-)  # fmt: skip
-SERVICES = choices(N_("gas"), N_("light liquid"), N_("heavy liquid"), N_("water oil"))
-SECTORS = choices(N_("refinery"), N_("chemical"), N_("terminal"), N_("production"))
-SENSES = choices(N_("visible"), N_("audible"), N_("odour"), N_("soap"))
-OGI_FREQUENCIES = choices(N_("bimonthly"), N_("twice quarterly"), N_("monthly"))
-SKIPS = choices(N_("not reachable"), N_("not found"), N_("tag missing"), N_("out of service"))
-GASES = choices(N_("methane"), N_("ethane"), N_("propane"), N_("butane"), N_("ethylene"), N_("propylene"))
-
-TAG = Field("tag", N_("Tag"), required=True, refers="components")
-TIME = Field("time", N_("Time"), "time", required=True)
-TYPE = Field("type", N_("Type"), "choice", required=True, choices=TYPES)
-SERVICE = Field("service", N_("Service"), "choice", required=True, choices=SERVICES)
-UNIT = Field("unit", N_("Unit"))
-AREA = Field("area", N_("Area"))
-LOCATION = Field("location", N_("Location"))
-TECHNICIAN = Field("technician", N_("Technician"))
-INSTRUMENT = Field("instrument", N_("Instrument"))
-NOTE = Field("note", N_("Note"))
-STREAM = Field("stream", N_("Stream"), refers="streams")
-CAMERA = Field("camera", N_("Camera"), required=True)
-LENS = Field("lens", N_("Lens"))
-MEDIA = Field("media", N_("Clip"), help=N_("The name or number of the camera's file"))
-EFFECTIVE = Field("effective", N_("Effective from"), "date", help=N_("Empty: it has always held"))
-HOURS = Field("hours", N_("Hours a year"), "number", high=8784, units=("h",))
-PPM = Field("ppm", N_("Reading"), "number", high=1e6, units=("ppm", "ppmv"))
-OVER_RANGE = Field("over_range", N_("Over range"), "bool")
-REASON = Field("reason", N_("Reason"))
-KG_H = Field("kg_h", N_("Rate"), "number", required=True, low=1e-15, high=1000, units=("kg/h",))
-TOC = Field("toc", N_("TOC"), "fraction", help=N_("Empty: 1"))
-VOC = Field("voc", N_("VOC"), "fraction", help=N_("Empty: the TOC less the methane"))
-METHANE = Field("methane", N_("Methane"), "fraction")
-BENZENE = Field("benzene", N_("Benzene"), "fraction")
-DISTANCE = Field("distance_m", N_("Distance"), "number", high=5000, units=("m",))
 COMPOSITION = Check(
     "voc",
     N_("VOC plus methane is more than the TOC. Check the three fractions"),
     lambda t: np.nan_to_num(t["voc"]) + np.nan_to_num(t["methane"]) > np.nan_to_num(t["toc"], nan=1) + 1e-9,
 )
+ACCESS = choices(N_("normal"), N_("difficult"), N_("unsafe"))
+EVENT_NAMES = choices(
+    N_("release"), N_("reset"), N_("maintenance"), N_("replacement"), N_("out of service"), N_("in service")
+)
+TESTS = choices(N_("daily"), N_("drift"), N_("precision"), N_("response"))
+_INCHES = ("in", "inch", "inches", "pollici", '"')
 
-COMPONENTS = Kind(
+
+class Component(RegisterRow):
+    tag: Annotated[str, replace(TAG, refers="")]
+    type: Annotated[str, TYPE]
+    service: Annotated[str, SERVICE]
+    unit: Annotated[str | None, UNIT] = None
+    area: Annotated[str | None, AREA] = None
+    line: Annotated[str | None, Field(N_("Line"))] = None
+    stream: Annotated[str | None, replace(STREAM, help=N_("Empty: all VOC, no methane, not carcinogenic"))] = None
+    pid: Annotated[str | None, Field(N_("P&ID"))] = None
+    location: Annotated[str | None, LOCATION] = None
+    photo: Annotated[str | None, Field(N_("Photo"))] = None
+    size_in: Annotated[float | None, Field(N_("Size"), "size", high=400, units=_INCHES)] = None
+    power_kw: Annotated[float | None, Field(N_("Power"), "number", high=1e5, units=("kW",))] = None
+    access: Annotated[str | None, Field(N_("Access"), "choice", choices=ACCESS)] = None
+    sequence: Annotated[float | None, Field(N_("Walking order"), "number")] = None
+    enrolled: Annotated[str | None, Field(N_("Enrolled"), "date", help=N_("Empty: it has always been there"))] = None
+    removed: Annotated[str | None, Field(N_("Removed"), "date")] = None
+    hours: Annotated[float | None, HOURS] = None
+
+
+COMPONENTS = declare(
+    Component,
     "components",
     N_("Components"),
-    (
-        replace(TAG, refers=""),
-        TYPE,
-        SERVICE,
-        UNIT,
-        AREA,
-        Field("line", N_("Line")),
-        replace(STREAM, help=N_("Empty: all VOC, no methane, not carcinogenic")),
-        Field("pid", N_("P&ID")),
-        LOCATION,
-        Field("photo", N_("Photo")),
-        Field("size_in", N_("Size"), "size", high=400, units=("in", "inch", "inches", "pollici", '"')),
-        Field("power_kw", N_("Power"), "number", high=1e5, units=("kW",)),
-        Field("access", N_("Access"), "choice", choices=choices(N_("normal"), N_("difficult"), N_("unsafe"))),
-        Field("sequence", N_("Walking order"), "number"),
-        Field("enrolled", N_("Enrolled"), "date", help=N_("Empty: it has always been there")),
-        Field("removed", N_("Removed"), "date"),
-        HOURS,
-    ),
     key=("tag",),
     checks=(
         Check(
@@ -82,21 +93,26 @@ COMPONENTS = Kind(
     ),
 )
 
-STREAMS = Kind(
+
+class Stream(RegisterRow):
+    stream: Annotated[str, replace(STREAM, refers="")]
+    toc: Annotated[float | None, TOC] = None
+    voc: Annotated[float | None, VOC] = None
+    methane: Annotated[float | None, METHANE] = None
+    benzene: Annotated[float | None, BENZENE] = None
+    detectable: Annotated[
+        float | None, Field(N_("Detectable"), "fraction", help=N_("The species that an OGI camera sees, summed"))
+    ] = None
+    carcinogenic: Annotated[bool | None, Field(N_("Carcinogenic"), "bool")] = None
+    in_programme: Annotated[bool | None, Field(N_("In programme"), "bool", help=N_("Empty: yes"))] = None
+    response_factor: Annotated[float | None, Field(N_("Response factor"), "number", low=0.001, high=100)] = None
+    effective: Annotated[str | None, EFFECTIVE] = None
+
+
+STREAMS = declare(
+    Stream,
     "streams",
     N_("Streams"),
-    (
-        replace(STREAM, required=True, refers=""),
-        TOC,
-        VOC,
-        METHANE,
-        BENZENE,
-        Field("detectable", N_("Detectable"), "fraction", help=N_("The species that an OGI camera sees, summed")),
-        Field("carcinogenic", N_("Carcinogenic"), "bool"),
-        Field("in_programme", N_("In programme"), "bool", help=N_("Empty: yes")),
-        Field("response_factor", N_("Response factor"), "number", low=0.001, high=100),
-        EFFECTIVE,
-    ),
     key=("stream", "effective"),
     checks=(
         COMPOSITION,
@@ -108,50 +124,53 @@ STREAMS = Kind(
     ),
 )
 
-CONSTITUENTS = Kind(
-    "constituents",
-    N_("Constituents of streams"),
-    (
-        replace(STREAM, required=True),
-        Field("constituent", N_("Constituent"), required=True),
-        Field("fraction", N_("Weight fraction"), "fraction", required=True),
-        EFFECTIVE,
-    ),
-    key=("stream", "constituent", "effective"),
+
+class Constituent(RegisterRow):
+    stream: Annotated[str, STREAM]
+    constituent: Annotated[str, Field(N_("Constituent"))]
+    fraction: Annotated[float, WEIGHT_FRACTION]
+    effective: Annotated[str | None, EFFECTIVE] = None
+
+
+CONSTITUENTS = declare(
+    Constituent, "constituents", N_("Constituents of streams"), key=("stream", "constituent", "effective")
 )
 
-UNITS = Kind(
-    "units",
-    N_("Units"),
-    (
-        replace(UNIT, required=True),
-        Field("ogi_frequency", N_("OGI frequency"), "choice", choices=OGI_FREQUENCIES, help=N_("Empty: Method 21")),
-        Field("next_shutdown", N_("Next shutdown"), "date"),
-        EFFECTIVE,
-    ),
-    key=("unit", "effective"),
-)
 
-READINGS = Kind(
+class PlantUnit(RegisterRow):
+    unit: Annotated[str, UNIT]
+    ogi_frequency: Annotated[
+        str | None, Field(N_("OGI frequency"), "choice", choices=OGI_FREQUENCIES, help=N_("Empty: Method 21"))
+    ] = None
+    next_shutdown: Annotated[str | None, Field(N_("Next shutdown"), "date")] = None
+    effective: Annotated[str | None, EFFECTIVE] = None
+
+
+UNITS = declare(PlantUnit, "units", N_("Units"), key=("unit", "effective"))
+
+
+class Reading(TaggedFact):
+    tag: Annotated[str, TAG]
+    time: Annotated[float, TIME]
+    ppm: Annotated[float | None, PPM_OR_WORD] = None
+    over_range: Annotated[bool | None, OVER_RANGE] = None
+    reason: Annotated[str | None, Field(N_("Why no reading"))] = None
+    background: Annotated[float | None, replace(PPM, label=N_("Background"))] = None
+    sensory: Annotated[str | None, Field(N_("Sensory leak"), "choice", choices=SENSES)] = None
+    technician: Annotated[str | None, TECHNICIAN] = None
+    instrument: Annotated[str | None, INSTRUMENT] = None
+    campaign: Annotated[str | None, CAMPAIGN] = None
+    note: Annotated[str | None, NOTE] = None
+    seconds: Annotated[float | None, Field(N_("Seconds sampled"), "number", high=86400, units=("s",))] = None
+    dwell: Annotated[float | None, Field(N_("Seconds at the maximum"), "number", internal=True)] = None
+    typed: Annotated[bool | None, Field(N_("Typed by hand"), "bool", internal=True)] = None
+    route: Annotated[str | None, Field(N_("Route"), internal=True)] = None
+
+
+READINGS = declare(
+    Reading,
     "readings",
     N_("Readings"),
-    (
-        TAG,
-        TIME,
-        replace(PPM, type="ppm", help=N_(">10000 is over range. A word is kept as the reason for no reading")),
-        OVER_RANGE,
-        replace(REASON, label=N_("Why no reading")),
-        Field("background", N_("Background"), "number", high=1e6, units=("ppm", "ppmv")),
-        Field("sensory", N_("Sensory leak"), "choice", choices=SENSES),
-        TECHNICIAN,
-        INSTRUMENT,
-        Field("campaign", N_("Campaign")),
-        NOTE,
-        Field("seconds", N_("Seconds sampled"), "number", high=86400, units=("s",)),
-        Field("dwell", N_("Seconds at the maximum"), "number", internal=True),
-        Field("typed", N_("Typed by hand"), "bool", internal=True),
-        Field("route", N_("Route"), internal=True),
-    ),
     subject="tag",
     checks=(
         Check(
@@ -162,20 +181,23 @@ READINGS = Kind(
     ),
 )
 
-REPAIRS = Kind(
+
+class Repair(RegisterRow):
+    tag: Annotated[str, TAG]
+    started: Annotated[float | None, Field(N_("Started"), "time")] = None
+    finished: Annotated[float | None, Field(N_("Finished"), "time")] = None
+    action: Annotated[str | None, Field(N_("Action"))] = None
+    work_order: Annotated[str | None, Field(N_("Work order"))] = None
+    leak_point: Annotated[str | None, Field(N_("Leak point"))] = None
+    delay_until: Annotated[str | None, Field(N_("Delayed until"), "date")] = None
+    delay_reason: Annotated[str | None, Field(N_("Reason for delay"))] = None
+    component: Annotated[str, Field("", internal=True)] = ""  # its `entity`
+
+
+REPAIRS = declare(
+    Repair,
     "repairs",
     N_("Repairs"),
-    (
-        TAG,
-        Field("started", N_("Started"), "time"),
-        Field("finished", N_("Finished"), "time"),
-        Field("action", N_("Action")),
-        Field("work_order", N_("Work order")),
-        Field("leak_point", N_("Leak point")),
-        Field("delay_until", N_("Delayed until"), "date"),
-        Field("delay_reason", N_("Reason for delay")),
-        Field("component", "", internal=True),
-    ),
     key=("component", "started", "delay_until"),
     checks=(
         Check(
@@ -191,71 +213,77 @@ REPAIRS = Kind(
         Check(
             "finished",
             N_("it finishes before it starts. Check both dates"),
-            # A date with no time of day is stored as noon, and stands for the whole day.
-            lambda t: t["started"] - t["finished"] > np.where((t["started"] + t["finished"]) % 1 > 0, 43200, 0),
+            lambda t: surely_after(t["started"], t["finished"]),
         ),
     ),
 )
 
-EVENT_NAMES = choices(
-    N_("release"), N_("reset"), N_("maintenance"), N_("replacement"), N_("out of service"), N_("in service")
-)
-EVENTS = Kind(
-    "events",
-    N_("Events"),
-    (TAG, TIME, Field("event", N_("Event"), "choice", required=True, choices=EVENT_NAMES), NOTE),
-    subject="tag",
-)
 
-DOWNTIME = Kind(
+class Event(TaggedFact):
+    tag: Annotated[str, TAG]
+    time: Annotated[float, TIME]
+    event: Annotated[str, Field(N_("Event"), "choice", choices=EVENT_NAMES)]
+    note: Annotated[str | None, NOTE] = None
+
+
+EVENTS = declare(Event, "events", N_("Events"), subject="tag")
+
+
+class Downtime(RegisterRow):
+    unit: Annotated[str, replace(UNIT, refers="units")]
+    start: Annotated[float, Field(N_("Start"), "time")]
+    end: Annotated[float, Field(N_("End"), "time", help=N_("A date with no time of day means that day's start"))]
+
+
+DOWNTIME = declare(
+    Downtime,
     "downtime",
     N_("Unit downtime"),
-    (
-        replace(UNIT, required=True, refers="units"),
-        Field("start", N_("Start"), "time", required=True),
-        Field("end", N_("End"), "time", required=True, help=N_("A date with no time of day means that day's start")),
-    ),
     key=("unit", "start"),
     checks=(Check("end", N_("it does not end after it starts. Check both dates"), lambda t: t["end"] <= t["start"]),),
 )
 
-TESTS = choices(N_("daily"), N_("drift"), N_("precision"), N_("response"))
-CALIBRATIONS = Kind(
-    "calibrations",
-    N_("Calibrations"),
-    (
-        replace(INSTRUMENT, required=True),
-        TIME,
-        Field("test", N_("Test"), "choice", required=True, choices=TESTS),
-        replace(PPM, name="gas_ppm", label=N_("Gas"), help=N_("0 for zero air")),
-        replace(PPM, name="reading_ppm", low=-1000),
-        Field("seconds", N_("Seconds"), "number", high=3600, units=("s",)),
-        TECHNICIAN,
-        Field("cylinder", N_("Cylinder")),
-        Field("cylinder_expiry", N_("Cylinder expiry"), "date"),
-    ),
-    subject="instrument",
-)
 
-OGI_CHECKS = Kind(
+class Calibration(Fact):
+    instrument: Annotated[str, INSTRUMENT]
+    time: Annotated[float, TIME]
+    test: Annotated[str, Field(N_("Test"), "choice", choices=TESTS)]
+    gas_ppm: Annotated[float | None, replace(PPM, label=N_("Gas"), help=N_("0 for zero air"))] = None
+    reading_ppm: Annotated[float | None, replace(PPM, low=-1000)] = None
+    seconds: Annotated[float | None, Field(N_("Seconds"), "number", high=3600, units=("s",))] = None
+    technician: Annotated[str | None, TECHNICIAN] = None
+    cylinder: Annotated[str | None, Field(N_("Cylinder"))] = None
+    cylinder_expiry: Annotated[str | None, Field(N_("Cylinder expiry"), "date")] = None
+
+
+CALIBRATIONS = declare(Calibration, "calibrations", N_("Calibrations"), subject="instrument")
+
+
+class OgiCheck(Fact):
+    time: Annotated[float, TIME]
+    camera: Annotated[str, CAMERA]
+    lens: Annotated[str | None, LENS] = None
+    gas: Annotated[str, Field(N_("Gas"), "choice", choices=GASES)]
+    purity: Annotated[float, Field(N_("Purity"), "number", low=1.01, high=100, units=("%",))]
+    flow_g_h: Annotated[float | None, Field(N_("Mass flow"), "number", low=1e-6, high=1e5, units=("g/h",))] = None
+    flow_l_min: Annotated[float | None, Field(N_("Volume flow"), "number", low=1e-6, high=1e4, units=("L/min",))] = None
+    distance_m: Annotated[float, DISTANCE]
+    seen: Annotated[bool, Field(N_("Plume seen"), "bool")]
+    procedure: Annotated[int | None, Field(N_("Procedure"), "integer", low=1, high=2, help=N_("Empty: 2"))] = None
+    reference_c: Annotated[
+        float | None, Field(N_("Meter's reference"), "number", low=-50, high=60, units=("°C",), help=N_("Empty: 20"))
+    ] = None
+    reference_kpa: Annotated[
+        float | None, Field(N_("Meter's reference pressure"), "number", low=50, high=200, units=("kPa",))
+    ] = None
+    media: Annotated[str | None, MEDIA] = None
+    technician: Annotated[str | None, TECHNICIAN] = None
+
+
+OGI_CHECKS = declare(
+    OgiCheck,
     "ogi-checks",
     N_("OGI daily checks"),
-    (
-        TIME,
-        CAMERA,
-        LENS,
-        Field("gas", N_("Gas"), "choice", required=True, choices=GASES),
-        Field("purity", N_("Purity"), "number", required=True, low=1.01, high=100, units=("%",)),
-        Field("flow_g_h", N_("Mass flow"), "number", low=1e-6, high=1e5, units=("g/h",)),
-        Field("flow_l_min", N_("Volume flow"), "number", low=1e-6, high=1e4, units=("L/min",)),
-        replace(DISTANCE, required=True),
-        Field("seen", N_("Plume seen"), "bool", required=True),
-        Field("procedure", N_("Procedure"), "integer", low=1, high=2, help=N_("Empty: 2")),
-        Field("reference_c", N_("Meter's reference"), "number", low=-50, high=60, units=("°C",), help=N_("Empty: 20")),
-        Field("reference_kpa", N_("Meter's reference pressure"), "number", low=50, high=200, units=("kPa",)),
-        MEDIA,
-        TECHNICIAN,
-    ),
     subject="camera",
     checks=(
         Check(
@@ -266,22 +294,27 @@ OGI_CHECKS = Kind(
     ),
 )
 
-OGI = Kind(
+
+class OgiObservation(TaggedFact):
+    time: Annotated[float, TIME]
+    camera: Annotated[str, CAMERA]
+    lens: Annotated[str | None, LENS] = None
+    distance_m: Annotated[float | None, DISTANCE] = None
+    distance_ft: Annotated[float | None, Field(N_("Distance in feet"), "number", high=15000, units=("ft",))] = None
+    tag: Annotated[str | None, TAG] = None
+    leak: Annotated[bool | None, Field(N_("Leak"), "bool")] = None
+    unit: Annotated[
+        str | None, replace(UNIT, refers="units", help=N_("With no tag: all of the unit, or of its area, was surveyed"))
+    ] = None
+    area: Annotated[str | None, AREA] = None
+    media: Annotated[str | None, MEDIA] = None
+    technician: Annotated[str | None, TECHNICIAN] = None
+
+
+OGI = declare(
+    OgiObservation,
     "ogi",
     N_("OGI surveys"),
-    (
-        TIME,
-        CAMERA,
-        LENS,
-        DISTANCE,
-        Field("distance_ft", N_("Distance in feet"), "number", high=15000, units=("ft",)),
-        replace(TAG, required=False),
-        Field("leak", N_("Leak"), "bool"),
-        replace(UNIT, refers="units", help=N_("With no tag: all of the unit, or of its area, was surveyed")),
-        AREA,
-        MEDIA,
-        TECHNICIAN,
-    ),
     subject="tag",
     checks=(
         Check(
@@ -297,65 +330,72 @@ OGI = Kind(
     ),
 )
 
-BAGGING = Kind(
-    "bagging",
-    N_("Bagging data"),
-    (TYPE, SERVICE, replace(PPM, required=True, low=0.001), KG_H, Field("time", "", "time", internal=True)),
-    subject="type",
-)
 
-FACTORS = Kind(
-    "factors",
-    N_("The site's own factors"),
-    (
-        TYPE,
-        replace(SERVICE, choices=SERVICES | choices(N_("all"))),
-        KG_H,
-        Field("source", N_("Source"), required=True),
-        Field("sector", N_("Sector"), "choice", choices=SECTORS),
-    ),
-    key=("type", "service", "sector"),
-)
+class BaggingPair(Fact):
+    type: Annotated[str, TYPE]
+    service: Annotated[str, SERVICE]
+    ppm: Annotated[float, replace(PPM, low=0.001)]
+    kg_h: Annotated[float, KG_H]
+    time: Annotated[float, Field("", "time", internal=True)] = 0  # every fact has a time; these are all at zero
 
-NOTES = Kind("notes", N_("Notes"), (TAG, TIME, replace(NOTE, required=True), TECHNICIAN), subject="tag")
 
-UNTAGGED = Kind(
-    "untagged",
-    N_("Untagged components"),
-    (
-        UNIT,
-        TIME,
-        replace(LOCATION, required=True),
-        replace(TYPE, required=False),
-        PPM,
-        TECHNICIAN,
-        OVER_RANGE,
-        INSTRUMENT,
-    ),
-    subject="unit",
-)
+BAGGING = declare(BaggingPair, "bagging", N_("Bagging data"), subject="type")
 
-# Read for one calculation, and never stored.
-ESTIMATE = Kind(
-    "estimate",
-    N_("Counts for an estimate"),
-    (
-        TYPE,
-        SERVICE,
-        Field("count", N_("Count"), "integer", help=N_("Empty: 1")),
-        READINGS["ppm"],
-        OVER_RANGE,
-        replace(REASON, internal=True),
-        replace(HOURS, help=N_("Empty: 8760")),
-        UNIT,
-        TOC,
-        VOC,
-        METHANE,
-    ),
-    checks=(COMPOSITION,),
-)
 
-KINDS = (
+class OwnFactor(RegisterRow):
+    type: Annotated[str, TYPE]
+    service: Annotated[str, replace(SERVICE, choices=SERVICES | choices(N_("all")))]
+    kg_h: Annotated[float, KG_H]
+    source: Annotated[str, Field(N_("Source"))]
+    sector: Annotated[str | None, Field(N_("Sector"), "choice", choices=SECTORS)] = None
+
+
+FACTORS = declare(OwnFactor, "factors", N_("The site's own factors"), key=("type", "service", "sector"))
+
+
+class Note(TaggedFact):
+    tag: Annotated[str, TAG]
+    time: Annotated[float, TIME]
+    note: Annotated[str, NOTE]
+    technician: Annotated[str | None, TECHNICIAN] = None
+
+
+NOTES = declare(Note, "notes", N_("Notes"), subject="tag")
+
+
+class Untagged(Fact):
+    unit: Annotated[str | None, UNIT] = None
+    time: Annotated[float, TIME]
+    location: Annotated[str, LOCATION]
+    type: Annotated[str | None, TYPE] = None
+    ppm: Annotated[float | None, PPM] = None
+    technician: Annotated[str | None, TECHNICIAN] = None
+    over_range: Annotated[bool | None, OVER_RANGE] = None
+    instrument: Annotated[str | None, INSTRUMENT] = None
+
+
+UNTAGGED = declare(Untagged, "untagged", N_("Untagged components"), subject="unit")
+
+
+class Count(Record):
+    """Read for one estimate, and never stored."""
+
+    type: Annotated[str, TYPE]
+    service: Annotated[str, SERVICE]
+    count: Annotated[int | None, Field(N_("Count"), "integer", help=N_("Empty: 1"))] = None
+    ppm: Annotated[float | None, PPM_OR_WORD] = None
+    over_range: Annotated[bool | None, OVER_RANGE] = None
+    reason: Annotated[str | None, replace(REASON, internal=True)] = None
+    hours: Annotated[float | None, replace(HOURS, help=N_("Empty: 8760"))] = None
+    unit: Annotated[str | None, UNIT] = None
+    toc: Annotated[float | None, TOC] = None
+    voc: Annotated[float | None, VOC] = None
+    methane: Annotated[float | None, METHANE] = None
+
+
+ESTIMATE = declare(Count, "estimate", N_("Counts for an estimate"), checks=(COMPOSITION,))
+
+KINDS: tuple[AnyKind, ...] = (
     COMPONENTS, STREAMS, CONSTITUENTS, UNITS, READINGS, REPAIRS, EVENTS, DOWNTIME, CALIBRATIONS, OGI_CHECKS, OGI,
     BAGGING, FACTORS, NOTES, UNTAGGED,
 )  # fmt: skip

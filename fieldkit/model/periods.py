@@ -8,7 +8,7 @@ from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_, show
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array
-from fieldkit.model.ldar_kinds import OGI_FREQUENCIES
+from fieldkit.model.fields import OGI_FREQUENCIES
 from fieldkit.model.schema import choices
 
 HALF_MONTHS = {"monthly": 2, "twice-quarterly": 3, "bimonthly": 4, "quarterly": 6, "semiannual": 12, "annual": 24}

@@ -1,24 +1,25 @@
 """How a kind of record is declared. Its table, hashed form, sheet, form and export all follow from this."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from gettext import gettext as _
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from fieldkit.model.columns import Array, Row, Table, texts
+from fieldkit.model.record import Record
 
+R = TypeVar("R", bound=Record)
+_R_co = TypeVar("_R_co", bound=Record, covariant=True)  # so that every kind is also an `AnyKind`
 FieldType = Literal["text", "choice", "date", "number", "integer", "fraction", "size", "ppm", "bool", "time", "month"]
 
 
 @dataclass(frozen=True)
 class Field:
-    name: str
     label: str
     type: FieldType = "text"
-    required: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)  # the stored word, and its label
     low: float = 0.0
     high: float = 1e12
@@ -26,6 +27,9 @@ class Field:
     refers: str = ""  # the kind that must define this value
     internal: bool = False  # filled in by the product, so it has no column in a sheet
     help: str = ""
+    # `declare` fills these two in, from the attribute that the field annotates.
+    name: str = ""
+    required: bool = False
 
     @property
     def is_text(self) -> bool:
@@ -78,11 +82,12 @@ class Check(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
-    """A fact has a `subject` and a time, and equal ones count once. A register row has a `key`, and is edited."""
+class Kind(Generic[_R_co]):
+    """A kind of fact has a `subject`, the field that says whom it is about. A kind of register row has a `key`."""
 
     name: str
     label: str
+    record_type: type[_R_co]
     fields: tuple[Field, ...]
     key: tuple[str, ...] = ()
     subject: str = ""
@@ -96,8 +101,8 @@ class Kind:
     @cached_property
     def by_name(self) -> dict[str, Field]:
         """Every stored column: the declared fields, and the one that identifies a row."""
-        extra = [Field("entity", "", internal=True)] if self.key else []
-        extra += [Field("nth", "", "integer", internal=True)] if self.subject else []
+        extra = [Field("", name="entity", internal=True)] if self.key else []
+        extra += [Field("", "integer", name="nth", internal=True)] if self.subject else []
         return {item.name: item for item in (*self.fields, *extra)}
 
     @property
@@ -115,11 +120,48 @@ class Kind:
         columns = [list(map(self[name].load, table[name].tolist())) for name in names]
         return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
+    def records(self, table: Table) -> list[_R_co]:
+        """A field that the table lacks is None. The table's `id`s are kept."""
+        blank: Row = dict.fromkeys(item.name for item in self.fields)
+        rows = [blank | row for row in self.rows(table)]
+        if "id" in table:
+            for row, number in zip(rows, table["id"].tolist(), strict=True):
+                row["id"] = number
+        return [self.record_type(**row) for row in rows]
+
+    def values(self, record: Record) -> Row:
+        """The stored fields that the record was given, by name, for code that serves every kind."""
+        return {name: value for name, value in vars(record).items() if name in self.by_name}
+
     def entity(self, row: Row) -> str:
         """A register row's identity, from its key."""
         parts = (self[name].load(row.get(name)) for name in self.key)
         words = ("" if part is None else str(part).replace("\\", "\\\\").replace("|", "\\|") for part in parts)
         return "|".join(words) or "-"
+
+
+AnyKind = Kind[Record]
+
+
+def declare(
+    record_type: type[R],
+    name: str,
+    label: str,
+    *,
+    key: tuple[str, ...] = (),
+    subject: str = "",
+    checks: tuple[Check, ...] = (),
+    importable: bool = True,
+) -> Kind[R]:
+    """The kind whose fields are the class's attributes, each `Annotated` with a Field.
+
+    An attribute with no default is required.
+    """
+    fields = tuple(
+        replace(annotation.__metadata__[0], name=attribute, required=attribute not in vars(record_type))
+        for attribute, annotation in record_type.__annotations__.items()
+    )
+    return Kind(name, label, record_type, fields, key=key, subject=subject, checks=checks, importable=importable)
 
 
 def choices(*words: str) -> dict[str, str]:

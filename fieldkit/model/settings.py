@@ -1,6 +1,6 @@
 """A site's settings. They are records, so that the field and the office reach the same figures."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from fieldkit.i18n import N_
@@ -42,3 +42,6 @@ class Settings:
     repeat_ppm: float = _setting(50, N_("repeated-values: this far above background"))
     under_share: float = _setting(0.10, N_("just-under: the band below the threshold, as a share of it"), 0.01, 0.5)
     chance: float = _setting(0.0001, N_("just-under, few-leaks: how unlikely by chance"), 1e-300, 0.5)
+
+
+SETTING_FIELDS = {item.name: item for item in fields(Settings)}

@@ -1,7 +1,6 @@
 """Is this computer ready for the field?"""
 
 import shutil
-import sqlite3
 from datetime import datetime
 from gettext import gettext as _
 from pathlib import Path
@@ -9,9 +8,9 @@ from pathlib import Path
 from drivers.analyzers.link import list_ports, unless_it_hangs
 from fieldkit.display.listing import Listing
 from fieldkit.i18n import show, show_number
-from fieldkit.office.sites import location_warning
+from fieldkit.office.locations import location_warning
+from fieldkit.store import engine
 from fieldkit.store.site import Site
-from fieldkit.store.tables import scalar
 from reports.errors import NoPango
 from reports.render import weasyprint
 
@@ -20,7 +19,7 @@ MIN_FREE_BYTES = 1 << 30
 
 
 def clock_warning(site: Site | None, now: float) -> str | None:
-    latest = scalar(site.conn, "SELECT max(entered) FROM head JOIN batch ON hash = head.batch") if site else None
+    latest = site.log.last_entered() if site else None
     if now < EARLIEST or (latest and now < latest - 3600):
         return _("The clock is behind records already made. Set the date and time before you read anything.")
     if latest and now > latest + 400 * 86400:
@@ -50,8 +49,8 @@ def examine(site: Site | None, now: float) -> Listing:
         ),
         (
             "SQLite",
-            sqlite3.sqlite_version,
-            _("Install a newer Python.") if sqlite3.sqlite_version_info < (3, 38) else None,
+            engine.VERSION,
+            _("Install a newer Python.") if engine.IS_TOO_OLD else None,
         ),
         (
             _("Site"),

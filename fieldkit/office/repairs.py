@@ -5,11 +5,12 @@ from gettext import gettext as _
 
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
-from fieldkit.importing.by_hand import check_row, enter, now_text, typed
+from fieldkit.importing.by_hand import enter
+from fieldkit.importing.forms import check_row, now_text, typed
 from fieldkit.model.ldar_kinds import READINGS, REPAIRS
+from fieldkit.model.record import known
 from fieldkit.programme.leaks import latest_leak
 from fieldkit.store.changes import Draft
-from fieldkit.store.records import holder
 from fieldkit.store.site import Site
 
 Step = Callable[[Site, str, dict[str, str]], None]  # the site, the tag, and what was typed
@@ -31,22 +32,23 @@ def start_repair(site: Site, tag: str, values: dict[str, str]) -> None:
 
 def finish_repair(site: Site, tag: str, values: dict[str, str]) -> None:
     """Finishes the repair in hand. With none, the work started and finished at once."""
-    with site.transaction(), site.records(only=[holder(site.conn, tag)]) as records:
+    with site.transaction(), site.records(only=[site.census.holder(tag)]) as records:
         values = {"finished": now_text(records)} | _given(values)
-        where = "component = ? AND started NOT NULL AND finished IS NULL"
-        in_hand = records.rows(REPAIRS, where, records.register["entity"][0])
+        in_hand = [
+            repair for _own, repair in records.repairs() if repair.started is not None and repair.finished is None
+        ]
         if not in_hand:
             enter(site, REPAIRS, {"tag": tag, "started": values["finished"]} | values)
             return
-        row, given = max(in_hand, key=lambda row: row["started"]), typed(records, REPAIRS, values)
-        check_row(REPAIRS, row | given)
+        latest, given = max(in_hand, key=lambda repair: known(repair.started)), typed(records, REPAIRS, values)
+        check_row(REPAIRS, REPAIRS.values(latest) | given)
         draft = Draft(site)
-        draft.edit_row(REPAIRS, row["entity"], given, "")
+        draft.edit_row(REPAIRS, latest.entity, given, reason="")
         draft.save()
 
 
 def delay_repair(site: Site, tag: str, values: dict[str, str]) -> None:
-    with site.transaction(), site.records(only=[holder(site.conn, tag)]) as records:
+    with site.transaction(), site.records(only=[site.census.holder(tag)]) as records:
         leak, day = latest_leak(records), typed(records, REPAIRS, values)["delay_until"]
         if leak is None or leak.closed:
             raise FieldkitError(_('"{tag}" has no open leak to delay.').format(tag=tag))

@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from fieldkit.model.clock import day_of_number, has_time
-from fieldkit.model.columns import runs, time_order
+from fieldkit.model.clock import day_of_number, has_time, time_order
+from fieldkit.model.columns import runs
 from fieldkit.model.periods import half_month
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
@@ -22,7 +22,7 @@ def chronic_emitters(records: Records) -> dict[int, list[date]]:
     days, present, found = plant.clock.days(high["time"]), records.register.present(records.today), {}
     for run in runs(high["component"]):
         component = int(high["component"][run.start])
-        replaced = [e["time"] for e in plant.events.get(component, ()) if e["event"] == "replacement"]
+        replaced = [e.time for e in plant.events.get(component, ()) if e.event == "replacement"]
         quarters: dict[int, date] = {}
         for time, ppm, number in zip(high["time"][run], high["ppm"][run], days[run].tolist(), strict=True):
             day = day_of_number(number)

@@ -7,10 +7,12 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.i18n import N_, show
-from fieldkit.model.clock import day_number, day_of_number, has_time
-from fieldkit.model.columns import Array, Coded, ends, group, starts, time_order
-from fieldkit.model.ldar_kinds import SKIPS
+from fieldkit.model.clock import day_number, day_of_number, has_time, time_order
+from fieldkit.model.columns import Array, Coded, ends, group, starts
+from fieldkit.model.fields import SKIPS
+from fieldkit.model.ldar_kinds import Reading
 from fieldkit.model.periods import FREQUENCIES, Period, half_months
+from fieldkit.model.record import known
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.reduction import attempts, duties, ladders, routine_readings
@@ -37,7 +39,7 @@ class Due:
     reason: Coded
 
 
-def _latest(records: Records, facts: Facts) -> Array:
+def _latest(records: Records, facts: Facts[Reading]) -> Array:
     last = np.full(len(records.register), -np.inf)
     np.maximum.at(last, facts["component"], facts["time"])
     return last
@@ -88,7 +90,7 @@ def _routine(
     if duty:
         frequency, why = _why(records, duty, unit, unsettled)
     else:
-        frequency = plant.unit(unit, records.today)["ogi_frequency"]
+        frequency = known(plant.unit(unit, records.today).ogi_frequency)
         why = _("unit {unit} is surveyed by OGI").format(unit=unit) + f" ({plant.rules.at(records.today).ogi.source})"
     read = last != _NEVER
     day = day_of_number(last if read else since)
@@ -109,13 +111,13 @@ def _routine(
 def _prompt(records: Records) -> dict[int, tuple[date, str]]:
     """Readings that an event or a repair calls for, and that have not been taken."""
     plant, found = records.once(Plant), dict[int, tuple[date, str]]()
-    events = [(c, e["time"], e["event"]) for c, rows in plant.events.items() for e in rows if e["event"] in _AFTER]
+    events = [(c, e.time, e.event) for c, rows in plant.events.items() for e in rows if e.event in _AFTER]
     events += [(component, time, "maintenance") for component, time in records.once(schedule).maintenance]
     last = _latest(records, plant.readings) if events else np.zeros(0)
     for component, time, event in sorted(events, key=lambda event: event[1:], reverse=True):
         day = plant.clock.day(time)
         rules, at_once = plant.rules.at(day), event in ("release", "reset")
-        seen = max([last[component], *(survey.row["time"] for survey in records.once(Surveys).of(component))])
+        seen = max([last[component], *(survey.record.time for survey in records.once(Surveys).of(component))])
         done = np.isfinite(seen) and (
             seen >= time if has_time(seen) and has_time(time) else plant.clock.day(seen) >= day
         )
@@ -135,10 +137,10 @@ def _prompt(records: Records) -> dict[int, tuple[date, str]]:
 def _beginnings(records: Records, by_camera: Array) -> Array:
     """The day from which a component that was never read is owed a reading."""
     plant, surveys = records.once(Plant), records.once(Surveys)
-    first = min([plant.readings["time"].min(initial=np.inf), *(survey.row["time"] for survey in surveys.all[:1])])
+    first = min([plant.readings["time"].min(initial=np.inf), *(survey.record.time for survey in surveys.all[:1])])
     since = records.register.days("enrolled", day_number(plant.clock.day(first) if first < np.inf else records.today))
     switched = records.register["unit"].map(
-        lambda unit: day_number(date.fromisoformat(plant.unit(unit, records.today).get("effective") or "1900-01-01"))
+        lambda unit: day_number(date.fromisoformat(plant.unit(unit, records.today).effective or "1900-01-01"))
     )
     return np.where(by_camera, np.maximum(since, switched), since).astype(np.int64)
 
@@ -178,11 +180,11 @@ def next_due(records: Records) -> Due:
     tried = records.once(attempts)
     tried = tried.take((tried["time"] > last[tried["component"]]) & (answer[tried["component"]] >= 0))
     tried = tried.take(np.lexsort((tried.coded("reason").text().astype(str), tried["time"], tried["component"])))
-    for row in tried.take(ends(tried["component"])).rows():
-        due, _frequency, why = answers[answer[row["component"]]]
-        excuse = _(SKIPS[row["reason"]]) if row["reason"] in SKIPS else row["reason"]
-        tried_on = _("tried {day}: {reason}").format(day=show(plant.clock.day(row["time"])), reason=excuse)
-        replace(row["component"], due, f"{why}; {tried_on}")
+    for attempt in tried.take(ends(tried["component"])).records():
+        due, _frequency, why = answers[answer[attempt.component]]
+        excuse = _(SKIPS[attempt.reason]) if attempt.reason in SKIPS else attempt.reason
+        tried_on = _("tried {day}: {reason}").format(day=show(plant.clock.day(attempt.time)), reason=excuse)
+        replace(attempt.component, due, f"{why}; {tried_on}")
     rows = np.flatnonzero(answer >= 0)
     days = np.array([day_number(item[0]) for item in answers], np.int64)[answer[rows]]
     return Due(rows, days, *(Coded(answer[rows], [str(item[part]) for item in answers]) for part in (1, 2)))

@@ -5,8 +5,8 @@ from datetime import date
 from gettext import gettext as _
 
 from fieldkit.i18n import N_, show, show_number
-from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import SENSES
+from fieldkit.model.fields import SENSES
+from fieldkit.model.ldar_kinds import Repair
 from fieldkit.model.schema import choices
 from fieldkit.programme.calendar import WorkCalendar
 from fieldkit.programme.rules import Rules
@@ -20,7 +20,7 @@ URGENCY = {
 MISSED = choices(N_("start"), N_("finish"), N_("delay"), N_("recheck"))
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, kw_only=True)
 class Leak:
     component: int
     tag: str
@@ -44,7 +44,7 @@ class Leak:
     finished: date | None = None
     finishes: list[date] = field(default_factory=list)
     rechecks: list[tuple[date, date]] = field(default_factory=list)  # when each was due, and when it was made
-    repairs: list[Row] = field(default_factory=list)
+    repairs: list[Repair] = field(default_factory=list)
     delay_until: date | None = None
     delay_reason: str | None = None
     closed: date | None = None

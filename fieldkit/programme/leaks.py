@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fieldkit.model.clock import DAY, day_of_number, has_time
-from fieldkit.model.columns import Array, Row, runs, time_order
-from fieldkit.model.ldar_kinds import OGI, REPAIRS
+from fieldkit.model.clock import day_of_number, has_time, time_order
+from fieldkit.model.columns import Array, runs
+from fieldkit.model.ldar_kinds import OGI, Reading, Repair
 from fieldkit.programme.chronic import chronic_emitters
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.plant import Plant, Terms
@@ -30,7 +30,7 @@ class Step(NamedTuple):
     seen_by: str = ""
     ppm: float | None = None
     over_range: bool = False
-    source: Any = None  # the id of a reading or survey, or a repair's row
+    source: Any = None  # the id of a reading or survey, or a Repair
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Schedule:
 def _in_order(steps: list[Step]) -> list[Step]:
     """Where times of day are missing, a day runs: failing reading, repair, passing reading."""
     steps.sort(key=_MOMENT)
-    if not any([step.time % 1 for step in steps]):  # noqa: C419 - quicker, for thousands of short lists
+    if all(has_time(step.time) for step in steps):
         return steps
     ordered = []
     for _day, same_day in groupby(steps, key=lambda step: step.day):
@@ -129,9 +129,23 @@ class _Follower:
         urgency = self._urgency(step, terms)
         start_by = day if urgency else terms.start_by
         self.open = Leak(
-            index, self.tag, step.time, day, step.ppm, step.over_range, step.seen_by, terms.thresholds.item(index),
-            terms.rules, urgency, start_by, start_by, step.seen_by != "ppm", day, step.ppm, step.over_range,
-        )  # fmt: skip
+            component=index,
+            tag=self.tag,
+            time=step.time,
+            found=day,
+            ppm=step.ppm,
+            over_range=step.over_range,
+            seen_by=step.seen_by,
+            threshold=terms.thresholds.item(index),
+            rules=terms.rules,
+            urgency=urgency,
+            start_by=start_by,
+            finish_by=start_by,
+            needs_repair=step.seen_by != "ppm",
+            last_failed=day,
+            last_ppm=step.ppm,
+            last_over_range=step.over_range,
+        )
         self.open.set_finish(plant.calendar)
         self.leaks.append(self.open)
 
@@ -165,65 +179,56 @@ def _unit_is_carcinogenic(records: Records, unit: str, day: date) -> bool:
     return records.once(Plant).unit_is_carcinogenic(unit, day)
 
 
-def _repairs(records: Records) -> dict[int, list[Row]]:
-    if records.only is None:
-        sql = "SELECT r.entity, c.id FROM now_repairs r JOIN now_components c ON c.entity = r.component"
-        ids = dict(records.conn.execute(sql))
-        rows = records.rows(REPAIRS)
-        owners = records.register.position(np.array([ids.get(row["entity"], -1) for row in rows], np.int64)).tolist()
-        pairs = list(zip(owners, rows, strict=True))
-    else:
-        entities = records.register["entity"].text().tolist()
-        pairs = [
-            (i, row) for i, entity in enumerate(entities) for row in records.rows(REPAIRS, "component = ?", entity)
-        ]
+def _repairs(records: Records) -> dict[int, list[Repair]]:
+    """By component, as they stood at the records' cut-off."""
     found = defaultdict(list)
-    for component, row in pairs:
-        if component >= 0 and (row["started"] or 0) < records.cutoff:
-            found[component].append(row | ({} if (row["finished"] or 0) < records.cutoff else {"finished": None}))
+    for component, repair in records.repairs():
+        if (repair.started or 0) < records.cutoff:
+            is_finished_by_then = (repair.finished or 0) < records.cutoff
+            found[component].append(repair if is_finished_by_then else repair.changed(finished=None))
     return found
 
 
-def _other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Row]) -> list[Step]:
+def _other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Repair]) -> list[Step]:
     clock, steps = plant.clock, list[Step]()
     for survey in surveys.of(component):
         steps.append(
             Step(
-                survey.row["time"], FAIL if survey.row["leak"] else PASS, 1, survey.day, "ogi", source=survey.row["id"]
+                survey.record.time, FAIL if survey.record.leak else PASS, 1, survey.day, "ogi", source=survey.record.id
             )
         )
     work = list(repairs)
     for event in plant.events.get(component, ()):
-        if event["event"] == "release":
-            steps.append(Step(event["time"], RELEASE, 0, clock.day(event["time"])))
-        elif event["event"] == "replacement":
-            work.append({"started": event["time"], "finished": event["time"], "action": None, "work_order": None})
-    for row in work:
-        for what, name in ((START, "started"), (FINISH, "finished")):
-            if row[name] is not None:
-                steps.append(Step(row[name], what, 0, clock.day(row[name]), source=row))
+        if event.event == "release":
+            steps.append(Step(event.time, RELEASE, 0, clock.day(event.time)))
+        elif event.event == "replacement":
+            work.append(Repair(tag=event.tag, started=event.time, finished=event.time))
+    for repair in work:
+        for what, time in ((START, repair.started), (FINISH, repair.finished)):
+            if time is not None:
+                steps.append(Step(time, what, 0, clock.day(time), source=repair))
     if (removed := plant.register["removed"][component]) and date.fromisoformat(removed) <= plant.records.today:
         day = date.fromisoformat(removed)
-        steps.append(Step(clock.start(day + DAY) - 0.5, REMOVAL, 0, day))
+        steps.append(Step(clock.undated_end(day), REMOVAL, 0, day))
     return steps
 
 
-def _delay(records: Records, component: int, leaks: list[Leak], repairs: list[Row]) -> None:
-    for row in sorted((row for row in repairs if row["delay_until"]), key=lambda row: row["delay_until"]):
-        until = date.fromisoformat(row["delay_until"])
-        if row["started"] is not None:
-            owners = [leak for leak in leaks if any(row is own for own in leak.repairs)]
+def _delay(records: Records, component: int, leaks: list[Leak], repairs: list[Repair]) -> None:
+    delays = [(date.fromisoformat(repair.delay_until), repair) for repair in repairs if repair.delay_until]
+    for until, repair in sorted(delays, key=itemgetter(0)):
+        if repair.started is not None:
+            owners = [leak for leak in leaks if any(repair is own for own in leak.repairs)]
         else:
             owners = [leak for leak in leaks if leak.found <= until][-1:]
             if records.as_of and until > records.as_of:
                 # The delay may belong to a leak that had not been found yet.
-                whole = Records(records.conn, records.now, None, [int(records.register.ids[component])])
+                whole = records.whole_life_of(component)
                 owners = [] if any(records.as_of < later.found <= until for later in schedule(whole).leaks) else owners
         for leak in owners:
-            leak.delay_until, leak.delay_reason = until, row["delay_reason"]
+            leak.delay_until, leak.delay_reason = until, repair.delay_reason
 
 
-def _telling(plant: Plant, readings: Facts, leaking: Array, eventful: set[int]) -> Array:
+def _telling(plant: Plant, readings: Facts[Reading], leaking: Array, eventful: set[int]) -> Array:
     """Where there are only readings, all that count are the leaks and the first passes after each."""
     component, days = readings["component"], plant.clock.days(readings["time"])
     last_leak = np.maximum.accumulate(np.where(leaking, np.arange(len(days)), 0))
@@ -237,7 +242,7 @@ def schedule(records: Records) -> Schedule:
     readings, repairs = plant.readings, _repairs(records)
     leaking = plant.leaking(readings)
     # Components with more in their story than readings.
-    eventful = {c for c, found in surveys.tagged.items() if any(survey.row["leak"] for survey in found)} | set(repairs)
+    eventful = {c for c, found in surveys.tagged.items() if any(survey.record.leak for survey in found)} | set(repairs)
     involved = np.zeros(len(records.register), bool)
     involved[readings["component"][leaking]] = involved[list(eventful)] = True
     rows = np.flatnonzero(involved[readings["component"]])

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from gettext import gettext as _
 
 from fieldkit.i18n import show_number
-from fieldkit.model.columns import Row
+from fieldkit.model.ldar_kinds import OgiCheck
+from fieldkit.model.record import known
 from fieldkit.programme.rules import OgiRule
 
 GAS_CONSTANT = 8.314462  # L kPa / (mol K)
@@ -37,7 +38,7 @@ class Target:
 
 @dataclass
 class Check:
-    row: Row
+    record: OgiCheck
     target: Target
     flow_g_h: float
     faults: list[str]
@@ -56,20 +57,20 @@ class Check:
         return _("pass") if self.passed else _("FAIL: {faults}").format(faults="; ".join(self.faults))
 
 
-def judge(row: Row, target: Target, rule: OgiRule) -> Check:
-    per_gram = litres_per_minute(1, row["gas"], row.get("reference_c"), row.get("reference_kpa"))
-    flow = row.get("flow_g_h") or row["flow_l_min"] / per_gram
+def judge(row: OgiCheck, target: Target, rule: OgiRule) -> Check:
+    per_gram = litres_per_minute(1, row.gas, row.reference_c, row.reference_kpa)
+    flow = row.flow_g_h or known(row.flow_l_min) / per_gram
     faults = []
     if target.g_per_h is None:
         faults.append(_('procedure 1 needs the detectable fraction of stream "{stream}"').format(stream=target.stream))
     else:
         # A meter is set to the three figures that we print: 1.50 L/min of methane is 60.02 g/h, and passes.
-        limit = target.g_per_h if row.get("flow_g_h") else float(f"{target.g_per_h * per_gram:.3g}") / per_gram
+        limit = target.g_per_h if row.flow_g_h else float(f"{target.g_per_h * per_gram:.3g}") / per_gram
         if flow > max(limit, target.g_per_h) * (1 + 1e-9):
             message = _("the flow of {flow} g/h is above {limit} g/h")
             faults.append(message.format(flow=show_number(flow, 1), limit=show_number(target.g_per_h, 1)))
-    if row["purity"] < rule.purity:
+    if row.purity < rule.purity:
         faults.append(_("the gas is under {limit}% pure").format(limit=show_number(rule.purity)))
-    if not row["seen"]:
+    if not row.seen:
         faults.append(_("the plume was not seen"))
     return Check(row, target, flow, faults)

@@ -9,7 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from drivers.sheets.text import read_toml
 from fieldkit.errors import FieldkitError
-from fieldkit.model.ldar_kinds import COMPONENTS, OGI_FREQUENCIES
+from fieldkit.model.fields import OGI_FREQUENCIES
+from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.programme.rules import Rules
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("rule_packs").glob("*.toml"))}

@@ -2,15 +2,29 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
-from fieldkit.model.ldar_kinds import CONSTITUENTS, EVENTS, READINGS, STREAMS, TYPES, UNITS
+from fieldkit.model.fields import TYPES
+from fieldkit.model.ldar_kinds import (
+    CONSTITUENTS,
+    EVENTS,
+    READINGS,
+    STREAMS,
+    UNITS,
+    Constituent,
+    Event,
+    PlantUnit,
+    Reading,
+    Stream,
+    Untagged,
+)
 from fieldkit.programme.calendar import WorkCalendar
 from fieldkit.programme.rules import RuleBook, Rules
 from fieldkit.store.records import Facts, Records
@@ -18,15 +32,18 @@ from fieldkit.store.records import Facts, Records
 READING_FIELDS = ["ppm", "over_range", "sensory"]
 
 
-def _timeline(rows: list[Row], key: str) -> dict[str, list[Row]]:
+Dated = TypeVar("Dated", Stream, Constituent, PlantUnit)
+
+
+def _timeline(rows: list[Dated], key: Callable[[Dated], str]) -> dict[str, list[Dated]]:
     by_key = defaultdict(list)
-    for row in sorted(rows, key=lambda row: row["effective"] or ""):
-        by_key[row[key]].append(row)
+    for row in sorted(rows, key=lambda row: row.effective or ""):
+        by_key[key(row)].append(row)
     return by_key
 
 
-def _in_force(rows: list[Row], day: date) -> list[Row]:
-    return [row for row in rows if (row["effective"] or "") <= day.isoformat()]
+def _in_force(rows: list[Dated], day: date) -> list[Dated]:
+    return [row for row in rows if (row.effective or "") <= day.isoformat()]
 
 
 class Terms(NamedTuple):
@@ -43,10 +60,11 @@ class Plant:
         self.records, self.register, self.clock = records, records.register, records.clock
         self.rules = RuleBook(records)
         self.calendar = WorkCalendar(records.settings.holidays, records.settings.own_holidays)
-        self.streams = _timeline(records.rows(STREAMS), "stream")
-        self.constituents = _timeline(records.rows(CONSTITUENTS), "stream")
-        self.units = _timeline(records.rows(UNITS), "unit")
-        dated = [row["effective"] for rows in (*self.streams.values(), *self.constituents.values()) for row in rows]
+        self.streams = _timeline(records.all(STREAMS), lambda row: row.stream)
+        self.constituents = _timeline(records.all(CONSTITUENTS), lambda row: row.stream)
+        self.units = _timeline(records.all(UNITS), lambda row: row.unit)
+        dated = [row.effective for rows in self.streams.values() for row in rows]
+        dated += [row.effective for rows in self.constituents.values() for row in rows]
         self.stream_changes = sorted({date.fromisoformat(day) for day in dated if day})
         self._changes = sorted({date.min, *self.stream_changes, *self.rules.dates})
         self._terms: dict[date, Terms] = {}
@@ -55,13 +73,17 @@ class Plant:
     def stream(self, name: str, day: date) -> Row:
         """A dated row changes the fields that it gives. The first row reaches back."""
         rows = self.streams.get(name, [])
-        return {k: v for row in _in_force(rows, day) or rows[:1] for k, v in row.items() if v is not None}
+        return {
+            k: v for row in _in_force(rows, day) or rows[:1] for k, v in STREAMS.values(row).items() if v is not None
+        }
 
     def constituents_of(self, name: str, day: date) -> dict[str, float]:
-        return {row["constituent"]: row["fraction"] for row in _in_force(self.constituents.get(name, []), day)}
+        return {row.constituent: row.fraction for row in _in_force(self.constituents.get(name, []), day)}
 
-    def unit(self, name: str, day: date) -> Row:
-        return (_in_force(self.units.get(name, []), day) or [{}])[-1]
+    def unit(self, name: str, day: date) -> PlantUnit:
+        """A unit with no row in force has every optional field empty."""
+        rows = _in_force(self.units.get(name, []), day)
+        return rows[-1] if rows else PlantUnit(unit=name)
 
     def epoch(self, day: date) -> date:
         """The day since which no rule or stream has changed."""
@@ -79,10 +101,9 @@ class Plant:
         return self.stream_values("carcinogenic", day, False)
 
     def unit_is_carcinogenic(self, unit: str, day: date) -> bool:
-        # From SQL, since the round's records hold one component and not its whole unit.
-        sql = "SELECT DISTINCT stream FROM now_components WHERE unit IS ? AND coalesce(removed, '9') > ?"
-        found = self.records.conn.execute(sql, (unit or None, day.isoformat()))
-        return any(self.stream(stream, day).get("carcinogenic") for (stream,) in found)
+        # From the census, since the round's register holds one component and not its whole unit.
+        streams = self.records.census.streams_in(unit, day)
+        return any(self.stream(stream, day).get("carcinogenic") for stream in streams)
 
     def thresholds(self, day: date) -> Array:
         key = ("threshold", self.epoch(day))
@@ -108,13 +129,13 @@ class Plant:
         limit = self.thresholds(day)[components]
         return ppm >= limit if self.rules.at(day).leak.at_threshold else ppm > limit
 
-    def may_leak(self, untagged: Row) -> bool:
+    def may_leak(self, untagged: Untagged) -> bool:
         """A component with no tag has no known stream, so it is held to the lowest threshold that it could have."""
-        rule, ppm = self.rules.at(self.clock.day(untagged["time"])).leak, untagged["ppm"] or 0
-        limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged["type"] in (None, type_))
-        return bool(untagged["over_range"]) or ppm > limit or (rule.at_threshold and ppm == limit)
+        rule, ppm = self.rules.at(self.clock.day(untagged.time)).leak, untagged.ppm or 0
+        limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged.type in (None, type_))
+        return bool(untagged.over_range) or ppm > limit or (rule.at_threshold and ppm == limit)
 
-    def leaking(self, readings: Facts) -> Array:
+    def leaking(self, readings: Facts[Reading]) -> Array:
         """Past the threshold as read, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
         leaking = (readings["over_range"] == 1) | (readings["sensory"] != 0)
         lowest = min(min(*p.leak.ppm.values(), *p.leak.carcinogenic_ppm.values(), 1e9) for p in self.rules.packs)
@@ -124,7 +145,7 @@ class Plant:
         return leaking
 
     @cached_property
-    def readings(self) -> Facts:
+    def readings(self) -> Facts[Reading]:
         """Every reading that says whether its component leaked. A reason for no reading does not."""
         found = self.records.facts(READINGS, READING_FIELDS)
         told = has_result(found)
@@ -134,10 +155,10 @@ class Plant:
         return found if told.all() else found.take(told)
 
     @cached_property
-    def events(self) -> dict[int, list[Row]]:
+    def events(self) -> dict[int, list[Event]]:
         by_component = defaultdict(list)
-        for row in self.records.rows(EVENTS):
-            by_component[row["component"]].append(row)
+        for row in self.records.all(EVENTS):
+            by_component[row.component].append(row)
         return by_component
 
     @cached_property
@@ -146,12 +167,12 @@ class Plant:
         found: dict[int, list[tuple[float, float]]] = {}
         for component, events in self.events.items():
             spans: list[tuple[float, float]] = []
-            for row in sorted(events, key=lambda row: (row["time"], row["event"] == "in-service")):
+            for row in sorted(events, key=lambda row: (row.time, row.event == "in-service")):
                 out = bool(spans) and spans[-1][1] == np.inf
-                if row["event"] == "out-of-service" and not out:
-                    spans.append((self.clock.boundary(row["time"]), np.inf))
-                elif row["event"] == "in-service" and out:
-                    spans[-1] = (spans[-1][0], self.clock.boundary(row["time"]))
+                if row.event == "out-of-service" and not out:
+                    spans.append((self.clock.boundary(row.time), np.inf))
+                elif row.event == "in-service" and out:
+                    spans[-1] = (spans[-1][0], self.clock.boundary(row.time))
             if spans:
                 found[component] = spans
         return found
@@ -164,5 +185,5 @@ class Plant:
         return active
 
 
-def has_result(readings: Facts) -> Array:
+def has_result(readings: Facts[Reading]) -> Array:
     return ~np.isnan(readings["ppm"]) | (readings["sensory"] != 0)

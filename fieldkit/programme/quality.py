@@ -7,9 +7,9 @@ from statistics import fmean
 
 import numpy as np
 
-from fieldkit.model.clock import DAY, has_time
-from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import CALIBRATIONS, READINGS
+from fieldkit.model.clock import DAY, has_time, have_time
+from fieldkit.model.ldar_kinds import CALIBRATIONS, READINGS, Calibration
+from fieldkit.model.record import known
 from fieldkit.model.settings import Settings
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
@@ -33,31 +33,31 @@ class Test:
     since: float | None = None  # for drift, the calibration that it is measured from
 
 
-def _error_percent(rows: list[Row]) -> float:
-    return fmean(abs(row["reading_ppm"] - row["gas_ppm"]) / row["gas_ppm"] for row in rows) * 100
+def _error_percent(rows: list[Calibration]) -> float:
+    return fmean(abs(known(row.reading_ppm) - known(row.gas_ppm)) / known(row.gas_ppm) for row in rows) * 100
 
 
-def _judge(rows: list[Row], day: date, same_day: list[Row], limits: Settings) -> Test:
+def _judge(rows: list[Calibration], day: date, same_day: list[Calibration], limits: Settings) -> Test:
     last = rows[-1]
-    expired = any((row["cylinder_expiry"] or "9") < day.isoformat() for row in rows)
-    test = Test(last["instrument"], last["test"], day, last["time"], last["gas_ppm"], None, None, expired)
-    read = [row for row in rows if row["reading_ppm"] is not None and row["gas_ppm"] is not None]
+    expired = any((row.cylinder_expiry or "9") < day.isoformat() for row in rows)
+    test = Test(last.instrument, last.test, day, last.time, last.gas_ppm, None, None, expired)
+    read = [row for row in rows if row.reading_ppm is not None and row.gas_ppm is not None]
     limit = limits.precision_percent
     if test.test == "response":
-        seconds = [row["seconds"] for row in rows if row["seconds"] is not None][-3:]
+        seconds = [row.seconds for row in rows if row.seconds is not None][-3:]
         test.value, limit = fmean(seconds) if seconds else None, limits.response_seconds
     elif read and not test.gas_ppm:
-        test.value, limit = read[-1]["reading_ppm"], ZERO_AIR_PPM
+        test.value, limit = read[-1].reading_ppm, ZERO_AIR_PPM
     elif read and test.test == "drift":
         before = [
             row
             for row in same_day
-            if row["test"] == "daily" and row["gas_ppm"] == test.gas_ppm and row["reading_ppm"] is not None
-            if row["time"] <= test.time or not (has_time(row["time"]) and has_time(test.time))
+            if row.test == "daily" and row.gas_ppm == test.gas_ppm and row.reading_ppm is not None
+            if row.time <= test.time or not (has_time(row.time) and has_time(test.time))
         ]
         # With no response noted at calibration, the instrument was set to read the gas's own value.
-        initial, test.since = (before[-1]["reading_ppm"], before[-1]["time"]) if before else (test.gas_ppm, None)
-        test.value, limit = (last["reading_ppm"] - initial) / last["gas_ppm"] * 100, limits.drift_percent
+        initial, test.since = (before[-1].reading_ppm, before[-1].time) if before else (test.gas_ppm, None)
+        test.value, limit = (known(last.reading_ppm) - known(initial)) / known(last.gas_ppm) * 100, limits.drift_percent
     elif read:
         test.value = _error_percent(read[-3:])
     test.passed = False if expired else None if test.value is None else abs(test.value) <= limit + 1e-9
@@ -71,15 +71,15 @@ class Instruments:
         span = (clock.start(day - CERTIFIED_FOR), clock.start(day + DAY)) if day else (-np.inf, np.inf)
         by_day = defaultdict(list)
         for row in sorted(
-            records.facts(CALIBRATIONS, None, *span).rows(), key=lambda r: (r["time"], r["reading_ppm"] or 0)
+            records.facts(CALIBRATIONS, None, *span).records(), key=lambda r: (r.time, r.reading_ppm or 0)
         ):
-            by_day[row["instrument"], clock.day(row["time"])].append(row)
+            by_day[row.instrument, clock.day(row.time)].append(row)
         self.tests: list[Test] = []
         for (_instrument, when), rows in by_day.items():
             trials = defaultdict(list)
             for row in rows:
                 # Precision and response are the mean of a day's last three trials; other rows stand alone.
-                trials[row["test"], row["gas_ppm"], row["test"] in ("daily", "drift") and row["id"]].append(row)
+                trials[row.test, row.gas_ppm, row.test in ("daily", "drift") and row.id].append(row)
             self.tests += [_judge(trial, when, rows, records.settings) for trial in trials.values()]
         self.tests.sort(key=lambda test: (test.time, test.instrument, test.test, test.gas_ppm or 0))
         self._of: dict[tuple[str, str], list[Test]] = defaultdict(list)
@@ -112,7 +112,7 @@ def to_read_again(records: Records, drift: Test) -> tuple[list[int], list[int]]:
     day = records.facts(
         READINGS, ["ppm", "over_range", "sensory", "instrument"], clock.start(drift.day), clock.start(drift.day + DAY)
     )
-    untimed = day["time"] % 1 != 0
+    untimed = ~have_time(day["time"])
     start = clock.boundary(drift.since) if drift.since else -np.inf
     end = drift.time if has_time(drift.time) else np.inf
     day = day.take(

@@ -9,7 +9,7 @@ import numpy as np
 from fieldkit.i18n import show_number
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant, has_result
@@ -32,12 +32,12 @@ def duties(records: Records, day: date) -> Array:
     return found
 
 
-def routine_readings(records: Records) -> Facts:
+def routine_readings(records: Records) -> Facts[Reading]:
     readings, rechecks = records.once(Plant).readings, records.once(schedule).rechecks
     return readings.take(~np.isin(readings["id"], list(rechecks))) if rechecks else readings
 
 
-def attempts(records: Records) -> Facts:
+def attempts(records: Records) -> Facts[Reading]:
     """Visits that gave a reason for no reading."""
     found = records.facts(READINGS, ["reason"])
     if not found["reason"].any():
@@ -167,7 +167,8 @@ def ladders(records: Records) -> dict[str, Ladder]:
 
 def _climb(records: Records, ladder: Ladder, tally: Tally | None) -> None:
     period = ladder.next
-    # The half or year in which a step was earned cannot earn another with the same readings, but can lose it.
+    # Once a unit earns a lower frequency, its next period is the half or year that holds the readings just judged.
+    # A good result there would count those readings twice, so it is passed over. A bad result still counts.
     if tally and not (tally.good and ladder.judged and ladder.judged[-1].period.last >= period.first):
         rule, before = records.once(Plant).rules.at(period.last).reduction, ladder.frequency
         ladder.streak = ladder.streak + 1 if tally.good else 0

@@ -118,9 +118,9 @@ class Rules(_Section):
 
 class RuleBook:
     def __init__(self, records: Records) -> None:
-        rows = records.rows(RULES)
-        self.dates = [date.fromisoformat(row["effective"]) if row["effective"] else date.min for row in rows]
-        self.packs = [Rules.stored(json.loads(row["pack"])) for row in rows]
+        rows = records.all(RULES)
+        self.dates = [date.fromisoformat(row.effective) if row.effective else date.min for row in rows]
+        self.packs = [Rules.stored(json.loads(row.pack)) for row in rows]
 
     def at(self, day: date) -> Rules:
         return self.packs[max(bisect_right(self.dates, day) - 1, 0)]

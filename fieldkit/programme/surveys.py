@@ -10,9 +10,10 @@ import numpy as np
 
 from fieldkit.i18n import N_
 from fieldkit.model.clock import DAY, has_time
-from fieldkit.model.columns import Array, Row
-from fieldkit.model.ldar_kinds import OGI, OGI_CHECKS
+from fieldkit.model.columns import Array
+from fieldkit.model.ldar_kinds import OGI, OGI_CHECKS, OgiCheck, OgiObservation
 from fieldkit.model.periods import Period
+from fieldkit.model.record import known
 from fieldkit.programme.ogi_check import Check, Target, check_flow, judge
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
@@ -28,53 +29,53 @@ FAULTS = {
 
 @dataclass
 class Survey:
-    row: Row
+    record: OgiObservation
     day: date
     fault: str = ""
     check: Check | None = None
 
     @property
     def distance_m(self) -> float:
-        return self.row["distance_m"] if self.row["distance_m"] is not None else self.row["distance_ft"] * 0.3048
+        return self.record.distance_m if self.record.distance_m is not None else known(self.record.distance_ft) * 0.3048
 
 
-def _setup(row: Row) -> tuple[str, str]:
-    return row["camera"].casefold(), (row["lens"] or "").casefold()
+def _setup(row: OgiObservation | OgiCheck) -> tuple[str, str]:
+    return row.camera.casefold(), (row.lens or "").casefold()
 
 
 class Surveys:
     def __init__(self, records: Records) -> None:
         self._plant = plant = records.once(Plant)
         self._members: dict[tuple[str, str | None], Array] = {}
-        self.all = [Survey(row, plant.clock.day(row["time"])) for row in records.rows(OGI)]
+        self.all = [Survey(row, plant.clock.day(row.time)) for row in records.all(OGI)]
         by_day = defaultdict(list)
         for survey in self.all:
-            by_day[survey.day, _setup(survey.row)].append(survey)
+            by_day[survey.day, _setup(survey.record)].append(survey)
         self.checks: list[Check] = []
         checks_by_day = defaultdict(list)
-        rows = records.rows(OGI_CHECKS)
-        if records.only is not None and any(row["procedure"] == 1 for row in rows):
+        rows = records.all(OGI_CHECKS)
+        if records.only is not None and any(row.procedure == 1 for row in rows):
             # Such a check is judged by every stream surveyed that day, not only by these components'.
             self.checks, rows = records.whole.once(Surveys).checks, []
         for row in rows:
-            day = plant.clock.day(row["time"])
-            surveyed = [self.components(survey) for survey in by_day[day, _setup(row)] if row["procedure"] == 1]
-            target = self.target(day, row["procedure"], np.concatenate(surveyed) if surveyed else None)
+            day = plant.clock.day(row.time)
+            surveyed = [self.components(survey) for survey in by_day[day, _setup(row)] if row.procedure == 1]
+            target = self.target(day, row.procedure, np.concatenate(surveyed) if surveyed else None)
             self.checks.append(judge(row, target, plant.rules.at(day).ogi))
         for check in self.checks:
-            checks_by_day[plant.clock.day(check.row["time"]), _setup(check.row)[0]].append(check)
+            checks_by_day[plant.clock.day(check.record.time), _setup(check.record)[0]].append(check)
         for survey in self.all:
-            _tie(survey, checks_by_day[survey.day, _setup(survey.row)[0]])
+            _tie(survey, checks_by_day[survey.day, _setup(survey.record)[0]])
         self.tagged: dict[int, list[Survey]] = defaultdict(list)
         self.credits: dict[tuple[str, str | None], list[Survey]] = defaultdict(list)
         for survey in self.all:
-            if survey.row["tag"]:
-                self.tagged[survey.row["component"]].append(survey)
+            if survey.record.tag:
+                self.tagged[survey.record.component].append(survey)
             elif not survey.fault:
-                self.credits[survey.row["unit"], survey.row["area"]].append(survey)
+                self.credits[_place(survey.record)].append(survey)
 
     def components(self, survey: Survey) -> Array:
-        return np.array([survey.row["component"]]) if survey.row["tag"] else self.members(*_place(survey.row))
+        return np.array([survey.record.component]) if survey.record.tag else self.members(*_place(survey.record))
 
     def members(self, unit: str, area: str | None = None) -> Array:
         if (unit, area) not in self._members:
@@ -84,7 +85,7 @@ class Surveys:
         return self._members[unit, area]
 
     def frequencies(self, day: date) -> dict[str, str]:
-        found = {unit: self._plant.unit(unit, day).get("ogi_frequency") for unit in self._plant.units}
+        found = {unit: self._plant.unit(unit, day).ogi_frequency for unit in self._plant.units}
         return {unit: frequency for unit, frequency in found.items() if frequency}
 
     def target(self, day: date, procedure: int | None, components: Array | None = None) -> Target:
@@ -107,7 +108,7 @@ class Surveys:
 
     def of(self, component: int) -> Iterable[Survey]:
         """What says whether one component leaked. A unit's credit is silent on a day when its tag has a row."""
-        own = [survey for survey in self.tagged.get(component, []) if survey.row["leak"] or not survey.fault]
+        own = [survey for survey in self.tagged.get(component, []) if survey.record.leak or not survey.fault]
         yield from own
         if self.credits:
             unit, area = (self._plant.register[name][component] for name in ("unit", "area"))
@@ -122,26 +123,27 @@ class Surveys:
         for place, surveys in self.credits.items():
             members = self.members(*place)
             members = members[self._plant.register.present(surveys[-1].day)[members]]
-            last[members] = np.maximum(last[members], surveys[-1].row["time"])
+            last[members] = np.maximum(last[members], surveys[-1].record.time)
         for component, surveys in self.tagged.items():
-            routine = (s.row["time"] for s in surveys if not s.fault and s.row["id"] not in rechecks)
+            routine = (s.record.time for s in surveys if not s.fault and s.record.id not in rechecks)
             last[component] = max([last[component], *routine])
         return last
 
 
-def _place(row: Row) -> tuple[str, str | None]:
-    return row["unit"], row["area"]
+def _place(row: OgiObservation) -> tuple[str, str | None]:
+    """Of a survey with no tag."""
+    return row.unit or "", row.area
 
 
 def _tie(survey: Survey, checks: list[Check]) -> None:
     """Narrow the camera's checks of that day. The test that leaves none is why the survey does not count."""
-    time = survey.row["time"]
+    time = survey.record.time
     tests = {
         "no-check": lambda check: True,
-        "other-lens": lambda check: _setup(check.row) == _setup(survey.row),
+        "other-lens": lambda check: _setup(check.record) == _setup(survey.record),
         "failed-check": lambda check: check.passed,
-        "before-check": lambda check: check.row["time"] <= time or not (has_time(time) and has_time(check.row["time"])),
-        "too-far": lambda check: survey.distance_m <= check.row["distance_m"] + 1e-6,
+        "before-check": lambda check: check.record.time <= time or not (has_time(time) and has_time(check.record.time)),
+        "too-far": lambda check: survey.distance_m <= check.record.distance_m + 1e-6,
     }
     for fault, test in tests.items():
         if not (checks := list(filter(test, checks))):

@@ -10,9 +10,10 @@ import numpy as np
 
 from fieldkit.model.columns import Array, Coded, Table, runs, take
 from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
+from fieldkit.model.schema import AnyKind
+from fieldkit.store.engine import Conn
 from fieldkit.store.layout import PERIOD, PERIOD_BITS
-from fieldkit.store.tables import AMONG, Conn, among, column_of, is_blank, local_nulls, scalar, select
+from fieldkit.store.tables import AMONG, among, column_of, is_blank, local_nulls, scalar, select
 
 TAIL_ROWS = 5000  # fewer rows than this are read from SQL
 
@@ -21,7 +22,7 @@ def period_of(times: Array) -> Array:
     return times.astype(np.int64) >> PERIOD_BITS
 
 
-def periods(conn: Conn, kind: Kind) -> list[int]:
+def periods(conn: Conn, kind: AnyKind) -> list[int]:
     """Every period with a fact in it, by skipping along the index."""
     table = f"rec_{kind.sql_name}"
     return column_of(
@@ -32,11 +33,11 @@ def periods(conn: Conn, kind: Kind) -> list[int]:
     )
 
 
-def watermark(conn: Conn, kind: Kind) -> int:
+def watermark(conn: Conn, kind: AnyKind) -> int:
     return scalar(conn, "SELECT max(upto) FROM chunk WHERE kind = ?", kind.name) or 0
 
 
-def add_chunks(conn: Conn, kind: Kind, table: Table) -> None:
+def add_chunks(conn: Conn, kind: AnyKind, table: Table) -> None:
     period = period_of(table["time"])
     order = np.argsort(period, kind="stable")
     upto = int(table["id"].max(initial=0))
@@ -49,13 +50,13 @@ def add_chunks(conn: Conn, kind: Kind, table: Table) -> None:
                 conn.execute("INSERT INTO chunk_column VALUES (?, ?, ?)", (chunk, name, part.tobytes()))
 
 
-def flush_tail(conn: Conn, kind: Kind, at_least: int = TAIL_ROWS) -> None:
+def flush_tail(conn: Conn, kind: AnyKind, at_least: int = TAIL_ROWS) -> None:
     mark = watermark(conn, kind)
     if scalar(conn, f"SELECT count(*) FROM rec_{kind.sql_name} WHERE id > ?", mark) >= at_least:
         add_chunks(conn, kind, select(conn, kind, "id > ?", [mark]))
 
 
-def load(conn: Conn, kind: Kind, fields: Iterable[str], wanted: Collection[int] | None = None) -> Table:
+def load(conn: Conn, kind: AnyKind, fields: Iterable[str], wanted: Collection[int] | None = None) -> Table:
     """Every stored row of the wanted periods, hidden or not."""
     names = list(dict.fromkeys(fields))
     found = conn.execute("SELECT id, period, rows FROM chunk WHERE kind = ? ORDER BY period, id", [kind.name])
@@ -94,6 +95,13 @@ def take_snapshot(conn: Conn) -> None:
             coded = Coded.of(column.tolist()) if column.dtype == object else None
             data, words = (coded.codes, "\0".join(coded.words)) if coded else (column, None)
             conn.execute("INSERT INTO snapshot VALUES (?, ?, ?, ?)", (source, name, data.tobytes(), words))
+
+
+def renew_snapshot(conn: Conn) -> None:
+    """A snapshot taken before a field was added has no column for it."""
+    stored = set(column_of(conn, "SELECT field FROM snapshot WHERE source = 'components'"))
+    if stored and not stored >= COMPONENTS.by_name.keys():
+        take_snapshot(conn)
 
 
 class Snapshot:

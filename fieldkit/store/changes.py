@@ -3,17 +3,17 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from gettext import gettext as _
 from typing import Any
 
 import numpy as np
 
-from fieldkit.errors import FieldkitError
-from fieldkit.model.columns import Array, Row, Table, concat, group, is_null, place_in_group, starts, take, time_order
-from fieldkit.model.kinds import EDITS, FILES, KINDS
-from fieldkit.model.schema import Kind
-from fieldkit.store import cache, facts, register
+from fieldkit.model.clock import time_order
+from fieldkit.model.columns import Array, Row, Table, concat, group, is_null, place_in_group, starts, take
+from fieldkit.model.kinds import EDITS, FILES, KINDS, Edit, StoredFile
+from fieldkit.model.schema import AnyKind, Kind, R
+from fieldkit.store import cache, facts, register, trust
 from fieldkit.store.site import Progress, Site, no_progress
+from fieldkit.store.stored_facts import StoredFact, find_fact, from_rows
 from fieldkit.store.tables import AMONG, among, column_of, local_nulls, select, to_local, to_text
 from fieldkit.store.versions import ORIGINAL, VOID, edit, live
 from sync.batch import length
@@ -41,35 +41,21 @@ class Outcome:
     corrected: int = 0
 
 
-@dataclass
-class Fact:
-    """A stored fact: as first recorded, and as it stands."""
-
-    kind: Kind
-    original: Row
-    standing: facts.Standing
-
-    @property
-    def values(self) -> Row:
-        latest: Any = next((v.value for v in self.standing.versions if v.value != VOID), ORIGINAL)
-        return self.original if latest == ORIGINAL else {name: latest.get(name) for name in self.kind.by_name}
-
-
 class Draft:
     """A batch in the making. Use it inside one transaction."""
 
     def __init__(self, site: Site, source: str = "") -> None:
-        self.site, self.conn, self.source = site, site.conn, source
+        self.site, self._conn, self.source = site, site.conn, source
         self._tables: dict[str, list[Table]] = defaultdict(list)
         self._local: dict[str, Table] = {}
         self._corrections: dict[str, list[Row]] = defaultdict(list)
         self._files: set[str] = set()
-        self.edits: list[Row] = []
+        self._edits: list[Edit] = []
 
     def save(self, progress: Progress = no_progress) -> str | None:
         for name, rows in self._corrections.items():
             self._tables[name].insert(0, KINDS[name].table(rows))  # first, since their edits name them by place
-        self._tables[EDITS.name].append(EDITS.table(self.edits))
+        self._tables[EDITS.name].append(EDITS.table([EDITS.values(item) for item in self._edits]))
         tables = {}
         for name, parts in self._tables.items():
             used = [item for item in KINDS[name].by_name.values() if any(item.name in part for part in parts)]
@@ -82,38 +68,41 @@ class Draft:
 
     @property
     def is_empty(self) -> bool:
-        return not self.edits and not any(length(part) for parts in self._tables.values() for part in parts)
+        return not self._edits and not any(length(part) for parts in self._tables.values() for part in parts)
 
-    def put(self, kind: Kind, rows: list[Row], reason: str = "") -> Outcome:
-        """A few rows, of either sort. A register row changes only in the fields that it names."""
+    def add(self, kind: Kind[R], *records: R) -> Outcome:
+        """A few records, of either sort. A register row that exists changes only in the fields that were given."""
+        return self.put(kind, [kind.values(record) for record in records])
+
+    def put(self, kind: AnyKind, rows: list[Row], reason: str = "") -> Outcome:
+        """The same by fields' names, for some fields of a register row, or for code that serves every kind."""
+        named = {name for row in rows for name in row}
+        if unknown := named - kind.by_name.keys():
+            raise KeyError(f"{kind.name} has no field {min(unknown)}")
         if kind.subject:
             return self.add_facts(kind, kind.table(rows))
-        named = {name for row in rows for name in row} | {"entity"}
         table = kind.table([{"entity": kind.entity(row)} | row for row in rows])
-        return self.put_rows(kind, {name: column for name, column in table.items() if name in named}, reason)
+        return self.put_rows(kind, {name: table[name] for name in table if name in named or name == "entity"}, reason)
 
-    def add_file(self, row: Row) -> bool:
+    def add_file(self, file: StoredFile) -> None:
         """A file is known by its hash, and keeps the name that it first had."""
-        new = row["file"] not in self._files and not column_of(
-            self.conn, "SELECT 1 FROM now_files WHERE entity = ?", row["file"]
-        )
-        if new:
-            self._files.add(row["file"])
-            self.put(FILES, [row])
-        return new
+        if file.file in self._files or column_of(self._conn, "SELECT 1 FROM now_files WHERE entity = ?", file.file):
+            return
+        self._files.add(file.file)
+        self.add(FILES, file)
 
     def put_rows(
-        self, kind: Kind, table: Table, reason: str = "", fixed: Collection[str] = (), restore: bool = False
+        self, kind: AnyKind, table: Table, reason: str = "", fixed: Collection[str] = (), restore: bool = False
     ) -> Outcome:
         """New rows are added. Of known ones, the fields that differ are recorded, but for those in `fixed`."""
         entities = table["entity"].tolist()
         chosen = (f"entity IN {AMONG}", [among(entities)]) if len(entities) < 50_000 else ("1", [])
-        now = select(self.conn, kind, *chosen, fields=table, source="now")
+        now = select(self._conn, kind, *chosen, fields=table, source="now")
         place = {entity: index for index, entity in enumerate(now["entity"].tolist())}
         at = np.array([place.get(entity, -1) for entity in entities], np.int64)
         absent, known = take(table, at < 0), take(table, at >= 0)
         sql = f"SELECT entity FROM rec_edits WHERE kind = ? AND field = '{VOID}'"
-        void = set(column_of(self.conn, sql, kind.name)) - place.keys()
+        void = set(column_of(self._conn, sql, kind.name)) - place.keys()
         is_void = np.array([entity in void for entity in absent["entity"].tolist()], bool)
         outcome = Outcome(added=int((~is_void).sum()), known=length(known))
         self._tables[kind.name].append(take(absent, ~is_void))
@@ -133,38 +122,43 @@ class Draft:
                 known["entity"][rows].tolist(), old[rows].tolist(), new[rows].tolist(), strict=True
             ):
                 differing[entity].append(Change(entity, name, kind[name].load(a), kind[name].load(b)))
-        for entity, history in register.histories(self.conn, kind, differing).items():
+        for entity, history in register.histories(self._conn, kind, differing).items():
             for change in differing[entity]:
                 standing = live(history[change.field])
                 if self.source and standing and standing[0].by_hand:
                     outcome.kept.append(change)
                 else:
                     outcome.changed.append(change)
-                    self.edits.append(
-                        edit(kind.name, entity, change.field, change.new, (v.id for v in standing), reason)
+                    self._edits.append(
+                        edit(kind.name, entity, change.field, change.new, over=(v.id for v in standing), reason=reason)
                     )
         return outcome
 
-    def edit_row(self, kind: Kind, entity: str, values: Row, reason: str, time: float | None = None) -> None:
+    def edit_row(self, kind: AnyKind, entity: str, values: Row, reason: str, time: float | None = None) -> None:
         """Supersedes every standing version, so it also closes a conflict."""
-        history = register.histories(self.conn, kind, [entity])[entity]
+        history = register.histories(self._conn, kind, [entity])[entity]
         for name, value in values.items():
             over = (version.id for version in live(history[name]))
-            self.edits.append(edit(kind.name, entity, name, value, over, reason, time=time))
+            self._edits.append(edit(kind.name, entity, name, value, over=over, reason=reason, time=time))
 
-    def add_facts(self, kind: Kind, table: Table, correct: bool = False, restore: bool = False) -> Outcome:
+    def set_withdrawn(self, batch: str, withdrawn: bool, reason: str) -> None:
+        """Void all that a batch added, or bring it back."""
+        over = (version.id for version in trust.withdrawals(self._conn).get(batch, []))
+        self._edits.append(edit("batches", batch, VOID, VOID if withdrawn else None, over=over, reason=reason))
+
+    def add_facts(self, kind: AnyKind, table: Table, correct: bool = False, restore: bool = False) -> Outcome:
         """Adds the new ones. With `correct`, another value for a stored subject and time replaces it."""
         if "time" not in table or np.isnan(table["time"]).any():
             table = table | {"time": np.zeros(length(table))}
         table = {name: column for name, column in table.items() if name != "nth"}
-        local = to_local(self.conn, kind, table)
+        local = to_local(self._conn, kind, table)
         local.setdefault(kind.subject, local_nulls(kind, kind.subject, length(local)))
-        scope = facts.scope_of_points(self.conn, kind, local[kind.subject], local["time"])
+        scope = facts.scope_of_points(self._conn, kind, local[kind.subject], local["time"])
         order = time_order(local[kind.subject], local["time"])
         local["nth"] = _nth(scope, local, order)
         outcome, new = Outcome(), np.ones(length(local), bool)
         if length(scope.rows):
-            self._compare(scope, local, new, outcome, correct, restore)
+            self._compare(scope, local, new, outcome, correct=correct, restore=restore)
         # In the order of the index, which makes a large import several times quicker.
         order = order[new[order]]
         order = order[np.argsort(cache.period_of(local["time"][order]), kind="stable")]
@@ -174,10 +168,10 @@ class Draft:
         return outcome
 
     def _compare(
-        self, scope: facts.Scope, local: Table, new: Array, outcome: Outcome, correct: bool, restore: bool
+        self, scope: facts.Scope, local: Table, new: Array, outcome: Outcome, *, correct: bool, restore: bool
     ) -> None:
         kind, count = scope.kind, length(local)
-        held = column_of(self.conn, "SELECT batch FROM aside WHERE why = 'held'")
+        held = column_of(self._conn, "SELECT batch FROM aside WHERE why = 'held'")
         stored = take(scope.rows, ~np.isin(scope.rows["id"] >> 32, held))
         point = group(
             np.concatenate([scope.owners(local), scope.owners(stored)]), np.r_[local["time"], stored["time"]]
@@ -190,32 +184,32 @@ class Draft:
         both = concat([sheet, stored | {"nth": np.maximum(stored["nth"], 0)}])
         same = facts.value_groups(scope, both)
         my_value, their_value = same[: len(mine)], same[len(mine) :]
-        shown = ~np.isin(stored["id"], list(facts.hidden_among(self.conn, kind, stored["id"])))
+        shown = ~np.isin(stored["id"], list(facts.hidden_among(self._conn, kind, stored["id"])))
         known = np.isin(my_value, their_value)
         new[mine[known]] = False
         outcome.known = int(known.sum())
         unseen = np.isin(their_value, my_value[~np.isin(my_value, their_value[shown])]) & (stored["nth"] >= 0)
-        for fact in _facts(self.site, scope, take(stored, unseen)):
+        for fact in from_rows(self.site, scope, take(stored, unseen)):
             if fact.standing.is_void and (restore or not self.source):
                 self.edit_fact(fact, ORIGINAL, self.source)
                 outcome.restored += 1
             elif fact.standing.is_void:
                 outcome.void += 1
-        # A rival is plain only where one stored fact and one new row are left at that subject and time.
+        # A new row rivals a stored fact only if they are the one unmatched pair at their subject and time.
         left = shown & ~np.isin(their_value, my_value)
         ones = [np.flatnonzero(np.bincount(p) == 1) for p in (my_point[~known], their_point[left])]
         points = np.intersect1d(ones[0], ones[1])
         ours = np.flatnonzero(~known & np.isin(my_point, points))
         others = np.flatnonzero(left & np.isin(their_point, points))
         ours, others = ours[np.argsort(my_point[ours])], others[np.argsort(their_point[others])]
-        before, after = (kind.rows(to_text(self.conn, kind, t)) for t in (take(stored, others), take(sheet, ours)))
+        before, after = (kind.rows(to_text(self._conn, kind, t)) for t in (take(stored, others), take(sheet, ours)))
         outcome.rivals = list(zip(before, after, strict=True)) if kind.subject == "tag" else []
         for number, (_old, row) in zip(stored["id"][others].tolist(), outcome.rivals if correct else (), strict=False):
             self.edit_fact(find_fact(self.site, kind, number), row, self.source)
             outcome.corrected += 1
         new[mine[ours[: outcome.corrected]]] = False
 
-    def edit_fact(self, fact: Fact, value: Row | str, reason: str) -> None:
+    def edit_fact(self, fact: StoredFact, value: Row | str, reason: str) -> None:
         """`value` is VOID, ORIGINAL, or the corrected row. A correction keeps the fact's subject."""
         kind, place = fact.kind, ""
         subject = fact.original[kind.subject]
@@ -227,8 +221,8 @@ class Draft:
             self._corrections[kind.name].append(value | {"nth": facts.CORRECTION})
         over = [version.id for version in fact.standing.versions] + list(fact.standing.withdrawn_by)
         name = facts.identity(kind, fact.original)
-        self.edits.append(
-            edit(kind.name, name, place, value, over, reason, subject=subject, time=fact.original["time"])
+        self._edits.append(
+            edit(kind.name, name, place, value, over=over, reason=reason, subject=subject, time=fact.original["time"])
         )
 
 
@@ -242,30 +236,9 @@ def _nth(scope: facts.Scope, local: Table, order: Array) -> Array:
     return nth
 
 
-def _facts(site: Site, scope: facts.Scope, rows: Table) -> list[Fact]:
-    if not length(rows):
-        return []
-    values = scope.kind.rows(to_text(site.conn, scope.kind, rows))
-    found = zip(values, facts.standings(site.conn, scope, rows), rows["id"].tolist(), strict=True)
-    return [Fact(scope.kind, row, standing) for row, standing, number in found if standing.rows[0] == number]
-
-
-def facts_at(site: Site, kind: Kind, points: Table) -> list[Fact]:
-    """Every fact first recorded at these subjects and times, void ones too."""
-    scope = facts.scope_of_points(site.conn, kind, points[kind.subject], points["time"])
-    rows = take(scope.rows, (scope.rows["nth"] != facts.CORRECTION) & np.isin(scope.rows["time"], points["time"]))
-    return _facts(site, scope, rows)
-
-
-def find_fact(site: Site, kind: Kind, number: int) -> Fact:
-    """The fact that a stored row belongs to, as its original, a repeat or a correction."""
-    row = select(site.conn, kind, "id = ?", [number])
-    if length(row) and row["nth"][0] == facts.CORRECTION:
-        sql = "SELECT time FROM rec_edits WHERE id BETWEEN ? AND ? AND kind = ? AND field = ?"
-        first = number >> 32 << 32
-        row["time"] = np.array(column_of(site.conn, sql, first, first + (1 << 32) - 1, kind.name, str(number - first)))
-    for fact in facts_at(site, kind, row):
-        corrections = [facts.correction_row(e) for e in fact.standing.edits if e.field]
-        if number in fact.standing.rows or number in corrections:
-            return fact
-    raise FieldkitError(_("There is no such record. `fieldkit history` shows the ids."))
+def save(site: Site, kind: Kind[R], *records: R) -> None:
+    """A few records of one kind, as a batch of their own."""
+    with site.transaction():
+        draft = Draft(site)
+        draft.add(kind, *records)
+        draft.save()

@@ -9,9 +9,10 @@ import numpy as np
 
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
+from fieldkit.model.schema import AnyKind
 from fieldkit.store import facts, register
-from fieldkit.store.tables import Conn, column_of, name_ids
+from fieldkit.store.engine import Conn
+from fieldkit.store.tables import column_of, name_ids
 from fieldkit.store.tags import Tags
 from fieldkit.store.versions import Version, disagree, live, read_edits
 
@@ -20,7 +21,7 @@ CLAIM = "claim"  # the "field" of two components that have one tag
 
 @dataclass
 class Conflict:
-    kind: Kind
+    kind: AnyKind
     entity: str
     subject: str
     field: str  # empty for a fact, which is corrected whole
@@ -37,7 +38,7 @@ def _distinct(versions: list[Version]) -> list[Version]:
     return [v for index, v in enumerate(versions) if all(v.value != other.value for other in versions[:index])]
 
 
-def _of_register(conn: Conn, kind: Kind) -> Iterator[Conflict]:
+def _of_register(conn: Conn, kind: AnyKind) -> Iterator[Conflict]:
     label = "tag" if "tag" in kind.by_name else kind.key[0]
     subjects = dict(conn.execute(f'SELECT entity, "{label}" FROM now_{kind.sql_name} WHERE conflict'))
     for entity, history in register.histories(conn, kind, subjects).items() if subjects else ():
@@ -46,7 +47,7 @@ def _of_register(conn: Conn, kind: Kind) -> Iterator[Conflict]:
                 yield Conflict(kind, entity, str(subjects[entity] or ""), field.name, _distinct(standing))
 
 
-def _of_facts(conn: Conn, kind: Kind) -> Iterator[Conflict]:
+def _of_facts(conn: Conn, kind: AnyKind) -> Iterator[Conflict]:
     edits = read_edits(conn, kind.name)
     if len(edits) < 2:
         return

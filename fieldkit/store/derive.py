@@ -10,10 +10,12 @@ from fieldkit.model.clock import Clock
 from fieldkit.model.columns import concat
 from fieldkit.model.kinds import KINDS, SETTINGS
 from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
-from fieldkit.store import cache, chain, facts, register, trust
+from fieldkit.model.schema import AnyKind
+from fieldkit.store import cache, facts, register, trust
+from fieldkit.store.chain import Chain
+from fieldkit.store.engine import Conn
 from fieldkit.store.layout import derived_tables, remake_views
-from fieldkit.store.tables import Conn, column_of, id_ranges, name_ids, scalar, select
+from fieldkit.store.tables import column_of, id_ranges, name_ids, scalar, select
 from fieldkit.store.tags import Tags
 
 # Settings come first: the day on which a tag was taken depends on the site's zone.
@@ -27,7 +29,7 @@ def _clock(conn: Conn) -> Clock:
 
 def refresh(conn: Conn, added: Collection[int]) -> None:
     batches = set(added) | trust.set_aside(conn)
-    counts, ranges = chain.record_count(conn, batches), id_ranges(batches)
+    counts, ranges = Chain(conn).record_count(batches), id_ranges(batches)
     edited = defaultdict(list)
     for ids in ranges if "edits" in counts else ():
         for name, *edit in conn.execute(
@@ -52,7 +54,12 @@ def refresh(conn: Conn, added: Collection[int]) -> None:
 
 
 def _settle(
-    conn: Conn, kind: Kind, ranges: list[tuple[int, int]], rows: int, edited: list[tuple[str, float]], moved: set[int]
+    conn: Conn,
+    kind: AnyKind,
+    ranges: list[tuple[int, int]],
+    rows: int,
+    edited: list[tuple[str, float]],
+    moved: set[int],
 ) -> None:
     fields = (kind.subject, "time")
     points = [

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.model.columns import Array, Row, Table, group, runs, starts, take, time_order
-from fieldkit.model.schema import Kind
+from fieldkit.model.clock import time_order
+from fieldkit.model.columns import Array, Row, Table, group, runs, starts, take
+from fieldkit.model.schema import AnyKind
 from fieldkit.store import cache
+from fieldkit.store.engine import Conn
 from fieldkit.store.layout import PERIOD, PERIOD_BITS
-from fieldkit.store.tables import AMONG, Conn, among, column_of, name_ids, select, to_text
+from fieldkit.store.tables import AMONG, among, column_of, name_ids, select, to_text
 from fieldkit.store.tags import Tags
 from fieldkit.store.trust import WITHDRAWN
 from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
@@ -25,7 +27,7 @@ FEW = 2000  # up to here, facts are looked up one by one in the index
 class Scope:
     """Stored rows, with everything that could be equal to one of them."""
 
-    kind: Kind
+    kind: AnyKind
     rows: Table
     tags: Tags | None
 
@@ -36,12 +38,12 @@ class Scope:
         return self.owner(rows[self.kind.subject], rows["time"])
 
 
-def scope_of_periods(conn: Conn, kind: Kind, periods: Collection[int] | None, fields: Iterable[str]) -> Scope:
+def scope_of_periods(conn: Conn, kind: AnyKind, periods: Collection[int] | None, fields: Iterable[str]) -> Scope:
     rows = cache.load(conn, kind, [kind.subject, "time", "nth", *fields], periods)
     return Scope(kind, rows, Tags.load(conn) if kind.subject == "tag" else None)
 
 
-def scope_of_points(conn: Conn, kind: Kind, subjects: Array, times: Array) -> Scope:
+def scope_of_points(conn: Conn, kind: AnyKind, subjects: Array, times: Array) -> Scope:
     if len(times) > FEW:
         return scope_of_periods(conn, kind, np.unique(cache.period_of(times)).tolist(), kind.by_name)
     tags = Tags.load(conn, subjects) if kind.subject == "tag" else None
@@ -64,17 +66,17 @@ def scope_of_points(conn: Conn, kind: Kind, subjects: Array, times: Array) -> Sc
     return scope
 
 
-def of_subjects(conn: Conn, kind: Kind, names: Iterable[int], fields: Iterable[str] | None = None) -> Table:
+def of_subjects(conn: Conn, kind: AnyKind, names: Iterable[int], fields: Iterable[str] | None = None) -> Table:
     where = f'{PERIOD} IN {AMONG} AND "{kind.subject}" IN {AMONG}'
     return select(conn, kind, where, [among(cache.periods(conn, kind)), among(names)], fields)
 
 
-def without_subject(conn: Conn, kind: Kind, fields: Iterable[str]) -> Table:
+def without_subject(conn: Conn, kind: AnyKind, fields: Iterable[str]) -> Table:
     where = f'{PERIOD} IN {AMONG} AND "{kind.subject}" IS NULL'
     return select(conn, kind, where, [among(cache.periods(conn, kind))], fields)
 
 
-def identity(kind: Kind, row: Row) -> str:
+def identity(kind: AnyKind, row: Row) -> str:
     """How an edit names a fact: by its values and `nth`. Its subject goes apart, since tags change."""
     return canonical(
         {k: v for k, v in row.items() if k in kind.by_name and k != kind.subject and v is not None}
@@ -205,7 +207,7 @@ def _repeats(conn: Conn, scope: Scope, rows: Table) -> list[int]:
     return rows["id"][order[~shown]].tolist()
 
 
-def hidden_among(conn: Conn, kind: Kind, ids: Array) -> set[int]:
+def hidden_among(conn: Conn, kind: AnyKind, ids: Array) -> set[int]:
     if len(ids) <= FEW:
         return set(column_of(conn, f"SELECT id FROM hidden WHERE kind = ? AND id IN {AMONG}", kind.name, among(ids)))
     sql = "SELECT json_group_array(id) FROM hidden WHERE kind = ? AND id BETWEEN ? AND ?"

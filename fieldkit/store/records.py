@@ -6,38 +6,30 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields as dataclass_fields
 from datetime import date
 from functools import cached_property
-from gettext import gettext as _
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from fieldkit.errors import FieldkitError, one_of
+from fieldkit.errors import one_of
 from fieldkit.model.clock import DAY, Clock
 from fieldkit.model.columns import Array, Coded, Row, Table, concat, take
-from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
+from fieldkit.model.ldar_kinds import COMPONENTS, REPAIRS, Component, Repair
+from fieldkit.model.schema import AnyKind, Kind, R
 from fieldkit.model.settings import Settings
-from fieldkit.store import cache, chain, facts
+from fieldkit.store import cache, facts
+from fieldkit.store.census import Census
+from fieldkit.store.chain import Chain
+from fieldkit.store.conflicts import Conflict, conflicts
+from fieldkit.store.engine import Conn
 from fieldkit.store.layout import PERIOD_BITS
-from fieldkit.store.tables import AMONG, Conn, among, column_of, name_words, select, to_text
+from fieldkit.store.log import Log
+from fieldkit.store.names import Names
+from fieldkit.store.pages import Pages
+from fieldkit.store.record_ids import no_such_record
+from fieldkit.store.tables import AMONG, among, column_of, name_words, scalar, select, to_text
 from fieldkit.store.tags import Tags
 
 T = TypeVar("T")
-
-
-def holder(conn: Conn, tag: str) -> int:
-    """The component that has this tag, else the last that had it."""
-    found = column_of(
-        conn,
-        "SELECT c.id FROM name JOIN holding ON holding.name = name.id JOIN now_components c ON c.id = component"
-        " WHERE text = ? ORDER BY c.tag = text AND c.removed IS NULL DESC, since DESC, tie DESC LIMIT 1",
-        tag,
-    )
-    if not found:
-        raise FieldkitError(
-            _('No component has the tag "{tag}". Look for it with `fieldkit components`.').format(tag=tag)
-        )
-    return found[0]
 
 
 class Register:
@@ -79,14 +71,21 @@ class Register:
         found = self._order[np.minimum(np.searchsorted(self.ids[self._order], ids), len(self) - 1)]
         return np.where(self.ids[found] == ids, found, -1)
 
+    def _table(self, positions: Array) -> Table:
+        return {
+            name: self[name].take(positions).text() if item.is_text else self.numbers(name)[positions]
+            for name, item in COMPONENTS.by_name.items()
+        }
+
     def rows(self, positions: Array) -> list[Row]:
-        fields = COMPONENTS.by_name.values()
-        return COMPONENTS.rows(
-            {
-                f.name: self[f.name].take(positions).text() if f.is_text else self.numbers(f.name)[positions]
-                for f in fields
-            }
-        )
+        """For a list, which shows every field by its name."""
+        return COMPONENTS.rows(self._table(positions))
+
+    def components(self, positions: Array) -> list[Component]:
+        return COMPONENTS.records(self._table(positions) | {"id": self.ids[positions]})
+
+    def component(self, position: int) -> Component:
+        return self.components(np.array([position]))[0]
 
     def in_unit(self, unit: str | None) -> Array:
         """Every component, if no unit is named. A misspelt unit must not pass for one with nothing in it."""
@@ -104,10 +103,10 @@ class Register:
         return enrolled & self["removed"].map(lambda day: not day or day > first.isoformat(), bool)
 
 
-class Facts:
+class Facts(Generic[R]):
     """Facts that count, by column. Those about a tag have its `component`."""
 
-    def __init__(self, conn: Conn, kind: Kind, columns: Table) -> None:
+    def __init__(self, conn: Conn, kind: Kind[R], columns: Table) -> None:
         self._conn, self.kind, self.columns = conn, kind, columns
 
     def __len__(self) -> int:
@@ -120,26 +119,36 @@ class Facts:
     def coded(self, name: str) -> Coded:
         return name_words(self._conn, self.columns[name])
 
-    def take(self, index: Array | slice) -> "Facts":
+    def take(self, index: Array | slice) -> "Facts[R]":
         return Facts(self._conn, self.kind, take(self.columns, index))
 
     def rows(self) -> list[Row]:
+        """For a list, which shows the loaded fields by their names."""
         rows = self.kind.rows(to_text(self._conn, self.kind, self.columns))
         for name in {"id", "component"} & self.columns.keys():
             for row, value in zip(rows, self.columns[name].tolist(), strict=True):
                 row[name] = value
         return rows
 
+    def records(self) -> list[R]:
+        """Each one whole. Fields that were not loaded are fetched, or they would pass for empty ones."""
+        columns = self.columns
+        if missing := [name for name in self.kind.by_name if name not in columns]:
+            rest = select(self._conn, self.kind, f"id IN {AMONG} ORDER BY id", [among(self["id"])], missing)
+            columns = columns | take(rest, np.searchsorted(rest["id"], self["id"]))
+        return [self.kind.record_type(**row) for row in Facts(self._conn, self.kind, columns).rows()]
+
 
 class Records:
     def __init__(self, conn: Conn, now: float, as_of: date | None, only: list[int] | None) -> None:
-        self.conn, self.now, self.as_of, self.only = conn, now, as_of, only
+        self._conn, self.now, self.as_of, self.only = conn, now, as_of, only
         stored = {name: json.loads(value) for name, value in conn.execute("SELECT name, value FROM now_settings")}
         self.settings = Settings(**{f.name: stored[f.name] for f in dataclass_fields(Settings) if f.name in stored})
         self.clock = Clock(self.settings.timezone)
         self.today = as_of or self.clock.day(now)
         self.last_whole_day = self.today - DAY  # what was due by then is late, and a period that ended then is judged
         self.cutoff = self.clock.start(as_of + DAY) if as_of else math.inf
+        self.census, self.log, self.names, self.pages = Census(conn), Log(conn), Names(conn), Pages(conn)
         self._worked_out: dict[Any, Any] = {}
 
     def once(self, function: Callable[..., T], *arguments: Any) -> T:
@@ -151,45 +160,87 @@ class Records:
     @cached_property
     def whole(self) -> "Records":
         """The same view with every component in it."""
-        return self if self.only is None else Records(self.conn, self.now, self.as_of, None)
+        return self if self.only is None else Records(self._conn, self.now, self.as_of, None)
+
+    def whole_life_of(self, component: int) -> "Records":
+        """A view of the one component at this position, which goes on past `as_of`."""
+        return Records(self._conn, self.now, None, [int(self.register.ids[component])])
 
     @cached_property
     def digest(self) -> str:
-        return chain.digest(self.conn)
+        return Chain(self._conn).digest()
 
     @cached_property
     def register(self) -> Register:
-        return Register(self.conn, self.only)
+        return Register(self._conn, self.only)
 
     @cached_property
     def _tags(self) -> Tags:
-        """With positions in the register, plus one, for ids: looking up a million ids would be slow."""
+        """Its owners are positions in the register plus one, and not ids, since a million ids are slow to look up."""
         sql = f"SELECT name FROM holding WHERE component IN {AMONG}"
-        names = None if self.only is None else column_of(self.conn, sql, among(self.only))
-        holdings = Tags.load(self.conn, names).holdings
+        names = None if self.only is None else column_of(self._conn, sql, among(self.only))
+        holdings = Tags.load(self._conn, names).holdings
         return Tags(holdings | {"id": self.register.position(holdings["id"]) + 1})
 
-    def rows(self, kind: Kind, where: str = "1", *params: Any) -> list[Row]:
-        """A small kind, whole: register rows by key, facts by time."""
+    def all(self, kind: Kind[R], **equal: object) -> list[R]:
+        """A small kind, whole: register rows by key, facts by time. `equal` narrows register rows by their fields."""
+        if kind.subject:
+            assert not equal, "facts are narrowed by column"
+            return [kind.record_type(**row) for row in self.rows(kind)]
+        where = " AND ".join(f'"{kind[name].name}" IS ?' for name in equal) or "1"
+        return kind.records(self._standing(kind, where, *equal.values()))
+
+    def table(self, kind: AnyKind) -> Table:
+        """A kind of register row by column, with its `id`s, in order of key."""
+        return self._standing(kind)
+
+    def rows(self, kind: AnyKind, where: str = "1", *params: Any) -> list[Row]:
+        """`all` as dicts, with a condition in SQL. It is kept for users' programs; other packages never call it."""
         if kind.subject:
             return sorted(self.facts(kind).rows(), key=lambda row: (row["time"], facts.identity(kind, row)))
-        return kind.rows(select(self.conn, kind, f"{where} ORDER BY entity", params, source="now"))
+        return kind.rows(self._standing(kind, where, *params))
+
+    def _standing(self, kind: AnyKind, where: str = "1", *params: Any) -> Table:
+        return select(self._conn, kind, f"{where} ORDER BY entity", params, source="now")
+
+    def entity_of(self, kind: AnyKind, number: int) -> str:
+        """The register row that a stored row entered, void or not."""
+        if entity := scalar(self._conn, f"SELECT entity FROM rec_{kind.sql_name} WHERE id = ?", number):
+            return entity
+        raise no_such_record()
+
+    def repairs(self) -> list[tuple[int, Repair]]:
+        """Each repair of these components, after its component's position. `as_of` does not narrow them."""
+        if self.only is not None:
+            entities = enumerate(self.register["entity"].text().tolist())
+            return [(place, repair) for place, entity in entities for repair in self.all(REPAIRS, component=entity)]
+        sql = "SELECT r.entity, c.id FROM now_repairs r JOIN now_components c ON c.entity = r.component"
+        ids, repairs = dict(self._conn.execute(sql)), self.all(REPAIRS)
+        places = self.register.position(np.array([ids.get(repair.entity, -1) for repair in repairs], np.int64))
+        return [(place, repair) for place, repair in zip(places.tolist(), repairs, strict=True) if place >= 0]
+
+    def repairs_after(self, time: float) -> list[Repair]:
+        """Those that start or finish later than this."""
+        return REPAIRS.records(self._standing(REPAIRS, "max(started, coalesce(finished, 0)) > ?", time))
+
+    def conflicts(self) -> list[Conflict]:
+        return conflicts(self._conn)
 
     def facts(
-        self, kind: Kind, fields: Iterable[str] | None = None, start: float = -math.inf, end: float = math.inf
-    ) -> Facts:
+        self, kind: Kind[R], fields: Iterable[str] | None = None, start: float = -math.inf, end: float = math.inf
+    ) -> Facts[R]:
         """From `start` up to but not including `end`, in no particular order."""
         names = list(dict.fromkeys([kind.subject, "time", *(kind.by_name if fields is None else fields)]))
         end = min(end, self.cutoff)
         if self.only is not None and kind.subject == "tag":
-            table = facts.of_subjects(self.conn, kind, self._tags.holdings["name"], names)
+            table = facts.of_subjects(self._conn, kind, self._tags.holdings["name"], names)
             if not kind["tag"].required:
-                table = concat([table, facts.without_subject(self.conn, kind, names)])
+                table = concat([table, facts.without_subject(self._conn, kind, names)])
         else:
             spanned = [
-                p for p in cache.periods(self.conn, kind) if start < p + 1 << PERIOD_BITS and p << PERIOD_BITS < end
+                p for p in cache.periods(self._conn, kind) if start < p + 1 << PERIOD_BITS and p << PERIOD_BITS < end
             ]
-            table = cache.load(self.conn, kind, names, spanned)
+            table = cache.load(self._conn, kind, names, spanned)
         keep = (table["time"] >= start) & (table["time"] < end)
         if kind.subject == "tag" and len(keep):
             table["component"] = np.maximum(self._tags.owner(table["tag"], table["time"]) - 1, -1).astype(np.int32)
@@ -197,15 +248,24 @@ class Records:
         elif kind.subject == "tag":
             table["component"] = np.zeros(0, np.int32)
         table = table if keep.all() else take(table, keep)
-        return Facts(self.conn, kind, cache.without(table, facts.hidden_among(self.conn, kind, table["id"])))
+        return Facts(self._conn, kind, cache.without(table, facts.hidden_among(self._conn, kind, table["id"])))
 
     def facts_reaching_back(
-        self, kind: Kind, fields: list[str], start: float, end: float, settles: Callable[[Facts], Array], whole: Array
-    ) -> Facts:
-        """Also what came before `start`, back to a fact that `settles` each component; all of it for `whole`."""
+        self,
+        kind: Kind[R],
+        fields: list[str],
+        start: float,
+        end: float,
+        settles: Callable[[Facts[R]], Array],
+        whole: Array,
+    ) -> Facts[R]:
+        """The facts of a span, and each component's earlier ones back to the last for which `settles` is true.
+
+        The components marked in `whole` get all their earlier facts.
+        """
         parts = [self.facts(kind, fields, start, end).columns]
         wanting = np.ones(len(self.register), bool)
-        for period in reversed([p for p in cache.periods(self.conn, kind) if p << PERIOD_BITS < start]):
+        for period in reversed([p for p in cache.periods(self._conn, kind) if p << PERIOD_BITS < start]):
             span = (period << PERIOD_BITS, min(period + 1 << PERIOD_BITS, start, end))
             if not wanting.any():
                 break
@@ -217,9 +277,9 @@ class Records:
             parts.append(older.columns)
             wanting[older["component"][settles(older)]] = False
             wanting |= whole
-        return Facts(self.conn, kind, concat(parts))
+        return Facts(self._conn, kind, concat(parts))
 
-    def _has_any(self, kind: Kind, period: int, components: Array) -> bool:
+    def _has_any(self, kind: AnyKind, period: int, components: Array) -> bool:
         holdings = self._tags.holdings
         names = holdings["name"][components[holdings["id"] - 1]]
-        return bool(np.isin(cache.load(self.conn, kind, ["tag"], [period])["tag"], names, kind="table").any())
+        return bool(np.isin(cache.load(self._conn, kind, ["tag"], [period])["tag"], names, kind="table").any())

@@ -9,16 +9,17 @@ from functools import cache as memo
 
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
-from fieldkit.model.schema import Kind
+from fieldkit.model.schema import AnyKind
+from fieldkit.store.engine import Conn
 from fieldkit.store.layout import quoted
-from fieldkit.store.tables import AMONG, Conn, among, column_of, name_ids, scalar
+from fieldkit.store.tables import AMONG, among, column_of, name_ids, scalar
 from fieldkit.store.versions import VOID, Version, disagree, live, read_edits
 
 ALWAYS = -1e15
 History = dict[str, list[Version]]  # by field
 
 
-def histories(conn: Conn, kind: Kind, entities: Collection[str]) -> dict[str, History]:
+def histories(conn: Conn, kind: AnyKind, entities: Collection[str]) -> dict[str, History]:
     """Every version of every field. Under "id" are the first entries themselves."""
     found: dict[str, History] = {entity: defaultdict(list) for entity in entities}
     names = [field.name for field in kind.fields]
@@ -37,7 +38,7 @@ def histories(conn: Conn, kind: Kind, entities: Collection[str]) -> dict[str, Hi
     return found
 
 
-def resolve(kind: Kind, entity: str, history: History) -> Row | None:
+def resolve(kind: AnyKind, entity: str, history: History) -> Row | None:
     """None where the row is void, or all that entered it is set aside."""
     void = live(history[VOID], void_wins=True)
     if not any(first.active for first in history["id"]) or (void and void[0].value == VOID):
@@ -50,7 +51,7 @@ def resolve(kind: Kind, entity: str, history: History) -> Row | None:
     return row
 
 
-def refresh(conn: Conn, kind: Kind, entities: Collection[str] | None) -> list[int]:
+def refresh(conn: Conn, kind: AnyKind, entities: Collection[str] | None) -> list[int]:
     """Work out the given rows again, or all of them. Returns the ids that they had or have."""
     now, stored = f"now_{kind.sql_name}", f"rec_{kind.sql_name}"
     where, params = ("1", []) if entities is None else (f"entity IN {AMONG}", [among(entities)])
@@ -67,14 +68,15 @@ def refresh(conn: Conn, kind: Kind, entities: Collection[str] | None) -> list[in
         *params,
     )
     names = ["id", *kind.by_name]
+    # By name, since a field added by a migration stands last in the table.
+    insert = f"INSERT INTO {now} ({quoted(names)}, conflict)"
     conn.execute(
-        f"INSERT INTO {now} SELECT {quoted(names)}, 0 FROM {stored} WHERE {where} AND entity NOT IN {AMONG}"
-        " ORDER BY id",
+        f"{insert} SELECT {quoted(names)}, 0 FROM {stored} WHERE {where} AND entity NOT IN {AMONG} ORDER BY id",
         [*params, among(contested)],
     )
     rows = [resolve(kind, entity, history) for entity, history in histories(conn, kind, contested).items()]
     conn.executemany(
-        f"INSERT INTO {now} VALUES ({', '.join('?' * (len(names) + 1))})",
+        f"{insert} VALUES ({', '.join('?' * (len(names) + 1))})",
         [[row[name] for name in (*names, "conflict")] for row in rows if row],
     )
     return list({*before, *json.loads(scalar(conn, ids, *params))})

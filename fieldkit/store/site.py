@@ -5,7 +5,7 @@ import os
 import secrets
 import sqlite3
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from datetime import date
 from functools import cached_property
@@ -18,10 +18,15 @@ from fieldkit.home import home as default_home
 from fieldkit.home import preferences
 from fieldkit.model.columns import Table
 from fieldkit.model.periods import Period
-from fieldkit.store import chain, derive, layout
+from fieldkit.store import derive, layout, migrations
+from fieldkit.store.census import Census
+from fieldkit.store.chain import Chain
+from fieldkit.store.engine import connect
+from fieldkit.store.log import Log
 from fieldkit.store.media import Media
+from fieldkit.store.peers import Peers
 from fieldkit.store.records import Records
-from fieldkit.store.tables import Conn, scalar
+from fieldkit.store.tables import scalar
 from sync.batch import Batch, Header, length
 from sync.files import atomic
 
@@ -35,16 +40,12 @@ def no_progress(done: int) -> None:
     pass
 
 
-def _connect(path: Path) -> Conn:
-    conn = sqlite3.connect(path, timeout=30, isolation_level=None, check_same_thread=False)
-    conn.execute("PRAGMA synchronous = FULL")
-    conn.execute("PRAGMA cache_size = -65536")
-    conn.execute("PRAGMA temp_store = MEMORY")
-    return conn
-
-
 class Site:
-    """One site's file. `home` holds this device's key; `now` is its wall clock."""
+    """One site's file. `home` holds this device's key; `now` is its wall clock.
+
+    `conn` is for the store and for users' programs. The rest of fieldkit asks `records()`, or the named queries of
+    `census`, `chain`, `log` and `peers`.
+    """
 
     def __init__(self, path: str | Path, home: Path | None = None, now: Callable[[], float] = time.time) -> None:
         self.path, self.now, self._home = Path(path), now, home
@@ -56,7 +57,7 @@ class Site:
             )
             raise FieldkitError(message.format(file=path))
         try:
-            self.conn = _connect(self.path)
+            self.conn = connect(self.path)
             ours = scalar(self.conn, "PRAGMA application_id") == layout.APPLICATION_ID
         except sqlite3.DatabaseError as error:
             if isinstance(error, sqlite3.OperationalError):
@@ -65,17 +66,19 @@ class Site:
         if not ours:
             raise FieldkitError(_("{file} is not a fieldkit site file. Check --site.").format(file=path))
         self._upgrade()
+        self.census, self.chain = Census(self.conn), Chain(self.conn)
+        self.log, self.peers = Log(self.conn), Peers(self.conn)
         self.id: str = scalar(self.conn, "SELECT value FROM meta WHERE key = 'site'")
 
     def _upgrade(self) -> None:
         found = scalar(self.conn, "PRAGMA user_version")
-        if found > len(layout.MIGRATIONS):
+        if found > len(migrations.MIGRATIONS):
             self.close()
             message = _("{file} has a later format than this program knows. Upgrade fieldkit.")
             raise FieldkitError(message.format(file=self.path))
-        if found < len(layout.MIGRATIONS):
+        if found < len(migrations.MIGRATIONS):
             self.copy_to(self.path.with_name(f"{self.path.name}.format-{found}.bak"))
-            layout.migrate(self.conn)
+            migrations.migrate(self.conn)
 
     @classmethod
     @contextmanager
@@ -87,8 +90,8 @@ class Site:
             raise FieldkitError(_("{file} exists already. Choose another name.").format(file=path))
         with atomic(path) as draft:
             draft.touch()
-            with closing(_connect(draft)) as conn:
-                layout.migrate(conn)
+            with closing(connect(draft)) as conn:
+                migrations.migrate(conn)
             with cls(draft, home, now) as site:
                 site.media = Media(path.with_name(path.stem + ".media"))
                 site.id = site_id or site.key.device[:32] + secrets.token_hex(16)
@@ -184,15 +187,29 @@ class Site:
             ).fetchone() or ("", 0)
             clock = scalar(conn, f"SELECT coalesce(max(b.clock), 0) + 1 {tips}")
             author = self.author or self._user
-            batch = Batch(Header(self.id, device, parent, counter + 1, clock, author, int(self.now()), source), tables)
-            number = chain.add(conn, batch, progress, local)
-            chain.sign(conn, self.key.sign(batch.id))
+            header = Header(
+                site=self.id,
+                device=device,
+                parent=parent,
+                counter=counter + 1,
+                clock=clock,
+                author=author,
+                entered=int(self.now()),
+                source=source,
+            )
+            batch = Batch(header, tables)
+            number = self.chain.add(batch, progress, local)
+            self.chain.sign(self.key.sign(batch.id))
             conn.execute("REPLACE INTO meta SELECT 'branch', branch FROM batch WHERE id = ?", [number])
             name = batch.id
             for table in (*tables.values(), *(local or {}).values()):
                 table.clear()  # a large import needs their memory for what follows
-            derive.refresh(conn, [number])
+            self.take_in([number])
         return name
+
+    def take_in(self, batches: Collection[int]) -> None:
+        """Make batches that were added to `chain` count, by bringing the derived tables up to date."""
+        derive.refresh(self.conn, batches)
 
     def copy_to(self, target: Path) -> None:
         """A whole copy, safe while others write. Copying the file itself would lose what is still in its log."""

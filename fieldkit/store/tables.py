@@ -1,7 +1,6 @@
 """Columns into and out of SQL. A row's id is its batch's number times 2**32, plus its place in the batch."""
 
 import json
-import sqlite3
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import Any
@@ -9,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from fieldkit.model.columns import Array, Coded, Table, is_null, texts
-from fieldkit.model.schema import Kind
+from fieldkit.model.schema import AnyKind
+from fieldkit.store.engine import Conn
 from fieldkit.store.layout import quoted
 from sync.batch import length
 
-Conn = sqlite3.Connection
 AMONG = "(SELECT value FROM json_each(?))"
 _CHUNK = 2000
 
@@ -30,6 +29,15 @@ def scalar(conn: Conn, sql: str, *params: Any) -> Any:
 
 def column_of(conn: Conn, sql: str, *params: Any) -> list[Any]:
     return [row[0] for row in conn.execute(sql, params)]
+
+
+def local_list(conn: Conn, key: str) -> list[str]:
+    """A list that this file keeps for itself, and never syncs."""
+    return json.loads(scalar(conn, "SELECT value FROM meta WHERE key = ?", key) or "[]")
+
+
+def keep_local_list(conn: Conn, key: str, values: list[str]) -> None:
+    conn.execute("REPLACE INTO meta VALUES (?, ?)", (key, json.dumps(values)))
 
 
 def id_ranges(batches: Iterable[int]) -> list[tuple[int, int]]:
@@ -71,7 +79,7 @@ def name_words(conn: Conn, ids: Array) -> Coded:
     return Coded(codes, [str(known.get(number, "")) for number in used.tolist()])
 
 
-def to_local(conn: Conn, kind: Kind, table: Table) -> Table:
+def to_local(conn: Conn, kind: AnyKind, table: Table) -> Table:
     """A fact's words as this file's numbers."""
     local = dict(table)
     for name, column in table.items():
@@ -81,7 +89,7 @@ def to_local(conn: Conn, kind: Kind, table: Table) -> Table:
     return local
 
 
-def to_text(conn: Conn, kind: Kind, table: Table) -> Table:
+def to_text(conn: Conn, kind: AnyKind, table: Table) -> Table:
     return {
         name: name_words(conn, column).text() if kind.subject and kind[name].is_text else column
         for name, column in table.items()
@@ -93,13 +101,13 @@ def is_blank(column: Array) -> Array:
     return column == 0 if column.dtype.kind == "i" else is_null(column)
 
 
-def local_nulls(kind: Kind, name: str, count: int) -> Array:
+def local_nulls(kind: AnyKind, name: str, count: int) -> Array:
     if name == "id":
         return np.zeros(count, np.int64)
     return np.zeros(count, np.int32) if kind.subject and kind[name].is_text else kind[name].nulls(count)
 
 
-def insert(conn: Conn, kind: Kind, first_id: int, local: Table, progress: Callable[[int], None]) -> None:
+def insert(conn: Conn, kind: AnyKind, first_id: int, local: Table, progress: Callable[[int], None]) -> None:
     used = {name: column for name, column in local.items() if not is_blank(column).all()}
     # SQLite stores NaN as NULL by itself. Many rows to a statement is a third quicker than one.
     marks = [{"i": "nullif(?, 0)", "O": "nullif(?, '')"}.get(column.dtype.kind, "?") for column in used.values()]
@@ -118,9 +126,13 @@ def insert(conn: Conn, kind: Kind, first_id: int, local: Table, progress: Callab
 
 
 def select(
-    conn: Conn, kind: Kind, where: str = "1", params: Sequence[Any] = (), fields: Iterable[str] | None = None,
+    conn: Conn,
+    kind: AnyKind,
+    where: str = "1",
+    params: Sequence[Any] = (),
+    fields: Iterable[str] | None = None,
     source: str = "rec",
-) -> Table:  # fmt: skip
+) -> Table:
     """Rows in their local form, with their `id`."""
     names = ["id", *(kind.by_name if fields is None else fields)]
     sql = f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} WHERE {where}"

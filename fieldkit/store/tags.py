@@ -6,7 +6,8 @@ import numpy as np
 
 from fieldkit.model.columns import Array, Table, runs, starts, take
 from fieldkit.store import cache
-from fieldkit.store.tables import AMONG, Conn, among
+from fieldkit.store.engine import Conn
+from fieldkit.store.tables import AMONG, among
 
 
 class Tags:

@@ -4,8 +4,9 @@ import json
 from collections import defaultdict
 from collections.abc import Collection
 
-from fieldkit.store import chain
-from fieldkit.store.tables import Conn, column_of, scalar
+from fieldkit.store.chain import Chain
+from fieldkit.store.engine import Conn
+from fieldkit.store.tables import column_of, scalar
 from fieldkit.store.versions import Version, live, read_edits
 
 WITHDRAWN = "withdrawn"
@@ -28,18 +29,18 @@ def admitted(conn: Conn, ignoring: Collection[int] = (), also: Collection[str] =
 
 
 def _held(conn: Conn) -> set[int]:
-    edits = read_edits(conn, "devices", "e.field = 'heads'")
+    chain, edits = Chain(conn), read_edits(conn, "devices", "e.field = 'heads'")
     past: dict[str, list[int]] = {}
     # In order, so that a retired device can neither reinstate itself nor retire another.
     for edit in sorted(edits, key=lambda version: (version.clock, version.id)):
         author = scalar(conn, "SELECT device FROM batch WHERE id = ?", edit.batch)
         if author != edit.entity and edit.batch not in past.get(author, ()):
-            covered = chain.coverage(conn, json.loads(edit.value or "[]"))
-            past[edit.entity] = chain.beyond(conn, covered, edit.entity) if edit.value else []
+            covered = chain.coverage(json.loads(edit.value or "[]"))
+            past[edit.entity] = chain.beyond(covered, edit.entity) if edit.value else []
     held = {batch for batches in past.values() for batch in batches}
     if held:
         for device in admitted(conn) - admitted(conn, ignoring=held):
-            held.update(chain.beyond(conn, {}, device))
+            held.update(chain.beyond({}, device))
     return held
 
 

@@ -13,10 +13,12 @@ from fieldkit.errors import FieldkitError
 from fieldkit.model.columns import Table, runs, take
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
-from fieldkit.store import cache, chain, derive, layout, trust
+from fieldkit.model.schema import AnyKind
+from fieldkit.store import cache, derive, files, layout, trust
+from fieldkit.store.chain import Chain
+from fieldkit.store.engine import Conn
 from fieldkit.store.site import Progress, Site, no_progress
-from fieldkit.store.tables import Conn, column_of, is_blank, scalar, select, to_text
+from fieldkit.store.tables import is_blank, scalar, select, to_text
 from sync.batch import Header, batch_id, seal
 from sync.files import file_hash
 from sync.keys import is_genuine
@@ -42,15 +44,15 @@ def verify(site: Site, progress: Progress = no_progress) -> Verdict:
         conn.execute("BEGIN")
         try:
             sealed = _check_chains(conn, site.id, verdict)
-            # From a state no earlier than this one's, so no column in use here is missed.
+            # The other connection sees these records or more, so it finds every column that they use.
             used = {name: pool.submit(_used_fields, other.conn, kind, "rec") for name, kind in KINDS.items()}
             derived = pool.submit(lambda: list(_check_derived(other.conn)))
-            # Here, since two threads that both fetch many rows spend their time on passing Python's lock.
+            # On this thread, since two threads that both fetch many rows spend their time on passing Python's lock.
             stale = [] if _snapshot_matches(conn) else ["snapshot"]
             for name, kind in KINDS.items():
                 _check_rows(conn, kind, used[name].result(), sealed.get(name, {}), verdict)
                 progress(verdict.records)
-            verdict.digest = chain.digest(conn)
+            verdict.digest = own.chain.digest()
             if verdict.ok:
                 verdict.problems += map(_derived_differs, stale + derived.result())
             _check_media(own, verdict)
@@ -59,6 +61,12 @@ def verify(site: Site, progress: Progress = no_progress) -> Verdict:
                 _("The file is damaged ({cause}). Restore a backup, then sync.").format(cause=error)
             )
     return verdict
+
+
+def rebuild(site: Site) -> None:
+    """Work out every derived table, cache and view again from the records."""
+    with site.transaction():
+        derive.rebuild(site.conn)
 
 
 def _derived_differs(table: str) -> str:
@@ -83,7 +91,7 @@ def _check_chains(conn: Conn, site: str, verdict: Verdict) -> dict[str, dict[int
         seen[name], tips[branch] = (header.device, header.counter), name
         for kind, (rows, digest) in seals.items():
             sealed.setdefault(kind, {})[number] = (name, (rows, digest))
-    heads = chain.heads(conn)
+    heads = Chain(conn).heads()
     verdict.problems += [
         _("Batch {batch} was deleted.").format(batch=h.batch[:12]) for h in heads if h.batch not in seen
     ]
@@ -96,14 +104,14 @@ def _check_chains(conn: Conn, site: str, verdict: Verdict) -> dict[str, dict[int
     return sealed
 
 
-def _used_fields(conn: Conn, kind: Kind, source: str) -> list[str]:
+def _used_fields(conn: Conn, kind: AnyKind, source: str) -> list[str]:
     counts = ", ".join(f'count("{name}")' for name in kind.by_name)
     used = conn.execute(f"SELECT {counts} FROM {source}_{kind.sql_name}").fetchone()
     return [name for name, count in zip(kind.by_name, used, strict=True) if count]
 
 
 def _check_rows(
-    conn: Conn, kind: Kind, used: list[str], sealed: dict[int, tuple[str, tuple[int, str]]], verdict: Verdict
+    conn: Conn, kind: AnyKind, used: list[str], sealed: dict[int, tuple[str, tuple[int, str]]], verdict: Verdict
 ) -> None:
     rows = select(conn, kind, "1 ORDER BY id", fields=used)
     text, batch = to_text(conn, kind, rows), rows["id"] >> 32
@@ -127,7 +135,7 @@ def _check_rows(
         verdict.problems.append(_derived_differs(f"chunk ({kind.name})"))
 
 
-def _cache_matches(conn: Conn, kind: Kind, rows: Table) -> bool:
+def _cache_matches(conn: Conn, kind: AnyKind, rows: Table) -> bool:
     order = np.argsort(cache.load(conn, kind, ())["id"], kind="stable")
     for name in ("id", *kind.by_name):
         cached = cache.load(conn, kind, [name] if name != "id" else ())[name]
@@ -143,8 +151,7 @@ def _cache_matches(conn: Conn, kind: Kind, rows: Table) -> bool:
 def _check_derived(conn: Conn) -> Iterator[str]:
     """Rebuilds each in a temporary table that shadows it, and compares the two."""
     conn.execute("BEGIN")
-    stored = dict(conn.execute("SELECT name, sql FROM sqlite_master WHERE type = 'view'"))
-    yield from (name for name, sql in layout.views().items() if stored.get(name) != sql)
+    yield from layout.wrong_views(conn)
     for name, shape in layout.derived_tables().items():
         conn.execute(f"CREATE TEMP TABLE {name} {shape}")
     conn.execute("CREATE INDEX temp.holding_name ON holding (name)")
@@ -174,8 +181,8 @@ def _snapshot_matches(conn: Conn) -> bool:
 
 
 def _check_media(site: Site, verdict: Verdict) -> None:
-    declined = set(json.loads(scalar(site.conn, "SELECT value FROM meta WHERE key = 'not_fetched'") or "[]"))
-    for name in column_of(site.conn, "SELECT DISTINCT file FROM rec_files ORDER BY 1"):
+    declined = set(files.unfetched(site))
+    for name in files.recorded(site):
         label = f"{scalar(site.conn, 'SELECT name FROM rec_files WHERE entity = ?', name)} ({name[:12]})"
         if site.media.has(name):
             if file_hash(site.media.path(name)) != name:

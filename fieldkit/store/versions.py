@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from fieldkit.model.columns import Row
-from fieldkit.store.tables import Conn
+from fieldkit.model.kinds import Edit
+from fieldkit.store.engine import Conn
 from sync.batch import canonical
 
 VOID = "void"
@@ -63,14 +63,25 @@ def disagree(standing: list[Version]) -> bool:
     return any(version.value != standing[0].value for version in standing[1:])
 
 
-def edit(kind: str, entity: str, field: str, value: Any, over: Iterable[str], reason: str, **more: Any) -> Row:
-    """A row of the `edits` table. `over` names the versions that it supersedes."""
-    return {
-        "kind": kind,
-        "entity": entity,
-        "field": field,
-        "value": canonical(value).decode(),
-        "supersedes": " ".join(sorted(set(over))),
-        "reason": reason,
-        **more,
-    }
+def edit(
+    kind: str,
+    entity: str,
+    field: str,
+    value: Any,
+    *,
+    over: Iterable[str],
+    reason: str,
+    subject: str | None = None,
+    time: float | None = None,
+) -> Edit:
+    """`over` names the versions that it supersedes."""
+    return Edit(
+        kind=kind,
+        entity=entity,
+        subject=subject,
+        time=time,
+        field=field,
+        value=canonical(value).decode(),
+        supersedes=" ".join(sorted(set(over))),
+        reason=reason,
+    )

@@ -8,7 +8,7 @@ from rich.text import Text
 from fieldkit.errors import FieldkitError
 from fieldkit.field import calibrating
 from fieldkit.field.analyzer import Analyzer
-from fieldkit.importing.by_hand import typed
+from fieldkit.importing.forms import typed
 from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS
 from fieldkit.tui.dialogs import Form, asks
 from fieldkit.tui.gauges import gauge
@@ -77,7 +77,8 @@ class CalibrationPage(Page):
         self.app.push_screen(Form(_("Type it"), asks(CALIBRATIONS, name), check, lambda: self._next(given[-1])))
 
     def _next(self, value: float) -> None:
-        results = self._results + [(self._steps[self._at], round(value, 2))] * self._steps[self._at].recorded
+        step = self._steps[self._at]
+        results = [*self._results, (step, round(value, 2))] if step.recorded else self._results
         if self._at + 1 < len(self._steps):
             self._results, self._at = results, self._at + 1
             self._begin()

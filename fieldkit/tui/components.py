@@ -4,85 +4,83 @@ from gettext import gettext as _
 
 from rich.text import Text
 
-from fieldkit.display.listing import Listing
+from fieldkit.audit.exceptions import FieldException
+from fieldkit.display.listing import item_of
 from fieldkit.i18n import show
-from fieldkit.importing.by_hand import as_typed, enter, typed_day
+from fieldkit.importing.by_hand import enter
+from fieldkit.importing.forms import as_typed, typed_day
 from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import COMPONENTS, EVENTS
+from fieldkit.model.ldar_kinds import COMPONENTS, EVENTS, Component
 from fieldkit.office import components as register
-from fieldkit.store.site import Site
+from fieldkit.office.signoffs import component_values, tag_untagged
 from fieldkit.tui.dialogs import Ask, asks
 from fieldkit.tui.gauges import trace
-from fieldkit.tui.lists import Action, ListPage
+from fieldkit.tui.lists import Action, ListPage, from_records, on_item
 from fieldkit.tui.records import changing, reason
-from fieldkit.views import findings
 from fieldkit.views.browsing import search_components
-from fieldkit.views.history import history as everything
-from fieldkit.views.history import trend
-from fieldkit.views.schedules import standing
+from fieldkit.views.history import history, trend
+from fieldkit.views.leaks import standing
 
 _EDITABLE = [item.name for item in COMPONENTS.sheet_fields if item.name != "tag"]
 
 
-class _History(ListPage):
+class HistoryPage(ListPage):
     def __init__(self, number: int, tag: str) -> None:
-        about = _("Everything recorded of this component. Above is the trend of its readings.")
         super().__init__(
             tag,
-            about,
-            lambda site: everything(site, number),
+            _("Everything recorded of this component. Above is the trend of its readings."),
+            lambda site: history(site, number),
             changing(),
-            ["time", "kind", "what", "state", "detail"],
-            ["detail", "reason", "author", "entered"],
+            columns=["time", "kind", "what", "state", "detail"],
+            detail=["detail", "reason", "author", "entered"],
         )
         self._number = number
 
     def reload(self) -> None:
         super().reload()
         if values := trend(self.site, self._number)[-36:]:
-            bars = trace([value for value in values for _twice in range(2)], 2 * len(values), 3)
-            scale = f"  {show(min(values))} – {show(max(values))} ppm"
-            self.lead(Text("\n".join(" " + row + scale * (index == 2) for index, row in enumerate(bars))))
+            bars = trace([value for value in values for _twice in range(2)], 2 * len(values), rows=3)
+            bars[-1] += f"  {show(min(values))} – {show(max(values))} ppm"
+            self.lead(Text("\n".join(" " + row for row in bars)))
 
 
-def history(number: int, tag: str) -> ListPage:
-    return _History(number, tag)
+def _history(page: ListPage, component: Component) -> None:
+    page.app.push_screen(HistoryPage(component.id, component.tag))
 
 
-def add(page: ListPage, row: Row) -> None:
-    """If `row` is an untagged component from the field, it gives what is known already."""
-    untagged = row.get("exception") == "untagged"
-    known = {name: row[name] for name in ("unit", "location", "type") if untagged and row[name]}
+def add(page: ListPage, found: FieldException | None = None) -> None:
+    """If it is an untagged component that was `found` in the field, what is known of it is filled in."""
+    seen = found.untagged if found else None
     with page.site.records() as records:
-        known["enrolled"] = (row["time"] if untagged else records.today).isoformat()[:10]
+        defaults = component_values(seen, records.clock) if seen else {"enrolled": records.today.isoformat()}
 
-    def save(values: dict[str, str]) -> str:
-        if untagged:
-            findings.tag_untagged(page.site, row["id"], values)
-        else:
-            register.add_component(page.site, values)
-        return f"{_('Recorded.')} {standing(page.site, values['tag']) if untagged else ''}"
+    def submit(values: dict[str, str]) -> str:
+        if found and seen:
+            tag_untagged(page.site, found.id, values)
+            return f"{_('Recorded.')} {standing(page.site, values['tag'])}"
+        register.add_component(page.site, values)
+        return _("Recorded.")
 
-    page.ask(_("Add a component"), asks(COMPONENTS, **known), save)
+    page.ask(_("Add a component"), asks(COMPONENTS, **defaults), submit)
 
 
-def _edit(page: ListPage, row: Row) -> None:
-    before = as_typed(COMPONENTS, row)
+def _edit(page: ListPage, component: Component) -> None:
+    before = as_typed(COMPONENTS, component)
 
-    def save(values: dict[str, str]) -> None:
+    def submit(values: dict[str, str]) -> None:
         why = values.pop("reason")
-        register.edit_components(page.site, [row["number"]], {k: v for k, v in values.items() if v != before[k]}, why)
+        changed = {name: value for name, value in values.items() if value != before[name]}
+        register.edit_components(page.site, [component.id], changed, why)
 
-    page.ask(row["tag"], [*asks(COMPONENTS, *_EDITABLE, **before), reason()], save)
+    page.ask(component.tag, [*asks(COMPONENTS, *_EDITABLE, **before), reason()], submit)
 
 
 def _edit_all(page: ListPage, _row: Row) -> None:
     rows = page.rows.listing.rows if page.rows.listing else []
 
-    def save(values: dict[str, str]) -> str:
-        changed = register.edit_components(
-            page.site, [row["number"] for row in rows], {values["field"]: values["value"]}, values["reason"]
-        )
+    def submit(values: dict[str, str]) -> str:
+        ids = [item_of(row, Component).id for row in rows]
+        changed = register.edit_components(page.site, ids, {values["field"]: values["value"]}, values["reason"])
         return _("Components changed: {count}.").format(count=show(changed))
 
     questions = [
@@ -90,66 +88,56 @@ def _edit_all(page: ListPage, _row: Row) -> None:
         Ask("value", _("Value")),
         reason(),
     ]
-    page.ask(_("Edit all {count} in this list").format(count=show(len(rows))), questions, save)
+    page.ask(_("Edit all {count} in this list").format(count=show(len(rows))), questions, submit)
 
 
 def _day() -> Ask:
     return Ask("day", _("Date"), hint=_("The day; else today"))
 
 
-def retag(page: ListPage, number: int, tag: str) -> None:
-    def save(values: dict[str, str]) -> None:
-        register.retag_component(
-            page.site, number, values["tag"], typed_day(page.site, values["day"]), values["reason"]
-        )
+def retag(page: ListPage, component: Component) -> None:
+    def submit(values: dict[str, str]) -> None:
+        day = typed_day(page.site, values["day"])
+        register.retag_component(page.site, component.id, values["tag"], day, values["reason"])
 
-    page.ask(f"{tag}: {_('Retag')}", [Ask("tag", _("New tag")), _day(), reason()], save)
-
-
-def remove(page: ListPage, number: int, tag: str) -> None:
-    page.ask(
-        f"{tag}: {_('Remove')}",
-        [_day(), reason()],
-        lambda v: register.remove_component(page.site, number, typed_day(page.site, v["day"]), v["reason"]),
-    )
+    page.ask(f"{component.tag}: {_('Retag')}", [Ask("tag", _("New tag")), _day(), reason()], submit)
 
 
-def _event(page: ListPage, row: Row) -> None:
-    page.ask(
-        row["tag"],
-        asks(EVENTS, "event", "time", "note"),
-        lambda values: enter(page.site, EVENTS, values | {"tag": row["tag"]}),
-    )
+def remove(page: ListPage, component: Component) -> None:
+    def submit(values: dict[str, str]) -> None:
+        register.remove_component(page.site, component.id, typed_day(page.site, values["day"]), values["reason"])
+
+    page.ask(f"{component.tag}: {_('Remove')}", [_day(), reason()], submit)
+
+
+def _event(page: ListPage, component: Component) -> None:
+    questions = asks(EVENTS, "event", "time", "note")
+    page.ask(component.tag, questions, lambda values: enter(page.site, EVENTS, values | {"tag": component.tag}))
 
 
 def search() -> ListPage:
-    words = [""]
+    words = ""
 
     def find(page: ListPage, _row: Row) -> None:
         def keep(values: dict[str, str]) -> str:
-            words[0], page.rows.cursor = values["words"], 0
-            page.heading = f"{_('Components')}: {words[0]}".rstrip(": ")
+            nonlocal words
+            words, page.rows.cursor = values["words"], 0
+            page.heading = f"{_('Components')}: {words}".rstrip(": ")
             return ""
 
-        page.ask(
-            _("Search"),
-            [Ask("words", _("Search"), words[0], hint=_("Parts of a tag, unit, area, line, stream or location"))],
-            keep,
-        )
-
-    def load(site: Site) -> Listing:
-        return search_components(site.conn, words[0])
+        hint = _("Parts of a tag, unit, area, line, stream or location")
+        page.ask(_("Search"), [Ask("words", _("Search"), words, hint=hint)], keep)
 
     actions = [
         Action("slash", _("Search"), find, needs_row=False),
-        Action("enter", _("History"), lambda page, row: page.app.push_screen(history(row["number"], row["tag"]))),
-        Action("a", _("Add"), add, needs_row=False),
-        Action("e", _("Edit"), _edit),
+        Action("enter", _("History"), on_item(Component, _history)),
+        Action("a", _("Add"), lambda page, _row: add(page), needs_row=False),
+        Action("e", _("Edit"), on_item(Component, _edit)),
         Action("b", _("Edit all"), _edit_all),
-        Action("t", _("Retag"), lambda page, row: retag(page, row["number"], row["tag"])),
-        Action("x", _("Remove"), lambda page, row: remove(page, row["number"], row["tag"])),
-        Action("v", _("Event"), _event),
+        Action("t", _("Retag"), on_item(Component, retag)),
+        Action("x", _("Remove"), on_item(Component, remove)),
+        Action("v", _("Event"), on_item(Component, _event)),
     ]
-    return ListPage(
-        _("Components"), _("The register. Search first, to edit many at once."), load, actions, directly=True
-    )
+    load = from_records(lambda records: search_components(records, words))
+    about = _("The register. Search first, to edit many at once.")
+    return ListPage(_("Components"), about, load, actions, directly=True)

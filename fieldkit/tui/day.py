@@ -8,7 +8,7 @@ from rich.text import Text
 
 from drivers.analyzers.link import list_ports, unless_it_hangs
 from drivers.analyzers.profile import NAMES
-from fieldkit.display.listing import Listing
+from fieldkit.display.listing import Line, Listing, item_of
 from fieldkit.display.terminal import safe
 from fieldkit.errors import FieldkitError
 from fieldkit.field import calibrating
@@ -16,18 +16,20 @@ from fieldkit.field.analyzer import SIMULATOR, Analyzer
 from fieldkit.field.rounds import Round
 from fieldkit.home import preferences, remember
 from fieldkit.i18n import show
-from fieldkit.importing.by_hand import typed
+from fieldkit.importing.forms import typed
 from fieldkit.model.columns import Row
+from fieldkit.model.kinds import ROUTES, Route
 from fieldkit.model.ldar_kinds import CALIBRATIONS, TESTS
-from fieldkit.office import routes
 from fieldkit.office.doctor import clock_warning
+from fieldkit.office.routes import make_route
 from fieldkit.store.records import Records
-from fieldkit.tui.app import RoundRequest
 from fieldkit.tui.calibration import CalibrationPage
 from fieldkit.tui.dialogs import Ask, Choose, Form, asks
 from fieldkit.tui.lists import Action, ListPage, from_records
 from fieldkit.tui.page import Key, Page
+from fieldkit.tui.request import RoundRequest
 from fieldkit.tui.round import RoundPage
+from fieldkit.views.routes import route_listing, route_progress
 
 
 class DayPage(Page):
@@ -60,7 +62,8 @@ class DayPage(Page):
     def on_screen_resume(self) -> None:
         lacking: list[str] = []
         if self.who:
-            self.calibrated, lacking, _gas = calibrating.readiness(self.site, self.who["instrument"])
+            ready = calibrating.readiness(self.site, self.who["instrument"])
+            self.calibrated, lacking = ready.calibrated_today, ready.lacking
         due = {
             name: _("DUE") if name in lacking else _("done") if self.who else "" for name in ("precision", "response")
         }
@@ -145,12 +148,13 @@ class DayPage(Page):
         if not self.who:
             self._set_up()
             return
-        last, given = calibrating.readiness(self.site, self.who["instrument"])[2], dict[str, str]()
-        defaults = {
-            "gas_ppm": f"{last.get('gas_ppm', 10000):g}",
-            "cylinder": last.get("cylinder") or "",
-            "cylinder_expiry": last.get("cylinder_expiry") or "",
-        }
+        defaults, given = {"gas_ppm": "10000"}, dict[str, str]()
+        if last := calibrating.readiness(self.site, self.who["instrument"]).last_span:
+            defaults = {
+                "gas_ppm": f"{last.gas_ppm:g}",
+                "cylinder": last.cylinder or "",
+                "cylinder_expiry": last.cylinder_expiry or "",
+            }
         gas: list[float] = []
 
         def check(values: dict[str, str]) -> None:
@@ -183,7 +187,7 @@ class DayPage(Page):
             self.app.bell()
 
         def again() -> None:
-            name, _count = routes.make_route(self.site, source="drift", technician=self.who["technician"])
+            name, _count = make_route(self.site, source="drift", technician=self.who["technician"])
             self.request.route = name
             self.tell(_("Calibrate again, then read the route {route}.").format(route=name))
 
@@ -198,23 +202,22 @@ class DayPage(Page):
 
         def picked(_page: ListPage, row: Row) -> None:
             self.app.pop_screen()
-            self.attempt(lambda: begin(row["name"]))
+            route = item_of(row, Route).route if isinstance(row, Line) else None  # the whole site is no route
+            self.attempt(lambda: begin(route))
 
         def choices(records: Records) -> Listing:
-            listing = routes.routes(records)
-            rows = sorted(
-                listing.rows,
-                key=lambda row: (row["done"] == row["components"], row["technician"] != self.who["technician"]),
-            )
-            listing.rows = [
-                *(row | {"name": row["route"]} for row in rows),
-                {"route": _("The whole site"), "name": None},
-            ]
+            me = self.who["technician"]
+            routes = sorted(route_progress(records), key=lambda item: (item.is_finished, item.route.technician != me))
+            listing = route_listing(routes)
+            listing.rows = [*listing.rows, {"route": _("The whole site")}]
             return listing
 
         if not self.who:
             self._set_up()
-        elif self.request.route or not self.site.conn.execute("SELECT 1 FROM now_routes").fetchone():
+            return
+        with self.site.records() as records:
+            has_routes = records.pages.of_kind(ROUTES).count > 0
+        if self.request.route or not has_routes:
             route, self.request.route = self.request.route, None
             begin(route)
         else:

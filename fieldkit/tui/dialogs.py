@@ -14,7 +14,7 @@ from textual.widgets import Input, Label, Static
 
 from fieldkit.display.failures import explain
 from fieldkit.display.terminal import safe
-from fieldkit.model.schema import Field, Kind
+from fieldkit.model.schema import AnyKind, Field
 
 _PICKS = "123456789abcdefghijklmnopqrstuvwxyz"
 
@@ -63,7 +63,9 @@ class Choose(Dialog):
             Text.assemble((f" {key} ", "reverse bold"), " ", safe(label))
             for key, (label, _run) in self._options.items()
         ]
-        yield Static(Text("\n").join([Text(self._lead + "\n")] * bool(self._lead) + lines))
+        if self._lead:
+            lines.insert(0, Text(self._lead + "\n"))
+        yield Static(Text("\n").join(lines))
 
     def pressed(self, event: events.Key) -> bool:
         if event.character not in self._options:
@@ -90,10 +92,11 @@ class Ask:
             else {w: _(label) for w, label in item.choices.items()}
         )
         blank = {"": "—"} if words and not item.required else {}
-        return cls(item.name, item.title + "*" * item.required, default, blank | words, item.hint)
+        label = f"{item.title}*" if item.required else item.title
+        return cls(item.name, label, default, choices=blank | words, hint=item.hint)
 
 
-def asks(kind: Kind, *names: str, **defaults: str) -> list[Ask]:
+def asks(kind: AnyKind, *names: str, **defaults: str) -> list[Ask]:
     """The named fields of a kind; with none named, all that a sheet has."""
     return [Ask.of(item, defaults.get(item.name, "")) for item in ([kind[name] for name in names] or kind.sheet_fields)]
 
@@ -130,9 +133,13 @@ class Form(Dialog):
     AUTO_FOCUS = "Input, Cycle"
 
     def __init__(
-        self, heading: str, questions: Sequence[Ask], submit: Callable[[dict[str, str]], object],
-        then: Callable[[], object] | None = None, lead: str = "",
-    ) -> None:  # fmt: skip
+        self,
+        heading: str,
+        questions: Sequence[Ask],
+        submit: Callable[[dict[str, str]], object],
+        then: Callable[[], object] | None = None,
+        lead: str = "",
+    ) -> None:
         super().__init__(heading, _("Enter: next field, then save; F2 saves; Esc cancels"))
         self._asks, self._submit, self._then, self._lead = questions, submit, then, lead
         self._fields: list[Input | Cycle] = []

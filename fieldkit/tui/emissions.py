@@ -30,14 +30,14 @@ def _with_bars(rows: list[Row], width: int) -> list[Row]:
 class _Yearly(ListPage):
     def __init__(self, heading: str, about: str, actions: list[Action]) -> None:
         moves = [
-            Action(key, label, lambda *_unused, by=by: self.change(back=self.back + by), False)
+            Action(key, label, lambda *_unused, by=by: self.change(back=self.back + by), needs_row=False)
             for key, label, by in (("left", _("Year"), 1), ("right", _("Year"), -1))
         ]
         notes = Action(
             "n",
             _("Notes"),
             lambda *_unused: self.app.push_screen(Notice(_("Notes"), "\n\n".join(self.notes) or _("None."))),
-            False,
+            needs_row=False,
         )
         super().__init__(heading, about, from_records(self.figures), [*moves, *actions, notes])
         self.back, self.notes = 0, list[str]()
@@ -61,15 +61,15 @@ class EmissionsPage(_Yearly):
                 "b",
                 _("Group by"),
                 lambda *_unused: self._pick("by", {key: _NAMES.label(key) for key in _GROUPS}),
-                False,
+                needs_row=False,
             ),
             Action(
                 "m",
                 _("Method"),
                 lambda *_unused: self._pick("method", {key: _(label) for key, label in METHODS.items()}),
-                False,
+                needs_row=False,
             ),
-            Action("c", _("Compare methods"), lambda *_unused: self._compare(), False),
+            Action("c", _("Compare methods"), lambda *_unused: self._compare(), needs_row=False),
         ]
         super().__init__(
             _("Emissions"), _("The components' VOC, largest first. Above it is the trend by month."), actions
@@ -112,7 +112,9 @@ class EmissionsPage(_Yearly):
 class _InventoryPage(_Yearly):
     def __init__(self) -> None:
         about = _("Every source of VOC. What is not estimated is listed as such, never as zero.")
-        super().__init__(_("VOC inventory"), about, [Action("t", _("Tanks"), lambda *_unused: self._tanks(), False)])
+        super().__init__(
+            _("VOC inventory"), about, [Action("t", _("Tanks"), lambda *_unused: self._tanks(), needs_row=False)]
+        )
 
     def _tanks(self) -> None:
         load = from_records(lambda records: totals.tank_listing(tank_year(records, self.year(records))))

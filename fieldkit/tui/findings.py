@@ -1,148 +1,53 @@
-"""Findings, field exceptions, and reports."""
+"""Findings and field exceptions."""
 
 from collections.abc import Callable
 from gettext import gettext as _
-from pathlib import Path
 
+from fieldkit.audit.exceptions import FieldException
+from fieldkit.audit.finding import Finding
 from fieldkit.audit.findings import audit
-from fieldkit.errors import FieldkitError
-from fieldkit.importing.by_hand import typed_day
 from fieldkit.model.columns import Row
-from fieldkit.model.periods import Period
-from fieldkit.office.sites import file_name
-from fieldkit.store.records import holder
-from fieldkit.store.site import Site
+from fieldkit.model.ldar_kinds import Component
+from fieldkit.office.signoffs import sign_off
 from fieldkit.tui import components
-from fieldkit.tui.dialogs import Ask, Form
-from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.tui.lists import Action, ListPage, from_records, on_item
 from fieldkit.tui.records import reason
-from fieldkit.views import findings as found
-from reports.document import Document
-
-Writer = Callable[[Site, Path, dict[str, str]], tuple[Path, str | None]]
+from fieldkit.views import findings as listings
 
 
-def _sign(page: ListPage, row: Row) -> None:
-    page.ask(_("Sign off"), [reason()], lambda values: found.sign_off(page.site, row["id"], values["reason"]))
+def _sign(page: ListPage, item: Finding | FieldException) -> None:
+    page.ask(_("Sign off"), [reason()], lambda values: sign_off(page.site, item.id, values["reason"]))
 
 
 def findings() -> ListPage:
     about = _(
         "What an inspector would find. A sign-off is printed in the report, and lapses if a new case joins the finding."
     )
-    load = from_records(lambda records: found.finding_listing(audit(records)))
-    columns = ["severity", "code", "signed_off", "message"]
-    return ListPage(_("Audit"), about, load, [Action("s", _("Sign off"), _sign)], columns, ["message", "tags"])
+    return ListPage(
+        _("Audit"),
+        about,
+        from_records(lambda records: listings.finding_listing(audit(records))),
+        [Action("s", _("Sign off"), on_item(Finding, _sign))],
+        columns=["severity", "code", "signed_off", "message"],
+        detail=["message", "tags"],
+    )
+
+
+def _on_component(act: Callable[[ListPage, Component], None]) -> Callable[[ListPage, Row], object]:
+    def run(page: ListPage, item: FieldException) -> None:
+        census = page.site.census
+        act(page, census.component(census.holder(item.tag or "")))
+
+    return on_item(FieldException, run)
 
 
 def exceptions() -> ListPage:
-    def of_tag(act: Callable[[ListPage, int, str], None]) -> Callable[[ListPage, Row], None]:
-        return lambda page, row: act(page, holder(page.site.conn, row["tag"] or ""), row["tag"])
-
     actions = [
-        Action("a", _("Add a component"), components.add),
-        Action("t", _("Retag"), of_tag(components.retag)),
-        Action("x", _("Remove"), of_tag(components.remove)),
-        Action("s", _("Close"), _sign),
+        Action("a", _("Add a component"), on_item(FieldException, components.add)),
+        Action("t", _("Retag"), _on_component(components.retag)),
+        Action("x", _("Remove"), _on_component(components.remove)),
+        Action("s", _("Close"), on_item(FieldException, _sign)),
     ]
     about = _("From the field: not found, tag missing, or untagged. A later reading or a removal closes one by itself.")
-    return ListPage(
-        _("Field exceptions"),
-        about,
-        from_records(found.exceptions),
-        actions,
-        ["exception", "time", "tag", "unit", "location", "ppm", "leak"],
-    )
-
-
-def _write(page: ListPage, heading: str, questions: list[Ask], name: str, writer: Writer) -> None:
-    given: dict[str, str] = {}
-
-    def done(result: tuple[Path, str | None]) -> None:
-        page.tell(_("Written: {file}").format(file=result[0]) + (f"\n{result[1]}" if result[1] else ""))
-        page.reload()
-
-    def start() -> None:
-        page.progress()
-        page.work(lambda site: writer(site, Path(given["file"]).expanduser(), given), done)
-
-    page.app.push_screen(
-        Form(heading, [*questions, Ask("file", _("File"), str(page.site.path.with_name(name)))], given.update, start)
-    )
-
-
-def write_document(page: ListPage, name: str, make: Callable[[Site], Document]) -> None:
-    from fieldkit.documents.report.issue import write
-
-    _write(page, _("File"), [], file_name(name, ".pdf"), lambda site, path, _values: write(make(site), path))
-
-
-def _report(page: ListPage, _row: Row) -> None:
-    from fieldkit.documents.report.issue import campaign_period, write_report
-
-    def writer(site: Site, path: Path, values: dict[str, str]) -> tuple[Path, str | None]:
-        if not values["year"].isdigit():
-            raise FieldkitError(_("Give the year in four digits, and a quarter from 1 to 4."))
-        with site.records() as records:
-            campaign, quarter = values["campaign"], int(values["quarter"] or 0) or None
-            period = campaign_period(records, campaign) if campaign else Period.of(int(values["year"]), quarter)
-        return write_report(site, path, period, values["unit"] or None, campaign or None, progress=page.progress)
-
-    with page.site.records() as records:
-        year = str(records.today.year)
-    quarters = {"": "—"} | {number: number for number in "1234"}
-    questions = [
-        Ask("year", _("Year"), year),
-        Ask("quarter", _("Quarter"), choices=quarters),
-        Ask("campaign", _("Campaign")),
-        Ask("unit", _("Unit")),
-    ]
-    _write(page, _("LDAR report"), questions, "report.pdf", writer)
-
-
-def _day_sheet(page: ListPage, _row: Row) -> None:
-    from fieldkit.documents.report.issue import write
-    from fieldkit.documents.sheets import day_sheet
-
-    questions = [
-        Ask("technician", _("Technician"), page.site.author),
-        Ask("day", _("Date"), hint=_("The day; else today")),
-    ]
-    _write(
-        page,
-        _("Day sheet"),
-        questions,
-        "day-sheet.pdf",
-        lambda site, path, v: write(day_sheet(site, v["technician"], typed_day(site, v["day"])), path),
-    )
-
-
-def _export(page: ListPage, _row: Row) -> None:
-    from fieldkit.documents.exporting import export_register
-
-    def writer(site: Site, path: Path, _values: dict[str, str]) -> tuple[Path, None]:
-        with site.records() as records:
-            export_register(records, path, page.progress)
-        return path, None
-
-    _write(page, _("Export"), [], "register.xlsx", writer)
-
-
-def reports() -> ListPage:
-    from fieldkit.documents.report.issue import issued
-
-    actions = [
-        Action(key, label, run, needs_row=False)
-        for key, label, run in (
-            ("n", _("LDAR report"), _report),
-            ("d", _("Day sheet"), _day_sheet),
-            ("x", _("Export"), _export),
-        )
-    ]
-    return ListPage(
-        _("Reports"),
-        _("The reports issued so far. Each prints the digest of its records."),
-        from_records(issued),
-        actions,
-        detail=["digest"],
-    )
+    columns = ["exception", "time", "tag", "unit", "location", "ppm", "leak"]
+    return ListPage(_("Field exceptions"), about, from_records(listings.exceptions), actions, columns=columns)

@@ -6,6 +6,7 @@ from gettext import gettext as _
 
 from rich.text import Text
 
+from fieldkit.display.values import marked_over
 from fieldkit.field.analyzer import Analyzer
 from fieldkit.i18n import show, show_number
 
@@ -40,11 +41,9 @@ def gauge(analyzer: Analyzer, now: float, side: Sequence[str] = ()) -> list[Text
     live, problem = sampler.live(now), sampler.problem(now)
     over = live is not None and live >= sampler.ceiling
     state = problem or (_("OVER RANGE") if over else _("CLEARING") if sampler.clearing else _("Analyzer OK"))
-    peak = (
-        "—"
-        if sampler.peak is None
-        else ">" * sampler.over_range + show_number(sampler.peak, 0 if sampler.peak >= 100 else 1)
-    )
+    peak = "—"
+    if sampler.peak is not None:
+        peak = marked_over(show_number(sampler.peak, 0 if sampler.peak >= 100 else 1), sampler.over_range)
     beside = [
         Text(f" {state if analyzer.link else _('TYPED BY HAND')} "[:27], "bold reverse" if problem or over else "bold"),
         Text(f" {_('Peak')} {peak} ppm", "bold"),
@@ -52,6 +51,6 @@ def gauge(analyzer: Analyzer, now: float, side: Sequence[str] = ()) -> list[Text
         *(Text(f" {line}") for line in side),
         *[Text()] * 2,
     ]
-    digits = large("--" if live is None else ">" * over + str(min(round(live), 999_999)))
+    digits = large("--" if live is None else marked_over(str(min(round(live), 999_999)), over))
     lines = [Text.assemble((row, "bold"), "  ", note) for row, note in zip(digits, beside, strict=False)]
     return lines + [Text(" " + row) for row in trace(list(sampler.trace), 78)]

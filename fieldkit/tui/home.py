@@ -35,18 +35,16 @@ _PLACES = {
     "e": (N_("Emissions"), "emissions", "EmissionsPage"),
     "v": (N_("VOC inventory"), "emissions", "inventory"),
     "a": (N_("Audit"), "findings", "findings"),
-    "p": (N_("Reports"), "findings", "reports"),
+    "p": (N_("Reports"), "reports", "reports"),
     "s": (N_("Sync"), "sync", "devices"),
     "g": (N_("Settings"), "records", "settings"),
 }
 
 
 def _count(site: Site) -> dict[str, int]:
-    from fieldkit.exchange.devices import unsent
-    from fieldkit.views.schedules import attention
+    from fieldkit.views.attention import attention
 
-    with site.records() as records:
-        return attention(records) | {"unsent": unsent(site)}
+    return attention(site)
 
 
 class HomePage(Page):
@@ -63,7 +61,7 @@ class HomePage(Page):
         return [*places, Key("f12", _("Sunlight"), self.app.switch_theme)]
 
     def on_mount(self) -> None:
-        from fieldkit.office.sites import location_warning
+        from fieldkit.office.locations import location_warning
 
         self._draw()
         self.call_after_refresh(self.tell, location_warning(self.site.path) or "")
@@ -71,7 +69,7 @@ class HomePage(Page):
     def on_screen_resume(self) -> None:
         if self._counted_at != self.app.changes or self.counts.get("unsent"):
             self._counted_at = self.app.changes
-            self.call_after_refresh(self.work, _count, self._counted, True)
+            self.call_after_refresh(self.work, _count, self._counted, only_latest=True)
 
     def _counted(self, counts: dict[str, int]) -> None:
         self.counts = counts

@@ -7,17 +7,22 @@ from pathlib import Path
 from fieldkit.display.failures import explain
 from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError
-from fieldkit.importing.by_hand import typed, typed_duration
-from fieldkit.importing.options import ImportOptions, save_mapping, with_mapping
-from fieldkit.importing.run import Imported, import_files, preview
+from fieldkit.importing.account import Imported
+from fieldkit.importing.forms import typed, typed_duration
+from fieldkit.importing.mappings import save_mapping, with_mapping
+from fieldkit.importing.options import ImportOptions
+from fieldkit.importing.preview import preview
+from fieldkit.importing.run import import_files
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import CALIBRATIONS
-from fieldkit.office import corrections
+from fieldkit.office.withdrawals import withdraw
+from fieldkit.store.log import Import
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
-from fieldkit.tui.lists import Action, ListPage
+from fieldkit.tui.lists import Action, ListPage, on_item
 from fieldkit.tui.records import reason
+from fieldkit.views.imports import import_listing
 
 
 def _told(results: list[Imported], most: int) -> str:
@@ -143,7 +148,7 @@ class _Mapping(ListPage):
         def confirm(results: list[Imported]) -> None:
             self.tell("")
             options = {
-                _("Import"): lambda: self.work(lambda site: self._run(site, False), imported),
+                _("Import"): lambda: self.work(lambda site: self._run(site, dry_run=False), imported),
                 _("Not now"): lambda: None,
             }
             unused = [_("not used: {headings}").format(headings=", ".join(r.unused)) for r in results if r.unused]
@@ -151,24 +156,24 @@ class _Mapping(ListPage):
             self.app.push_screen(Choose(_("This is what would change"), options, lead))
 
         self.progress()
-        self.work(lambda site: self._run(site, True), confirm)
+        self.work(lambda site: self._run(site, dry_run=True), confirm)
+
+
+def _withdraw(page: ListPage, item: Import) -> None:
+    def submit(values: dict[str, str]) -> None:
+        withdraw(page.site, item.batch, withdrawn=item.state != "withdrawn", reason=values["reason"])
+
+    page.ask(item.file, [reason()], submit)
 
 
 class ImportPage(ListPage):
     def __init__(self) -> None:
         actions = [
             Action("n", _("Import a file"), lambda *_unused: self._new(), needs_row=False),
-            Action("w", _("Withdraw, or bring back"), lambda _page, row: self._withdraw(row)),
+            Action("w", _("Withdraw, or bring back"), on_item(Import, _withdraw)),
         ]
         super().__init__(
-            _("Import"), _("The imports so far. Withdrawing one voids all that it added."), corrections.imports, actions
-        )
-
-    def _withdraw(self, row: Row) -> None:
-        self.ask(
-            row["file"],
-            [reason()],
-            lambda values: corrections.withdraw(self.site, row["batch"], row["state"] != "withdrawn", values["reason"]),
+            _("Import"), _("The imports so far. Withdrawing one voids all that it added."), import_listing, actions
         )
 
     def _new(self) -> None:

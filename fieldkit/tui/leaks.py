@@ -9,35 +9,36 @@ from fieldkit.documents.exporting import write_csv_file
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import READINGS, REPAIRS
 from fieldkit.office import repairs
-from fieldkit.store.records import Records, holder
-from fieldkit.tui import components
+from fieldkit.programme.leak import Leak
+from fieldkit.store.records import Records
+from fieldkit.tui.components import HistoryPage
 from fieldkit.tui.dialogs import Ask, asks
-from fieldkit.tui.findings import write_document
-from fieldkit.tui.lists import Action, ListPage, from_records
-from fieldkit.views import schedules
+from fieldkit.tui.lists import Action, ListPage, from_records, on_item
+from fieldkit.tui.reports import write_document
+from fieldkit.views.leaks import by_deadline, chosen_leaks, leak_listing, shutdown_list, standing
 
 _WORK = ("action", "work_order", "leak_point")
 
 
-def _record(heading: str, questions: list[Ask], act: repairs.Step, page: ListPage, row: Row) -> None:
+def _record(heading: str, questions: list[Ask], act: repairs.Step, page: ListPage, leak: Leak) -> None:
     def submit(values: dict[str, str]) -> str:
-        act(page.site, row["tag"], values)
-        return f"{_('Recorded.')} {schedules.standing(page.site, row['tag'])}"
+        act(page.site, leak.tag, values)
+        return f"{_('Recorded.')} {standing(page.site, leak.tag)}"
 
     for ask in questions:
-        ask.hint = (
-            _("A date, with or without a time of day; else now")
-            if ask.name in ("started", "finished", "time")
-            else ask.hint
-        )
-        ask.label = ask.label.rstrip("*") if ask.name == "time" else ask.label
-    page.ask(f"{row['tag']}: {heading}", questions, submit)
+        if ask.name in ("started", "finished", "time"):
+            ask.label, ask.hint = ask.label.rstrip("*"), _("A date, with or without a time of day; else now")
+    page.ask(f"{leak.tag}: {heading}", questions, submit)
 
 
-def _sheet(page: ListPage, row: Row) -> None:
+def _history(page: ListPage, leak: Leak) -> None:
+    page.app.push_screen(HistoryPage(page.site.census.holder(leak.tag), leak.tag))
+
+
+def _sheet(page: ListPage, leak: Leak) -> None:
     from fieldkit.documents.sheets import repair_sheets
 
-    write_document(page, f"repair-{row['tag']}", lambda site: repair_sheets(site, [row["tag"]]))
+    write_document(page, f"repair-{leak.tag}", lambda site: repair_sheets(site, [leak.tag]))
 
 
 def _csv(page: ListPage, _row: Row) -> None:
@@ -55,7 +56,7 @@ def _shutdown(page: ListPage, _row: Row) -> None:
         ListPage(
             _("Shutdown list"),
             about,
-            from_records(schedules.shutdown_list),
+            from_records(shutdown_list),
             [Action("x", "CSV", _csv)],
             detail=["reason"],
         )
@@ -63,17 +64,14 @@ def _shutdown(page: ListPage, _row: Row) -> None:
 
 
 def board() -> ListPage:
-    closed_too = [False]
+    closed_too = False
 
     def load(records: Records) -> Listing:
-        listing = schedules.leaks(records, closed_too[0])
-        listing.rows = sorted(
-            listing.rows, key=lambda row: (bool(row["closed"]), row["next_deadline"] or row["closed"])
-        )
-        return listing
+        return leak_listing(records, by_deadline(chosen_leaks(records, closed_too)))
 
     def toggle(page: ListPage, _row: Row) -> None:
-        closed_too[0] ^= True
+        nonlocal closed_too
+        closed_too = not closed_too
         page.reload()
 
     steps: list[tuple[str, str, list[Ask], repairs.Step]] = [
@@ -82,18 +80,17 @@ def board() -> ListPage:
         ("d", _("Delay"), asks(REPAIRS, "delay_until", "delay_reason"), repairs.delay_repair),
         ("r", _("Re-check"), asks(READINGS, "ppm", "time", "technician", "instrument"), repairs.record_reading),
     ]
-    actions = [Action(key, label, partial(_record, label, questions, act)) for key, label, questions, act in steps]
-    actions += [
-        Action(
-            "enter",
-            _("History"),
-            lambda page, row: page.app.push_screen(components.history(holder(page.site.conn, row["tag"]), row["tag"])),
+    actions = [
+        *(
+            Action(key, label, on_item(Leak, partial(_record, label, questions, act)))
+            for key, label, questions, act in steps
         ),
-        Action("p", _("Repair sheet"), _sheet),
+        Action("enter", _("History"), on_item(Leak, _history)),
+        Action("p", _("Repair sheet"), on_item(Leak, _sheet)),
         Action("x", "CSV", _csv),
         Action("u", _("Shutdown list"), _shutdown, needs_row=False),
         Action("a", _("Closed too"), toggle, needs_row=False),
     ]
     about = _("Open leaks, the nearest deadline first. Under the list is the reason for each date.")
     columns = ["tag", "found", "ppm", "state", "next_deadline", "late", "chronic"]
-    return ListPage(_("Leaks and repairs"), about, from_records(load), actions, columns, ["reason"])
+    return ListPage(_("Leaks and repairs"), about, from_records(load), actions, columns=columns, detail=["reason"])

@@ -1,16 +1,17 @@
 """A list on a screen. Only the rows in view are fetched and drawn, so its length costs nothing."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from gettext import gettext as _
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from rich.text import Text
 from textual import events
 from textual.widget import Widget
 from textual.widgets import Static
 
-from fieldkit.display.listing import Listing
+from fieldkit.display.listing import Listing, item_of
 from fieldkit.display.terminal import aligned, column_widths, safe
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
@@ -18,6 +19,8 @@ from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Form, Notice
 from fieldkit.tui.page import Key, Page
+
+T = TypeVar("T")
 
 
 class Rows(Widget):
@@ -59,9 +62,7 @@ class Rows(Widget):
         top, rows = self._page()
         if self.listing is None or not rows:
             return Text(_("Working…") if self.listing is None else _("None."))
-        listing = Listing(
-            self.listing.columns, rows, self.listing.kind, self.listing.words, self.listing.labels
-        ).filled()
+        listing = replace(self.listing, rows=rows).filled()
         cells, numeric = [listing.cells(row) for row in rows], listing.numeric(rows)
         headings, room = [listing.label(key) for key in listing.columns], self.size.width - 2
         widths = column_widths([headings, *cells])
@@ -87,6 +88,11 @@ class Action(NamedTuple):
     needs_row: bool = True
 
 
+def on_item(type_: type[T], run: Callable[["ListPage", T], object]) -> Callable[["ListPage", Row], object]:
+    """An action on the typed object that the row shows."""
+    return lambda page, row: run(page, item_of(row, type_))
+
+
 def from_records(make: Callable[[Records], Listing]) -> Callable[[Site], Listing]:
     def load(site: Site) -> Listing:
         with site.records() as records:
@@ -99,15 +105,25 @@ class ListPage(Page):
     """`detail` names the keys shown in full under the list. A listing that pages from SQL is loaded `directly`."""
 
     def __init__(
-        self, heading: str, about: str, load: Callable[[Site], Listing], actions: Sequence[Action] = (),
-        columns: Sequence[str] = (), detail: Sequence[str] = (), directly: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        heading: str,
+        about: str,
+        load: Callable[[Site], Listing],
+        actions: Sequence[Action] = (),
+        *,
+        columns: Sequence[str] = (),
+        detail: Sequence[str] = (),
+        directly: bool = False,
+    ) -> None:
         super().__init__(heading, about)
         self.load, self._actions, self._columns, self._detail, self._directly = load, actions, columns, detail, directly
         self.rows = Rows()
 
     def body(self) -> Iterable[Widget]:
-        return [Static(id="lead", markup=False), self.rows, *[Static(id="detail", markup=False)] * bool(self._detail)]
+        yield Static(id="lead", markup=False)
+        yield self.rows
+        if self._detail:
+            yield Static(id="detail", markup=False)
 
     def offered(self) -> list[Key]:
         def run(action: Action) -> None:

@@ -6,12 +6,14 @@ from fieldkit.display.listing import Listing
 from fieldkit.home import preferences, remember
 from fieldkit.importing.by_hand import enter
 from fieldkit.model.columns import Row
+from fieldkit.model.kinds import StoredFile
 from fieldkit.model.ldar_kinds import OGI, OGI_CHECKS
-from fieldkit.office import ogi
+from fieldkit.office.ogi import assign_clip, record_check
 from fieldkit.store.records import Records
 from fieldkit.tui.dialogs import Form, asks
-from fieldkit.tui.lists import Action, ListPage, from_records
+from fieldkit.tui.lists import Action, ListPage, from_records, on_item
 from fieldkit.tui.planning import new_route
+from fieldkit.views import ogi
 
 _SETUP = ("camera", "lens", "gas", "purity", "procedure", "reference_c", "reference_kpa")
 
@@ -37,7 +39,7 @@ def _check(page: ListPage, _row: Row) -> None:
         page.ask(
             f"{_('Daily check')} 2/2",
             questions,
-            lambda values: " · ".join(ogi.check_lines(ogi.record_check(page.site, setup | values))),
+            lambda values: " · ".join(ogi.check_lines(record_check(page.site, setup | values))),
             advice[-1],
         )
 
@@ -51,7 +53,7 @@ def _survey(page: ListPage, _row: Row) -> None:
     page.ask(_("Add a survey"), questions, lambda values: enter(page.site, OGI, values))
 
 
-def _assign(page: ListPage, row: Row) -> None:
+def _assign(page: ListPage, clip: StoredFile) -> None:
     questions = asks(
         OGI,
         "tag",
@@ -60,16 +62,21 @@ def _assign(page: ListPage, row: Row) -> None:
         "distance_m",
         "camera",
         "time",
-        camera=row["camera"] or _last(page).get("camera", ""),
+        camera=clip.camera or _last(page).get("camera", ""),
     )
     questions[-1].label, questions[-1].hint = _("Time"), _("Empty: the file's own")
-    page.ask(row["name"], questions, lambda values: ogi.assign_clip(page.site, row["file"], values))
+    page.ask(clip.name, questions, lambda values: assign_clip(page.site, clip.file, values))
 
 
 def _clips(page: ListPage, _row: Row) -> None:
     about = _("Files from a camera's card that belong to no survey yet.")
     page.app.push_screen(
-        ListPage(_("Clips"), about, from_records(ogi.loose_clips), [Action("enter", _("Assign"), _assign)])
+        ListPage(
+            _("Clips"),
+            about,
+            from_records(ogi.loose_clips),
+            [Action("enter", _("Assign"), on_item(StoredFile, _assign))],
+        )
     )
 
 
@@ -77,7 +84,7 @@ def _checks(page: ListPage, _row: Row) -> None:
     about = _("A check passes when the plume was seen at no more than the limit.")
     columns = ["time", "camera", "lens", "flow_g_h", "limit_g_h", "result"]
     page.app.push_screen(
-        ListPage(_("OGI daily checks"), about, from_records(ogi.checks), (), columns, ["result", "stream"])
+        ListPage(_("OGI daily checks"), about, from_records(ogi.checks), columns=columns, detail=["result", "stream"])
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from gettext import gettext as _
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from rich.text import Text
 from textual import events
@@ -16,9 +16,7 @@ from fieldkit.display.failures import explain
 from fieldkit.display.terminal import safe
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Notice
-
-if TYPE_CHECKING:
-    from fieldkit.tui.app import FieldkitApp
+from fieldkit.tui.shell import Shell
 
 T = TypeVar("T")
 _NAMES = {"escape": "Esc", "left": "←", "right": "→", "slash": "/"}
@@ -38,7 +36,7 @@ class Key(NamedTuple):
 
 class Page(Screen[None]):
     AUTO_FOCUS = ""
-    app: "FieldkitApp"
+    app: Shell
 
     def __init__(self, heading: str, about: str) -> None:
         super().__init__()
@@ -121,8 +119,9 @@ class Page(Screen[None]):
             self.tell(text)
 
     def work(self, job: Callable[[Site], T], done: Callable[[T], object], only_latest: bool = False) -> None:
-        """`job` runs on a thread, with a connection of its own."""
-        self._jobs += only_latest
+        """`job` runs on a thread, with a connection of its own. With `only_latest`, a later such job overrides it."""
+        if only_latest:
+            self._jobs += 1
         mine, app = self._jobs, self.app
 
         def finish(outcome: Callable[[], object]) -> None:

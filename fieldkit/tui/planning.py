@@ -3,12 +3,13 @@
 from gettext import gettext as _
 
 from fieldkit.i18n import show
-from fieldkit.importing.by_hand import typed_day
-from fieldkit.model.columns import Row
+from fieldkit.importing.forms import typed_day
+from fieldkit.model.kinds import Route
 from fieldkit.office import routes as planning
 from fieldkit.tui.dialogs import Ask
-from fieldkit.tui.lists import Action, ListPage, from_records
-from fieldkit.views import schedules
+from fieldkit.tui.lists import Action, ListPage, from_records, on_item
+from fieldkit.views.due import due as due_listing
+from fieldkit.views.routes import routes as route_list
 
 
 def new_route(page: ListPage, source: str = "all", unit: str = "") -> None:
@@ -32,21 +33,19 @@ def new_route(page: ListPage, source: str = "all", unit: str = "") -> None:
 def due() -> ListPage:
     actions = [Action("m", _("Make a route"), lambda page, row: new_route(page, "due", row["unit"] or ""))]
     about = _("Each component's next monitoring, the soonest first, with the reason under the list.")
-    return ListPage(_("Due"), about, from_records(schedules.due), actions, detail=["reason"])
+    return ListPage(_("Due"), about, from_records(due_listing), actions, detail=["reason"])
 
 
-def _assign(page: ListPage, row: Row) -> None:
-    question = Ask("technician", _("Technician"), row["technician"] or "")
+def _assign(page: ListPage, route: Route) -> None:
+    question = Ask("technician", _("Technician"), route.technician or "")
     page.ask(
-        row["route"], [question], lambda values: planning.assign_route(page.site, row["route"], values["technician"])
+        route.route, [question], lambda values: planning.assign_route(page.site, route.route, values["technician"])
     )
 
 
 def routes() -> ListPage:
     actions = [
         Action("m", _("Make a route"), lambda page, _row: new_route(page), needs_row=False),
-        Action("a", _("Assign"), _assign),
+        Action("a", _("Assign"), on_item(Route, _assign)),
     ]
-    return ListPage(
-        _("Routes"), _("A route reaches a laptop with the next sync."), from_records(planning.routes), actions
-    )
+    return ListPage(_("Routes"), _("A route reaches a laptop with the next sync."), from_records(route_list), actions)

@@ -4,15 +4,17 @@ from datetime import date
 from gettext import gettext as _
 
 from fieldkit.display.listing import Listing
-from fieldkit.importing.by_hand import enter, typed_day
+from fieldkit.importing.by_hand import enter
+from fieldkit.importing.forms import typed_day
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.model.schema import Kind
+from fieldkit.model.schema import AnyKind
 from fieldkit.office import corrections, sites
 from fieldkit.tui.dialogs import Ask, asks
 from fieldkit.tui.lists import Action, ListPage, from_records
 from fieldkit.views.browsing import browse
+from fieldkit.views.settings import setting_listing
 
 
 def reason() -> Ask:
@@ -45,12 +47,12 @@ def changing() -> list[Action]:
     """For any list whose rows have a record's id."""
     return [
         Action("c", _("Correct"), _correct),
-        Action("v", _("Void"), lambda page, row: _void(page, row, True)),
-        Action("u", _("Restore"), lambda page, row: _void(page, row, False)),
+        Action("v", _("Void"), lambda page, row: _void(page, row, void=True)),
+        Action("u", _("Restore"), lambda page, row: _void(page, row, void=False)),
     ]
 
 
-def _of_kind(kind: Kind) -> ListPage:
+def _of_kind(kind: AnyKind) -> ListPage:
     def add(page: ListPage, _row: Row) -> None:
         page.ask(
             _(kind.label), asks(kind), lambda values: enter(page.site, kind, {k: v for k, v in values.items() if v})
@@ -99,4 +101,4 @@ def _rules(page: ListPage, _row: Row) -> None:
 def settings() -> ListPage:
     actions = [Action("enter", _("Edit"), _change), Action("r", _("Rules"), _rules, needs_row=False)]
     about = _("Settings are records, so every device has the same.")
-    return ListPage(_("Settings"), about, from_records(sites.setting_listing), actions, detail=["meaning"])
+    return ListPage(_("Settings"), about, from_records(setting_listing), actions, detail=["meaning"])

@@ -7,27 +7,43 @@ from gettext import gettext as _
 from rich.text import Text
 from textual import events
 
-from fieldkit.display.listing import Listing
 from fieldkit.display.terminal import safe
+from fieldkit.display.values import marked_over
 from fieldkit.errors import FieldkitError
 from fieldkit.field.analyzer import Analyzer
-from fieldkit.field.rounds import Round
+from fieldkit.field.rounds import Judged, Round
+from fieldkit.field.sampling import Observed
 from fieldkit.i18n import show
-from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS, SENSES, SKIPS, UNTAGGED
+from fieldkit.model.clock import Clock
+from fieldkit.model.fields import SENSES, SKIPS
+from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS, UNTAGGED, Reading
 from fieldkit.tui.dialogs import Ask, Choose, Form, asks
 from fieldkit.tui.gauges import gauge
 from fieldkit.tui.page import Key, Page
-from fieldkit.views.schedules import deadlines_text
+from fieldkit.views.leaks import deadlines_text
 
-_READINGS = Listing([], [], READINGS)
 _AFTER_A_SCAN_S = 0.3  # some scanners end a code with two line ends
 
 
-def _value(reading: Row) -> str:
-    if reading["ppm"] is None:
-        return _READINGS.cell("sensory", reading) or _READINGS.cell("reason", reading)
-    return _READINGS.cell("ppm", reading) + " ppm"
+def _ppm(reading: Reading) -> str:
+    return marked_over(show(reading.ppm), reading.over_range)
+
+
+def _sense(reading: Reading) -> str:
+    return show(READINGS["sensory"].word(reading.sensory))
+
+
+def _value(reading: Reading) -> str:
+    if reading.ppm is not None:
+        return f"{_ppm(reading)} ppm"
+    return _sense(reading) or show(_(SKIPS[reading.reason]) if reading.reason in SKIPS else reading.reason)
+
+
+def _earlier(judged: Judged, clock: Clock) -> str:
+    """A past reading's day and value, with ! if it leaked."""
+    reading = judged.reading
+    text = f"{show(clock.day(reading.time))} {_ppm(reading) or _sense(reading) or '—'}"
+    return f"{text}!" if judged.leaking else text
 
 
 class RoundPage(Page):
@@ -48,8 +64,10 @@ class RoundPage(Page):
             Key("enter", _("Save"), self._enter),
             Key("f2", _("By hand"), self._type),
             Key("f3", _("Background"), self._background),
-            Key("f4", _("Skip"), lambda: self._choose(_("Why no reading"), "reason", SKIPS)),
-            Key("f5", _("Sensory"), lambda: self._choose(_("Sensory leak"), "sensory", SENSES)),
+            Key("f4", _("Skip"), lambda: self._choose(_("Why no reading"), SKIPS, lambda word: Observed(reason=word))),
+            Key(
+                "f5", _("Sensory"), lambda: self._choose(_("Sensory leak"), SENSES, lambda word: Observed(sensory=word))
+            ),
             Key("f6", _("Repair"), self._repair),
             Key("f7", _("Correct"), self._correct),
             Key("f8", _("Ignite"), lambda: self.tell(self.analyzer.ignite())),
@@ -91,7 +109,7 @@ class RoundPage(Page):
         self.leak_shown = self._alarmed = False
         if after_tail:
             leak = self.round.stop.leak
-            self.analyzer.act(tag="" if leak and leak.finishes else self.round.stop.component["tag"])
+            self.analyzer.act(tag="" if leak and leak.finishes else self.round.stop.component.tag)
         self.draw()
 
     def _moved(self, move: Callable[[], None]) -> None:
@@ -111,10 +129,10 @@ class RoundPage(Page):
         else:
             self._save(sampler.reading(now))
 
-    def _save(self, values: Row) -> None:
-        saved = self.round.save(values)
-        self._saved = _("Saved: {tag}, {value}").format(tag=saved["tag"], value=_value(saved))
-        if saved["leaking"]:
+    def _save(self, observed: Observed) -> None:
+        reading, leaking = self.round.save(observed)
+        self._saved = _("Saved: {tag}, {value}").format(tag=reading.tag, value=_value(reading))
+        if leaking:
             self.round.refresh()
             self.leak_shown = True
             self.app.bell()
@@ -129,7 +147,7 @@ class RoundPage(Page):
         submit: Callable[[dict[str, str]], object],
         then: Callable[[], object] | None = None,
     ) -> None:
-        heading = f"{self.round.stop.component['tag']}: {heading}"
+        heading = f"{self.round.stop.component.tag}: {heading}"
         self.app.push_screen(Form(heading, questions, submit, then or (lambda: self.tell(_("Recorded.")))))
 
     def _type(self) -> None:
@@ -153,9 +171,9 @@ class RoundPage(Page):
         else:
             take(live)
 
-    def _choose(self, heading: str, field: str, words: dict[str, str]) -> None:
-        options = {_(label): partial(self._save, {field: word}) for word, label in words.items()}
-        self.app.push_screen(Choose(f"{self.round.stop.component['tag']}: {heading}", options))
+    def _choose(self, heading: str, words: dict[str, str], observed: Callable[[str], Observed]) -> None:
+        options = {_(label): partial(self._save, observed(word)) for word, label in words.items()}
+        self.app.push_screen(Choose(f"{self.round.stop.component.tag}: {heading}", options))
 
     def _repair(self) -> None:
         def retest() -> None:
@@ -167,7 +185,7 @@ class RoundPage(Page):
 
     def _correct(self) -> None:
         stop = self.round.correctable()
-        tag, last = stop.component["tag"], stop.readings[0]
+        tag, last = stop.component.tag, stop.readings[0].reading
 
         def save(values: dict[str, str]) -> None:
             self.round.correct_last(stop, **values)
@@ -177,7 +195,7 @@ class RoundPage(Page):
             Ask("text", _("The right value (ppm)"), hint=_("Empty: void it, and read it again")),
             Ask("reason", _("Reason") + "*"),
         ]
-        heading = f"{tag}: {_('Correct')} {_value(last)} ({show(last['time'])})"
+        heading = f"{tag}: {_('Correct')} {_value(last)} ({show(self.round.clock.when(last.time))})"
         self.app.push_screen(Form(heading, questions, save, self._afresh))
 
     def _note(self) -> None:
@@ -186,7 +204,7 @@ class RoundPage(Page):
 
     def _untagged(self) -> None:
         sampler, now = self.analyzer.sampler, self.analyzer.poll()
-        peak = "" if sampler.refusal(now) else ">" * sampler.over_range + f"{sampler.peak:.0f}"
+        peak = "" if sampler.refusal(now) else marked_over(f"{sampler.peak:.0f}", sampler.over_range)
 
         def save(values: dict[str, str]) -> None:
             self._saved = _("Saved: {tag}, {value}").format(tag=_("Untagged"), value=values["location"])
@@ -225,27 +243,27 @@ class RoundPage(Page):
 
     def draw(self) -> None:
         work, now = self.round, self.analyzer.poll()
-        stop, row = work.stop, work.stop.component
+        stop, component = work.stop, work.stop.component
         who = f"{work.technician} · {work.instrument}" + ("" if self._calibrated else " · " + _("NOT CALIBRATED"))
         self.put("title", safe(f"{len(work.done)}/{len(work.stops)} · {work.route or _('The whole site')} · {who}"))
-        what = [COMPONENTS[name].word(row[name]) for name in ("type", "service", "unit", "area")]
-        marks = [_("done")] * (work.current in work.done) + [_("Removed").upper()] * bool(row["removed"])
-        stream = [
-            row["stream"],
-            _("carcinogenic stream").upper() * stop.carcinogenic,
-            f"{_('Threshold')} {show(stop.threshold)} ppm",
-        ]
-        earlier = [
-            f"{show(r['time'])[:10]}"
-            f" {_READINGS.cell('ppm', r) or _READINGS.cell('sensory', r) or '—'}{'!' * r['leaking']}"
-            for r in stop.readings[:3]
-        ]
+        marks = []
+        if work.current in work.done:
+            marks.append(_("done"))
+        if component.removed:
+            marks.append(_("Removed").upper())
+        what = [COMPONENTS["type"].word(component.type), COMPONENTS["service"].word(component.service)]
+        what += [component.unit, component.area]
+        stream = [component.stream]
+        if stop.carcinogenic:
+            stream.append(_("carcinogenic stream").upper())
+        stream.append(f"{_('Threshold')} {show(stop.threshold)} ppm")
+        earlier = [_earlier(judged, work.clock) for judged in stop.readings[:3]]
         background = f"{_('Background')} {show(work.background) or '—'} ppm"
         lines = [
             Text.assemble(
-                (f" {safe(row['tag'])} ", "bold reverse"), " ", safe(" · ".join(filter(None, [*marks, *what])))
+                (f" {safe(component.tag)} ", "bold reverse"), " ", safe(" · ".join(filter(None, [*marks, *what])))
             ),
-            Text(" " + safe(row["location"] or ""), "bold"),
+            Text(" " + safe(component.location or ""), "bold"),
             Text(" " + safe(" · ".join(filter(None, stream)))),
             Text(f" {_('Last readings')}: {'   '.join(earlier) or '—'}"),
             Text(),

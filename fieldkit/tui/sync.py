@@ -5,15 +5,18 @@ from functools import partial
 from gettext import gettext as _
 from pathlib import Path
 
-from fieldkit.exchange import devices as known
 from fieldkit.exchange import syncing
+from fieldkit.exchange.devices import admit_device, name_device, retire_device
+from fieldkit.exchange.tally import Exchange
 from fieldkit.home import preferences, remember
 from fieldkit.model.columns import Row
-from fieldkit.office import corrections
+from fieldkit.office.conflicts import resolve_conflict
 from fieldkit.store.verify import Verdict, verify
 from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.lists import Action, ListPage
 from fieldkit.tui.records import reason
+from fieldkit.views.conflicts import conflict_listing
+from fieldkit.views.devices import device_listing
 
 
 def _sync(page: ListPage, admit: bool = False) -> None:
@@ -22,7 +25,7 @@ def _sync(page: ListPage, admit: bool = False) -> None:
         _folder(page, {})
         return
 
-    def done(result: syncing.Exchange) -> None:
+    def done(result: Exchange) -> None:
         page.tell("\n".join(result.summary()))
         page.reload()
         if result.strangers:
@@ -33,7 +36,9 @@ def _sync(page: ListPage, admit: bool = False) -> None:
 
     page.progress()
     page.work(
-        lambda site: syncing.sync_folder(site, Path(saved["folder"]), admit, saved.get("media") != "no", page.progress),
+        lambda site: syncing.sync_folder(
+            site, Path(saved["folder"]), admit=admit, media=saved.get("media") != "no", progress=page.progress
+        ),
         done,
     )
 
@@ -55,7 +60,7 @@ def _resolve(page: ListPage, row: Row) -> None:
     page.ask(
         row["tag"],
         questions,
-        lambda v: corrections.resolve(page.site, row["id"], int(v["keep"]), v["reason"]),
+        lambda v: resolve_conflict(page.site, row["id"], int(v["keep"]), v["reason"]),
         row["values"],
     )
 
@@ -64,7 +69,7 @@ def _conflicts(page: ListPage, _row: Row) -> None:
     about = _("Two devices changed one thing. The first value holds until you choose.")
     actions = [Action("enter", _("Choose"), _resolve)]
     page.app.push_screen(
-        ListPage(_("Conflicts"), about, corrections.conflict_listing, actions, ["kind", "tag", "field"], ["values"])
+        ListPage(_("Conflicts"), about, conflict_listing, actions, columns=["kind", "tag", "field"], detail=["values"])
     )
 
 
@@ -73,16 +78,14 @@ def _device(page: ListPage, row: Row) -> None:
         page.ask(
             row["id"],
             [Ask("name", _("Name"), row["name"] or "")],
-            lambda values: known.name_device(page.site, row["device"], values["name"]),
+            lambda values: name_device(page.site, row["device"], values["name"]),
         )
 
     options = {
         _("Name a device"): rename,
-        _("Admit a device, or take a retired one back"): lambda: known.admit_device(page.site, row["device"]),
-        _("Retire a device: its later records are held"): lambda: known.retire_device(page.site, row["device"]),
-        _("Accept what a retired device has sent since"): lambda: known.retire_device(
-            page.site, row["device"], again=True
-        ),
+        _("Admit a device, or take a retired one back"): lambda: admit_device(page.site, row["device"]),
+        _("Retire a device: its later records are held"): lambda: retire_device(page.site, row["device"]),
+        _("Accept what a retired device has sent since"): lambda: retire_device(page.site, row["device"], again=True),
     }
 
     def then_reload(run: Callable[[], None]) -> None:
@@ -118,6 +121,6 @@ def devices() -> ListPage:
     return ListPage(
         _("Sync"),
         _("Enter exchanges records both ways through the folder. The star marks this device."),
-        known.status,
+        device_listing,
         actions,
     )

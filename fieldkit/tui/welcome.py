@@ -6,8 +6,10 @@ from pathlib import Path
 
 from rich.text import Text
 
-from fieldkit.model.ldar_kinds import SECTORS
-from fieldkit.office.sites import FIELDS, create_site, file_name
+from fieldkit.model.fields import SECTORS
+from fieldkit.model.settings import SETTING_FIELDS
+from fieldkit.office.locations import file_name
+from fieldkit.office.sites import create_site
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Form
 from fieldkit.tui.home import HomePage
@@ -44,8 +46,8 @@ class WelcomePage(Page):
             Ask("name", _("Name")),
             Ask("sector", _("Sector"), choices={word: _(label) for word, label in SECTORS.items()}),
             Ask("rules", _("Rules"), choices={name: name for name in ("ispra", "ispra-renewal", "us-vva")}),
-            Ask("timezone", _("Time zone"), "Europe/Rome", hint=_(FIELDS["timezone"].metadata["help"])),
-            Ask("holidays", _("Holidays"), "IT", hint=_(FIELDS["holidays"].metadata["help"])),
+            Ask("timezone", _("Time zone"), "Europe/Rome", hint=_(SETTING_FIELDS["timezone"].metadata["help"])),
+            Ask("holidays", _("Holidays"), "IT", hint=_(SETTING_FIELDS["holidays"].metadata["help"])),
         ]
         self.app.push_screen(Form(_("Make a new site"), questions, make, self._opened))
 

@@ -11,10 +11,11 @@ from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show, show_number
 from fieldkit.inventory.tanks import METHODS, tank_year
 from fieldkit.model.columns import Row
+from fieldkit.model.inventory_kinds import TANKS
+from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
-from fieldkit.store.tables import scalar
 from fieldkit.views import totals as listings
 
 
@@ -28,9 +29,10 @@ class Explanation:
 
 def is_tank(site: Site, name: str, method: str | None) -> bool:
     """Where a tank and a component share a name, the method says which is meant."""
-    if not scalar(site.conn, "SELECT 1 FROM now_tanks WHERE tank = ?", name):
-        return False
-    return method in METHODS or not scalar(site.conn, "SELECT 1 FROM now_components WHERE tag = ?", name)
+    with site.records() as records:
+        if not records.all(TANKS, tank=name):
+            return False
+        return method in METHODS or not records.all(COMPONENTS, tag=name)
 
 
 def component(

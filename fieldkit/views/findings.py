@@ -1,56 +1,43 @@
-"""Findings and field exceptions as lists, and signing them off."""
+"""Findings and field exceptions as lists."""
 
-from gettext import gettext as _
-
+from fieldkit.audit.exceptions import FieldException, field_exceptions
 from fieldkit.audit.finding import Finding
-from fieldkit.audit.register import field_exceptions
-from fieldkit.display.listing import Listing
-from fieldkit.errors import FieldkitError, one_of
-from fieldkit.model.kinds import SIGNOFFS
-from fieldkit.model.ldar_kinds import READINGS
-from fieldkit.office.components import add_component, need_reason
-from fieldkit.store.changes import Draft
+from fieldkit.display.listing import Line, Listing
+from fieldkit.model.clock import Clock
+from fieldkit.store.record_ids import place_text
 from fieldkit.store.records import Records
-from fieldkit.store.site import Site
+
+_RECORDS_NAMED = 100
 
 
 def finding_listing(findings: list[Finding]) -> Listing:
-    rows = [vars(f) | {"records": [f"{n >> 32}.{n & 0xFFFFFFFF}" for n in f.records[:100]]} for f in findings]
+    rows = [
+        Line(finding, vars(finding) | {"records": [place_text(number) for number in finding.records[:_RECORDS_NAMED]]})
+        for finding in findings
+    ]
     return Listing(["id", "severity", "code", "message", "tags", "signed_off"], rows)
 
 
+def _exception_line(item: FieldException, clock: Clock) -> Line:
+    seen, time = item.untagged, clock.when(item.time)
+    # Scripts may read the CSV by position, and the two sorts have their first columns in different orders.
+    first = {"tag": None, "time": time} if seen else {"time": time, "tag": item.tag}
+    cells = {
+        "exception": item.exception,
+        **first,
+        "unit": item.unit,
+        "location": item.location,
+        "type": seen.type if seen else None,
+        "ppm": seen.ppm if seen else None,
+        "over_range": seen.over_range if seen else None,
+        "leak": item.leak,
+        "technician": seen.technician if seen else None,
+        "instrument": seen.instrument if seen else None,
+        "id": item.id,
+    }
+    return Line(item, cells)
+
+
 def exceptions(records: Records) -> Listing:
-    rows = [row | {"time": records.clock.when(row["time"])} for row in field_exceptions(records)]
+    rows = [_exception_line(item, records.clock) for item in field_exceptions(records)]
     return Listing(["id", "exception", "time", "tag", "unit", "location", "ppm", "leak"], rows)
-
-
-def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
-    """Add the component that a technician found. Its reading becomes the component's, so a leak gets its dates."""
-    with site.transaction(), site.records() as records:
-        open_ = {row["id"]: row for row in field_exceptions(records) if row["exception"] == "untagged"}
-        seen = open_[one_of(exception, open_)]
-        known = {name: seen[name] for name in ("unit", "location", "type") if seen[name]}
-        tag = add_component(site, known | {"enrolled": records.clock.day(seen["time"]).isoformat()} | values)["tag"]
-        if seen["ppm"] is not None:
-            draft = Draft(site)
-            draft.put(READINGS, [seen | {"tag": tag}])
-            draft.save()
-        sign_off(site, exception, f"→ {tag}")
-
-
-def sign_off(site: Site, finding: str, reason: str) -> None:
-    with site.transaction():
-        draft = Draft(site)
-        draft.put(SIGNOFFS, [{"finding": finding, "reason": need_reason(reason)}])
-        draft.save()
-
-
-def check_listed(site: Site, finding: str, findings: list[Finding]) -> None:
-    with site.records() as records:
-        listed = {row["id"] for row in field_exceptions(records)} | {item.id for item in findings}
-    if finding not in listed:
-        raise FieldkitError(
-            _('There is no finding "{value}". Give an id from `fieldkit audit`, with the same --year.').format(
-                value=finding
-            )
-        )

@@ -1,117 +1,102 @@
 """Everything ever recorded of one component, with who entered it and when."""
 
+from dataclasses import dataclass
 from gettext import gettext as _
 
 from fieldkit.display.listing import Listing
+from fieldkit.display.values import version_text
+from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
-from fieldkit.model.kinds import KINDS
-from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
-from fieldkit.model.schema import Kind
-from fieldkit.office.corrections import record_id, version_text
-from fieldkit.store import chain, facts, register
-from fieldkit.store.changes import facts_at
+from fieldkit.model.ldar_kinds import COMPONENTS, READINGS
+from fieldkit.model.schema import AnyKind
+from fieldkit.store.history import Recorded, component_history
+from fieldkit.store.log import Origin
+from fieldkit.store.record_ids import batch_of, record_id
+from fieldkit.store.records import Records
 from fieldkit.store.site import Site
-from fieldkit.store.tables import column_of, scalar, select
-from fieldkit.store.tags import Tags
-from fieldkit.store.versions import VOID, Version, read_edits
+from fieldkit.store.versions import VOID, Version
 
 _UNSAID = ("time", "tag", "entity", "component", "nth", "dwell")
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Entry:
+    """A record being entered, or one edit of it."""
+
+    record: Recorded
+    origin: Origin
+    time: float | None
+    what: str
+    detail: str
+    state: str | None
+    reason: str = ""
+
+
 def trend(site: Site, number: int) -> list[float]:
     with site.records(only=[number]) as records:
-        return [row["ppm"] for row in records.rows(READINGS) if row["ppm"] is not None]
+        return [reading.ppm for reading in records.all(READINGS) if reading.ppm is not None]
+
+
+def _said(kind: AnyKind, values: Row, clock: Clock) -> str:
+    worth_saying = {name: value for name, value in values.items() if value is not None and name not in _UNSAID}
+    return version_text(kind, "", worth_saying, clock)
+
+
+def _first_entry(records: Records, record: Recorded) -> _Entry:
+    detail = _said(record.kind, record.original, records.clock)
+    return _Entry(
+        record=record,
+        origin=records.log.origin(batch_of(record.id)),
+        time=record.original["time"] if record.kind.subject else record.original.get("started"),
+        what=_("recorded"),
+        detail=f"{record.original['tag']}: {detail}" if record.kind is COMPONENTS else detail,
+        state="void" if record.is_void else None,
+    )
+
+
+def _edit_entry(records: Records, record: Recorded, edit: Version) -> _Entry:
+    kind, text = record.kind, ""
+    # A corrected fact's time is worth saying only if it is one of the things that changed.
+    if isinstance(edit.value, dict) and edit.value["time"] == record.original.get("time"):
+        text = _said(kind, edit.value, records.clock)
+    text = text or version_text(kind, edit.field, edit.value, records.clock)
+    return _Entry(
+        record=record,
+        origin=records.log.origin(edit.batch),
+        time=edit.time,
+        what=_("voided") if edit.value == VOID else _("changed"),
+        detail=f"{edit.field}: {text}" if edit.field in kind.by_name else text,
+        state=None if edit.active else "withdrawn",
+        reason=edit.reason,
+    )
+
+
+def _place(entry: _Entry) -> tuple[bool, float, int]:
+    """The component's own row and its edits come first. An entry with no time goes by when it was entered."""
+    time = entry.origin.entered if entry.time is None else entry.time
+    return entry.record.kind is not COMPONENTS, time, entry.origin.clock
+
+
+def _line(entry: _Entry, clock: Clock) -> Row:
+    return {
+        "time": None if entry.time is None else clock.when(entry.time),
+        "kind": entry.record.kind.name,
+        "what": entry.what,
+        "detail": entry.detail,
+        "state": entry.state,
+        "reason": entry.reason or entry.origin.source or None,
+        "author": entry.origin.author,
+        "device": entry.origin.device,
+        "entered": clock.local(entry.origin.entered),
+        "id": record_id(entry.record.kind, entry.record.id),
+    }
 
 
 def history(site: Site, number: int) -> Listing:
-    conn, rows = site.conn, list[Row]()
+    entries = []
     with site.records() as records:
-        clock = records.clock
-
-        def add(
-            kind: Kind,
-            record: int,
-            batch: int,
-            time: float | None,
-            what: str,
-            detail: str,
-            state: str | None,
-            reason: str = "",
-        ) -> None:
-            author, entered, device, source, order = chain.origin(conn, batch)
-            rows.append(
-                {
-                    "time": None if time is None else clock.when(time),
-                    "kind": kind.name,
-                    "what": what,
-                    "detail": detail,
-                    "state": state,
-                }
-                | {
-                    "reason": reason or source or None,
-                    "author": author,
-                    "device": device,
-                    "entered": clock.local(entered),
-                }
-                | {"id": record_id(kind, record), "order": (entered if time is None else time, order)}
-            )
-
-        def said(kind: Kind, row: Row) -> str:
-            return version_text(kind, "", {k: v for k, v in row.items() if v is not None and k not in _UNSAID}, clock)
-
-        def add_edits(kind: Kind, record: int, edits: list[Version], time: float | None = None) -> None:
-            for change in edits:
-                text = (
-                    said(kind, change.value)
-                    if isinstance(change.value, dict) and change.value["time"] == time
-                    else None
-                )
-                text = text or version_text(kind, change.field, change.value, clock)
-                what = _("voided") if change.value == VOID else _("changed")
-                detail = f"{change.field}: {text}" if change.field in kind.by_name else text
-                add(
-                    kind,
-                    record,
-                    change.batch,
-                    change.time,
-                    what,
-                    detail,
-                    None if change.active else "withdrawn",
-                    change.reason,
-                )
-
-        entity = scalar(conn, "SELECT entity FROM now_components WHERE id = ?", number)
-        repairs = column_of(
-            conn, "SELECT DISTINCT entity FROM rec_repairs WHERE entity > ? AND component = ?", entity, entity
-        )
-        for kind, name in [(COMPONENTS, entity), *((REPAIRS, repair) for repair in repairs)]:
-            stored = select(conn, kind, "entity = ? ORDER BY id", [name])
-            first, row = int(stored["id"][0]), kind.rows(stored)[0]
-            standing = register.resolve(kind, name, register.histories(conn, kind, [name])[name])
-            detail = said(kind, row) if kind is REPAIRS else f"{row['tag']}: {said(kind, row)}"
-            add(kind, first, first >> 32, row.get("started"), _("recorded"), detail, None if standing else "void")
-            add_edits(kind, first, read_edits(conn, kind.name, "e.entity = ?", name))
-        names = column_of(conn, "SELECT name FROM holding WHERE component = ?", number)
-        tags = Tags.load(conn, names)
-        for kind in (kind for kind in KINDS.values() if kind.subject == "tag"):
-            points = facts.of_subjects(conn, kind, names, ("tag", "time"))
-            own = tags.owner(points["tag"], points["time"]) == number
-            for fact in (
-                facts_at(site, kind, {name: points[name][own] for name in ("tag", "time")}) if own.any() else ()
-            ):
-                first, time = fact.standing.rows[0], fact.original["time"]
-                add(
-                    kind,
-                    first,
-                    first >> 32,
-                    time,
-                    _("recorded"),
-                    said(kind, fact.original),
-                    "void" if fact.standing.is_void else None,
-                )
-                add_edits(kind, first, fact.standing.edits, time)
-    rows.sort(key=lambda row: (row["kind"] != COMPONENTS.name, row["order"]))
-    return Listing(
-        ["time", "kind", "what", "detail", "state", "reason", "author", "entered", "id"],
-        [{k: v for k, v in r.items() if k != "order"} for r in rows],
-    )
+        for record in component_history(site, number):
+            entries.append(_first_entry(records, record))
+            entries += [_edit_entry(records, record, edit) for edit in record.edits]
+    rows = [_line(entry, records.clock) for entry in sorted(entries, key=_place)]
+    return Listing(["time", "kind", "what", "detail", "state", "reason", "author", "entered", "id"], rows)

@@ -12,7 +12,8 @@ from fieldkit.i18n import N_, show, show_number
 from fieldkit.inventory.tanks import LOSSES, TankYear
 from fieldkit.inventory.whole import ALL_SOURCES, Inventory
 from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import BAGGING, OGI, SERVICES
+from fieldkit.model.fields import SERVICES
+from fieldkit.model.ldar_kinds import BAGGING, OGI
 from fieldkit.model.periods import Period
 from fieldkit.model.schema import choices
 from fieldkit.store.records import Records
@@ -41,21 +42,15 @@ def summary(result: Emissions) -> list[tuple[str, str]]:
     shares = [
         f"{_(RESTS_ON[key])} {show_number(100 * kg / result.toc_kg, 1)}%" for key, kg in result.rests_on.items() if kg
     ]
-    return [
-        (_("Method"), _(METHODS[result.settings["method"]])),
-        *(
-            (name, f"{show_number(kg, 1 if kg >= 1 else 4)} kg")
-            for name, kg in (masses | result.constituents_kg).items()
-            if kg is not None
-        ),
-        (
-            _("Components"),
-            f"{show(result.components)} ("
-            + ", ".join(f"{_(RULES[r])} {show(n)}" for r, n in result.basis.items())
-            + ")",
-        ),
-        *([(_("Rests on"), ", ".join(shares))] if shares else []),
-    ]
+    by_rule = ", ".join(f"{_(RULES[rule])} {show(count)}" for rule, count in result.basis.items())
+    pairs = [(_("Method"), _(METHODS[result.settings["method"]]))]
+    for name, kg in (masses | result.constituents_kg).items():
+        if kg is not None:
+            pairs.append((name, f"{show_number(kg, 1 if kg >= 1 else 4)} kg"))
+    pairs.append((_("Components"), f"{show(result.components)} ({by_rule})"))
+    if shares:
+        pairs.append((_("Rests on"), ", ".join(shares)))
+    return pairs
 
 
 def groups(result: Emissions, by: Sequence[str]) -> Listing:
@@ -63,14 +58,21 @@ def groups(result: Emissions, by: Sequence[str]) -> Listing:
 
 
 def by_method(
-    records: Records, period: Period, unit: str | None = None, interval: str | None = None, ignore_streams: bool = False
+    records: Records,
+    period: Period,
+    *,
+    unit: str | None = None,
+    interval: str | None = None,
+    ignore_streams: bool = False,
 ) -> Listing:
     """Every method that the site has the data for. They can differ tenfold."""
     rows = []
     for method in METHODS:
         needs = {"unit-specific": BAGGING, "ogi": OGI}.get(method)
         if not needs or len(records.facts(needs, ())):
-            result = component_emissions(records, period, method, (), interval, ignore_streams, unit)
+            result = component_emissions(
+                records, period, method, interval=interval, ignore_streams=ignore_streams, unit=unit
+            )
             rows.append(
                 {"method": method, "toc_kg": result.toc_kg, "voc_kg": result.voc_kg, "benzene_kg": result.benzene_kg}
             )

@@ -1,10 +1,10 @@
 """Findings, assumptions, the programme's checklist, and what makes the report checkable."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from gettext import gettext as _
-from itertools import count
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from fieldkit.audit.finding import Finding
 from fieldkit.display.listing import Listing
 from fieldkit.documents.report.subject import PRINTED_ROWS, Subject
 from fieldkit.i18n import N_
-from fieldkit.model.kinds import DOCUMENTS
-from fieldkit.store.records import Facts
+from fieldkit.model.clock import have_time
+from fieldkit.model.kinds import DOCUMENTS, ProgrammeDocument
+from fieldkit.model.ldar_kinds import Reading
+from fieldkit.store.records import Facts, Records
 from fieldkit.version import __version__
 from fieldkit.views.findings import finding_listing
 from reports.document import Block, Bullets, Heading, Pairs, Signatures, Text
 from reports.spreadsheets import Worksheet, csv_cell
 
+PRINTED_NOTES = 40
 ITEMS = {
     "a": N_("Components identified in the plant and on the P&ID"),
     "b": N_("Procedures for finding leaks"),
@@ -33,7 +36,7 @@ ITEMS = {
 }
 
 
-def _cells(facts: Facts, name: str) -> list[str]:
+def _cells(facts: Facts[Reading], name: str) -> list[str]:
     if facts.kind[name].is_text:
         return facts.coded(name).map(csv_cell, object).tolist()
     values, which = np.unique(facts[name], return_inverse=True)
@@ -41,10 +44,8 @@ def _cells(facts: Facts, name: str) -> list[str]:
 
 
 def _attach_data(subject: Subject) -> None:
-    readings, names = (
-        subject.readings,
-        ["ppm", "over_range", "background", "sensory", "reason", "technician", "instrument", "campaign"],
-    )
+    readings = subject.readings
+    names = ["ppm", "over_range", "background", "sensory", "reason", "technician", "instrument", "campaign"]
     order = np.argsort(readings["time"], kind="stable")
 
     def rows() -> Iterator[tuple[object, ...]]:
@@ -52,7 +53,7 @@ def _attach_data(subject: Subject) -> None:
             some = readings.take(order[start : start + 200_000])
             times = some["time"].astype(np.int64).astype("datetime64[s]").astype(str)
             days = subject.records.clock.days(some["time"]).astype("datetime64[D]").astype(str)
-            columns = [_cells(some, "tag"), np.where(some["time"] % 1 == 0, np.char.add(times, "Z"), days).tolist()]
+            columns = [_cells(some, "tag"), np.where(have_time(some["time"]), np.char.add(times, "Z"), days).tolist()]
             yield from zip(*columns, *(_cells(some, name) for name in names), strict=True)
 
     subject.attach(Worksheet("readings", ["tag", "time", *names], rows(), in_csv_form=True))
@@ -64,38 +65,43 @@ def _some_of_each_first(findings: list[Finding]) -> list[Finding]:
     """Where the list is cut in print, one common code must not push the others out."""
     if len(findings) <= PRINTED_ROWS:
         return findings
-    places = {finding.code: count() for finding in findings}
-    return sorted(findings, key=lambda finding: next(places[finding.code]) >= PRINTED_ROWS // len(places))
+    share = PRINTED_ROWS // len({finding.code for finding in findings})
+    seen, first, rest = Counter[str](), list[Finding](), list[Finding]()
+    for finding in findings:
+        seen[finding.code] += 1
+        (first if seen[finding.code] <= share else rest).append(finding)
+    return first + rest
+
+
+def _with_signer(finding: Finding) -> Finding:
+    if not finding.signed_off:
+        return finding
+    return replace(finding, signed_off=f"{finding.signed_off} ({finding.signed_by})")
+
+
+def _checklist(records: Records) -> Listing:
+    given, missing, rows = {found.item: found for found in records.all(DOCUMENTS)}, _("MISSING"), []
+    for item, what in ITEMS.items():
+        found = given.get(item, ProgrammeDocument(item=item))
+        rows.append(
+            {"item": item, "what": _(what), "reference": found.reference or missing, "role": found.role or missing}
+        )
+    return Listing(["item", "what", "reference", "role"], rows, DOCUMENTS, labels={"item": _("Item")})
 
 
 def closing(subject: Subject) -> Iterator[Block]:
     yield Heading(_("Findings"))
-    listing = finding_listing(_some_of_each_first(subject.findings))
-    listing.rows = [
-        row | {"signed_off": row["signed_off"] and f"{row['signed_off']} ({row['signed_by']})"} for row in listing.rows
-    ]
+    listing = finding_listing([_with_signer(finding) for finding in _some_of_each_first(subject.findings)])
     listing.columns = ["severity", "code", "message", "tags", "signed_off"]
     yield from subject.table("findings", listing.filled())
     yield Heading(_("Assumptions and unconfirmed figures"))
     notes = [*subject.total.notes, *(subject.inventory.notes if subject.inventory else [])]
-    yield Bullets(notes[:40]) if notes else Text(_("None."))
-    if len(notes) > 40:
-        yield Text(
-            _("{shown} of {count} rows are printed. The attachment {file} has them all.").format(
-                shown=40, count=len(notes), file="figures.json"
-            ),
-            "note",
-        )
+    yield Bullets(notes[:PRINTED_NOTES]) if notes else Text(_("None."))
+    if len(notes) > PRINTED_NOTES:
+        message = _("{shown} of {count} rows are printed. The attachment {file} has them all.")
+        yield Text(message.format(shown=PRINTED_NOTES, count=len(notes), file="figures.json"), "note")
     yield Heading(_("The programme's documents (Allegato H, items a to j)"))
-    given = {row["item"]: row for row in subject.records.rows(DOCUMENTS)}
-    rows = [
-        {"item": item, "what": _(what)}
-        | {name: given.get(item, {}).get(name) or _("MISSING") for name in ("reference", "role")}
-        for item, what in ITEMS.items()
-    ]
-    yield from subject.table(
-        "documents", Listing(["item", "what", "reference", "role"], rows, DOCUMENTS, labels={"item": _("Item")})
-    )
+    yield from subject.table("documents", _checklist(subject.records))
     _attach_data(subject)
     yield Heading(_("Records and signatures"))
     yield Pairs(

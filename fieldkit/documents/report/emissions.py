@@ -6,8 +6,9 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.display.listing import Listing
-from fieldkit.documents.report.subject import Subject, grid
+from fieldkit.documents.report.subject import Subject
 from fieldkit.documents.report.summary import tonnes, voc_bars
+from fieldkit.documents.writing import grid
 from fieldkit.emissions.fit import Fit
 from fieldkit.emissions.ledger import ledger, weigh
 from fieldkit.emissions.result import Emissions
@@ -18,7 +19,7 @@ from fieldkit.inventory.tanks import tank_year
 from fieldkit.inventory.whole import site_inventory
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Row
-from fieldkit.model.ldar_kinds import SERVICES, TYPES
+from fieldkit.model.fields import SERVICES, TYPES
 from fieldkit.model.periods import Period
 from fieldkit.programme.plant import Plant
 from fieldkit.views import totals
@@ -56,7 +57,7 @@ def _by(subject: Subject, key: str, before: Emissions | None, label: str) -> lis
     total = {key: _("Total"), "components": now.components, "toc_kg": now.toc_kg, "voc_kg": now.voc_kg}
     rows.append(_in_tonnes(total) | {"before_t": before and before.voc_kg / 1000})
     listing = Listing([key, "components", "toc_t", "voc_t", "before_t"], rows, labels={"before_t": label}).filled()
-    return subject.table(f"emissions-by-{key}", listing, 40, total=True)
+    return subject.table(f"emissions-by-{key}", listing, limit=40, total=True)
 
 
 def _each_component(subject: Subject) -> None:
@@ -76,7 +77,7 @@ def emissions(subject: Subject) -> Iterator[Block]:
     yield Heading(_("Emissions from components"))
     yield Pairs(totals.summary(subject.total))
     yield Heading(_("By method"), 2)
-    methods = totals.by_method(records, subject.period, subject.unit)
+    methods = totals.by_method(records, subject.period, unit=subject.unit)
     yield from subject.table(
         "emissions-by-method",
         Listing(["method", "toc_t", "voc_t"], list(map(_in_tonnes, methods.rows)), words=methods.words),

@@ -8,14 +8,14 @@ import numpy as np
 
 from fieldkit.audit.stats import stats
 from fieldkit.display.listing import Listing
-from fieldkit.documents.report.subject import Subject
+from fieldkit.documents.report.subject import PRINTED_ROWS, Subject
 from fieldkit.i18n import show
 from fieldkit.model.columns import Array, Row
-from fieldkit.model.ldar_kinds import TYPES
+from fieldkit.model.fields import TYPES
 from fieldkit.model.periods import FREQUENCIES, Period
-from fieldkit.office import ogi
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.reduction import Tallies, Tally, ladders
+from fieldkit.views import ogi
 from reports.document import Bars, Block, Heading, Text
 
 RANGES = (0, 10, 100, 1_000, 10_000, 100_000)
@@ -36,7 +36,7 @@ def census(subject: Subject) -> Iterator[Block]:
     yield from subject.table(
         "census", Listing(["unit", *used, "total"], rows, labels={name: _(TYPES[name]) for name in used}), total=True
     )
-    if len(rows) > 60:
+    if len(rows) > PRINTED_ROWS:  # the table is cut before its row of totals
         yield Text(
             ", ".join(f"{_(TYPES[name])} {show(rows[-1][name])}" for name in used)
             + f"; {_('Total')} {show(rows[-1]['total'])}."
@@ -49,10 +49,8 @@ def _tally_row(unit: str, tally: Tally) -> Row:
 
 
 def _leaking(subject: Subject, chosen: Array) -> Listing:
-    tallies, period = (
-        subject.records.once(Tallies),
-        Period(subject.period.first, min(subject.period.last, subject.records.today)),
-    )
+    tallies = subject.records.once(Tallies)
+    period = Period(subject.period.first, min(subject.period.last, subject.records.today))
     parts = [
         Period(part.first, min(Period.around(part.first, "quarterly").last, subject.period.last))
         for part in period.split("quarterly")

@@ -9,6 +9,7 @@ from gettext import gettext as _
 from fieldkit.audit.finding import Finding
 from fieldkit.audit.findings import audit
 from fieldkit.display.listing import Listing
+from fieldkit.documents.writing import grid
 from fieldkit.emissions.ledger import Ledger, ledger
 from fieldkit.emissions.result import Emissions
 from fieldkit.emissions.totals import totals
@@ -16,27 +17,17 @@ from fieldkit.i18n import show
 from fieldkit.inventory.whole import Inventory, site_inventory
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
 from fieldkit.store.media import Media
 from fieldkit.store.records import Facts, Records
-from reports.document import Block, Grid, Text
+from reports.document import Block, Text
 from reports.spreadsheets import Worksheet, write_csv
 
 PRINTED_ROWS = 60
 ZIPPED_OVER = 1 << 20
-
-
-def grid(listing: Listing, limit: int | None = None, total: bool = False) -> Grid:
-    rows = listing.rows[:limit]
-    return Grid(
-        [listing.label(key) for key in listing.columns],
-        [listing.cells(row) for row in rows],
-        listing.numeric(rows),
-        total,
-    )
 
 
 @dataclass
@@ -63,27 +54,24 @@ class Subject:
         return self.chosen & self.records.register.present(self.period.first, self.period.last)
 
     @cached_property
-    def readings(self) -> Facts:
+    def readings(self) -> Facts[Reading]:
         clock = self.records.clock
         fields = ["ppm", "over_range", "sensory", "reason", "background", "technician", "instrument", "campaign"]
-        found = self.records.facts(
-            READINGS, fields, clock.start(self.period.first), clock.start(self.period.last + DAY)
-        )
-        keep = self.chosen[found["component"]] & (
-            found.coded("campaign").isin(self.campaign) if self.campaign else True
-        )
+        start, end = clock.start(self.period.first), clock.start(self.period.last + DAY)
+        found = self.records.facts(READINGS, fields, start, end)
+        keep = self.chosen[found["component"]]
+        if self.campaign:
+            keep &= found.coded("campaign").isin(self.campaign)
         return found if keep.all() else found.take(keep)
 
     @cached_property
     def leaks(self) -> list[Leak]:
         """Those open at any time in the period."""
-        every = self.records.once(schedule).leaks
         return [
-            x
-            for x in every
-            if self.chosen[x.component]
-            and x.found <= self.period.last
-            and (x.closed or self.period.last) >= self.period.first
+            leak
+            for leak in self.records.once(schedule).leaks
+            if self.chosen[leak.component] and leak.found <= self.period.last
+            if leak.closed is None or leak.closed >= self.period.first
         ]
 
     @cached_property

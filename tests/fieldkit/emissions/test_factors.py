@@ -9,7 +9,8 @@ import pytest
 
 from fieldkit.emissions.fit import fit_bagging, scale_bias_correction
 from fieldkit.emissions.rates import Rater
-from fieldkit.model.ldar_kinds import SECTORS, SERVICES, TYPES
+from fieldkit.model.fields import SECTORS, SERVICES, TYPES
+from fieldkit.model.ldar_kinds import BaggingPair
 from tests.support import fieldkit
 
 ROWS = [
@@ -133,7 +134,7 @@ def test_the_fit_and_its_bias_correction():
     assert [scale_bias_correction(0.3, m) for m in (29, 30)] == pytest.approx([2.1157, 2.1187], abs=1e-4)
     # log10 of the rate is -5 + 0.8 log10 of the ppm, 0.1 above and below it in turn: the MSE is 4 × 0.01 / 2.
     points = [(ppm, 10 ** (-5 + 0.8 * math.log10(ppm) + off)) for ppm in (10, 1000) for off in (0.1, -0.1)]
-    (fit,) = fit_bagging([{"type": "valve", "service": "gas", "ppm": ppm, "kg_h": rate} for ppm, rate in points])
+    (fit,) = fit_bagging([BaggingPair(type="valve", service="gas", ppm=ppm, kg_h=rate) for ppm, rate in points])
     t = 0.01 * math.log(10) ** 2
     assert (fit.b, fit.mse, fit.a) == pytest.approx((0.8, 0.02, 1e-5 * (1 + 2 * t / 3 + 8 * t**2 / 72)), rel=1e-4)
     assert "too few" in fit.warning

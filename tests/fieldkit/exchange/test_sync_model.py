@@ -14,15 +14,20 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 from fieldkit import FieldkitError, Site, component_emissions, create_site, import_files
 from fieldkit.exchange import syncing
+from fieldkit.exchange.backups import backup
 from fieldkit.importing.by_hand import enter
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
 from fieldkit.office import components as register
 from fieldkit.office import corrections
+from fieldkit.office.withdrawals import withdraw
 from fieldkit.store import cache, facts
-from fieldkit.store.records import holder
+from fieldkit.store.record_ids import record_id
 from fieldkit.store.tables import column_of
 from fieldkit.store.verify import verify
-from fieldkit.views import queries, schedules
+from fieldkit.views import filtering
+from fieldkit.views.conflicts import conflict_listing
+from fieldkit.views.imports import import_listing
+from fieldkit.views.leaks import repair_schedule
 from sync.errors import SyncError
 
 CLOCKS = (0, 1_760_000_000, 4_070_908_800)  # 1970, 2025, 2099
@@ -75,16 +80,16 @@ class Devices(RuleBasedStateMachine):
                 lambda: register.add_component(
                     site, {"tag": tag, "type": "pump", "service": "gas", "enrolled": str(day)}
                 ),
-                lambda: register.edit_components(site, [holder(site.conn, tag)], {"line": other}, "r"),
-                lambda: register.retag_component(site, holder(site.conn, tag), other, day, "r"),
-                lambda: register.remove_component(site, holder(site.conn, tag), day, "r"),
+                lambda: register.edit_components(site, [site.census.holder(tag)], {"line": other}, "r"),
+                lambda: register.retag_component(site, site.census.holder(tag), other, day, "r"),
+                lambda: register.remove_component(site, site.census.holder(tag), day, "r"),
             ][what]()
 
     @rule(device=any_one, which=any_one, ppm=st.none() | ppms, day=st.none() | days)
     def correct_void_or_restore(self, device, which, ppm, day):
         with self.on(device) as site:
             ids = column_of(site.conn, "SELECT id FROM rec_readings")
-            record = corrections.record_id(READINGS, ids[which % len(ids)])
+            record = record_id(READINGS, ids[which % len(ids)])
             if ppm:
                 corrections.correct(site, record, {"ppm": str(ppm)} | ({"time": str(day)} if day else {}), "r")
             else:
@@ -93,15 +98,15 @@ class Devices(RuleBasedStateMachine):
     @rule(device=any_one, which=any_one, withdrawn=st.booleans())
     def withdraw(self, device, which, withdrawn):
         with self.on(device) as site:
-            rows = corrections.imports(site).rows
-            corrections.withdraw(site, rows[which % len(rows)]["batch"], withdrawn, "r")
+            rows = import_listing(site).rows
+            withdraw(site, rows[which % len(rows)]["batch"], withdrawn, "r")
 
     @precondition(lambda self: len(self.sites) < 5)
     @rule(device=any_one)
     def clone_or_restore(self, device):
         """A backup put back into use is a clone that is behind."""
         with self.on(device) as site:
-            syncing.backup(site, path := self.name())
+            backup(site, path := self.name())
             self.sites.append(Site(path, site.home, site.now))
 
     @rule(device=any_one)
@@ -117,8 +122,8 @@ class Devices(RuleBasedStateMachine):
 
     def answers(self, site):
         with site.records(date(2025, 12, 31)) as records:
-            lists = [queries.listing(records, kind).rows for kind in (READINGS, COMPONENTS)] + [
-                schedules.leaks(records, True).rows
+            lists = [filtering.listing(records, kind).rows for kind in (READINGS, COMPONENTS)] + [
+                repair_schedule(records, True).rows
             ]
             rows = [
                 sorted(repr({k: v for k, v in row.items() if k not in ("id", "tag_as_written")}) for row in rows)
@@ -127,7 +132,7 @@ class Devices(RuleBasedStateMachine):
             return (
                 rows,
                 asdict(component_emissions(records, 2025, by=["type"])),
-                corrections.conflict_listing(site).rows,
+                conflict_listing(site).rows,
             )
 
     def teardown(self):

@@ -11,7 +11,7 @@ from drivers.analyzers.simulator import Simulator
 from fieldkit.errors import FieldkitError
 from fieldkit.field.rounds import Round
 from fieldkit.field.sampling import Sampler
-from fieldkit.tui.app import RoundRequest
+from fieldkit.tui.request import RoundRequest
 from tests import camera_files
 from tests.keys import drive
 from tests.support import ROOT
@@ -135,7 +135,7 @@ def test_a_detour_keeps_the_place_and_only_todays_readings_are_corrected(desk):
         work.background = 2.5
         work.save({"ppm": 5})
         work.advance()
-        assert (work.stop.component["tag"], work.correctable().component["tag"]) == ("A1", "B1")
+        assert (work.stop.component.tag, work.correctable().component.tag) == ("A1", "B1")
         assert [Round(site, "r", "TECH-1", name).background for name in ("FID-1", "FID-2")] == [2.5, None]
 
 

@@ -10,7 +10,7 @@ import pytest
 from fieldkit.exchange import syncing
 from fieldkit.field.rounds import Round
 from fieldkit.importing.run import import_files
-from fieldkit.store import cache, layout
+from fieldkit.store import cache, migrations
 from fieldkit.store.verify import verify
 from tests.support import Desk
 
@@ -164,7 +164,9 @@ def test_failing_each_write_in_turn(desk, monkeypatch, operation, kill):
     def attempt(copy, nth):
         with monkeypatch.context() as patch, contextlib.suppress(sqlite3.OperationalError):
             patch.setattr(sqlite3, "connect", lambda *words, **named: connect(*words, **named, factory=Failing))
-            patch.setattr(layout, "MIGRATIONS", layout.MIGRATIONS + [_second_format] * (operation == "migration"))
+            patch.setattr(
+                migrations, "MIGRATIONS", migrations.MIGRATIONS + [_second_format] * (operation == "migration")
+            )
             Failing.left = nth
             with copy.site() as site:
                 work(site)
@@ -183,7 +185,9 @@ def test_failing_each_write_in_turn(desk, monkeypatch, operation, kill):
                 conn.execute("SELECT (SELECT count(*) FROM readings), user_version FROM pragma_user_version").fetchone()
             )
         with monkeypatch.context() as patch:
-            patch.setattr(layout, "MIGRATIONS", layout.MIGRATIONS + [_second_format] * (operation == "migration"))
+            patch.setattr(
+                migrations, "MIGRATIONS", migrations.MIGRATIONS + [_second_format] * (operation == "migration")
+            )
             with copy.site() as site:
                 assert verify(site).ok
         assert operation != "migration" or (copy.folder / "site.fieldkit.format-1.bak").exists()

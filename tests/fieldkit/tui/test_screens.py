@@ -8,8 +8,9 @@ import pytest
 
 from fieldkit.i18n import set_language
 from fieldkit.model.kinds import KINDS
-from fieldkit.tui.app import FieldkitApp, RoundRequest
+from fieldkit.tui.app import FieldkitApp
 from fieldkit.tui.home import _PLACES
+from fieldkit.tui.request import RoundRequest
 from fieldkit.views.browsing import browse
 from tests.keys import Keyboard, drive
 from tests.support import fieldkit

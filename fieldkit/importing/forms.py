@@ -1,0 +1,80 @@
+"""Reading what a person typed in a command or a form, by the same rules as a row of a sheet. Nothing here writes."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from gettext import gettext as _
+from typing import Any
+
+from fieldkit.errors import FieldkitError
+from fieldkit.i18n import language
+from fieldkit.importing import references
+from fieldkit.importing.parsing import parse_form
+from fieldkit.model.columns import Row, Table
+from fieldkit.model.record import Record
+from fieldkit.model.schema import AnyKind, Field, Kind, R
+from fieldkit.store.records import Records
+from fieldkit.store.site import Site
+
+_DAY = Field("", "date", name="date")
+_SECONDS_IN = {"d": 86400, "h": 3600, "m": 60, "s": 1, "": 1}
+
+
+def form_table(records: Records, kind: AnyKind, values: dict[str, str], *, whole: bool) -> Table:
+    """One row. With `whole` it must be a complete record; without, only the given fields are checked."""
+    # An Italian types the day first. Elsewhere the site's setting decides, or the date must be plain.
+    settings = replace(records.settings, dates=records.settings.dates or ("dmy" if language() == "it" else ""))
+    parsed = parse_form(kind, values, settings, whole=whole)
+    if not parsed.faults and whole:
+        references.check(records, parsed)
+    elif not parsed.faults:
+        references.check_names(records, parsed)
+    if parsed.undecided:
+        heading = parsed.faults[0].heading
+        message = _("A value can be read in two ways. Write dates as 2025-03-31, and numbers with no thousands mark.")
+        raise FieldkitError(f'"{values.get(heading, heading)}": {message}')
+    if parsed.faults:
+        raise FieldkitError("\n".join(parsed.lines()))
+    return parsed.table
+
+
+def typed(records: Records, kind: AnyKind, values: dict[str, str]) -> Row:
+    """Some fields of a record, as stored values."""
+    return kind.rows(form_table(records, kind, values, whole=False))[0] if values else {}
+
+
+def typed_value(records: Records, item: Field, text: str) -> Any:
+    """One field on its own, even one that the product fills in."""
+    alone = Kind("", "", Record, (replace(item, internal=False),))
+    return typed(records, alone, {item.name: text})[item.name]
+
+
+def typed_day(site: Site, text: str) -> date | None:
+    with site.records() as records:
+        day = typed_value(records, _DAY, text)
+    return date.fromisoformat(day) if day else None
+
+
+def typed_duration(text: str) -> float:
+    """In seconds."""
+    if not re.fullmatch(r"[-+]?(\d{1,6}[dhms]?)+", text):
+        raise FieldkitError(_('"{value}" is not a length of time. Write it as 1h30m, -45s or 365d.').format(value=text))
+    seconds = sum(int(count) * _SECONDS_IN[unit] for count, unit in re.findall(r"(\d+)([dhms]?)", text))
+    return -seconds if text.startswith("-") else seconds
+
+
+def as_typed(kind: Kind[R], record: R) -> dict[str, str]:
+    """A record's values as a form shows them for editing."""
+    values = {item.name: getattr(record, item.name) for item in kind.sheet_fields}
+    return {name: f"{value:.15g}" if isinstance(value, float) else str(value or "") for name, value in values.items()}
+
+
+def check_row(kind: AnyKind, row: Row) -> None:
+    table = kind.table([row])
+    for check in kind.checks:
+        if check.broken(table).any():
+            raise FieldkitError(f'"{check.field}": {_(check.message)}.')
+
+
+def now_text(records: Records) -> str:
+    return records.clock.local(records.now).isoformat(" ")

@@ -1,0 +1,47 @@
+"""The fields, and the lists of choices, that several kinds of record share."""
+
+from dataclasses import replace
+
+from fieldkit.i18n import N_
+from fieldkit.model.schema import Field, choices
+
+TYPES = choices(
+    N_("valve"), N_("pump"), N_("compressor"), N_("relief valve"), N_("flange"), N_("connector"),
+    N_("open ended line"), N_("sampling"), N_("agitator"), N_("other"),
+)  # fmt: skip
+SERVICES = choices(N_("gas"), N_("light liquid"), N_("heavy liquid"), N_("water oil"))
+SECTORS = choices(N_("refinery"), N_("chemical"), N_("terminal"), N_("production"))
+SENSES = choices(N_("visible"), N_("audible"), N_("odour"), N_("soap"))
+OGI_FREQUENCIES = choices(N_("bimonthly"), N_("twice quarterly"), N_("monthly"))
+SKIPS = choices(N_("not reachable"), N_("not found"), N_("tag missing"), N_("out of service"))
+GASES = choices(N_("methane"), N_("ethane"), N_("propane"), N_("butane"), N_("ethylene"), N_("propylene"))
+
+TAG = Field(N_("Tag"), refers="components")
+TIME = Field(N_("Time"), "time")
+TYPE = Field(N_("Type"), "choice", choices=TYPES)
+SERVICE = Field(N_("Service"), "choice", choices=SERVICES)
+UNIT = Field(N_("Unit"))
+AREA = Field(N_("Area"))
+LOCATION = Field(N_("Location"))
+TECHNICIAN = Field(N_("Technician"))
+INSTRUMENT = Field(N_("Instrument"))
+CAMPAIGN = Field(N_("Campaign"))
+NAME = Field(N_("Name"))
+NOTE = Field(N_("Note"))
+STREAM = Field(N_("Stream"), refers="streams")
+CAMERA = Field(N_("Camera"))
+LENS = Field(N_("Lens"))
+MEDIA = Field(N_("Clip"), help=N_("The name or number of the camera's file"))
+EFFECTIVE = Field(N_("Effective from"), "date", help=N_("Empty: it has always held"))
+HOURS = Field(N_("Hours a year"), "number", high=8784, units=("h",))
+PPM = Field(N_("Reading"), "number", high=1e6, units=("ppm", "ppmv"))
+PPM_OR_WORD = replace(PPM, type="ppm", help=N_(">10000 is over range. A word is kept as the reason for no reading"))
+OVER_RANGE = Field(N_("Over range"), "bool")
+REASON = Field(N_("Reason"))
+KG_H = Field(N_("Rate"), "number", low=1e-15, high=1000, units=("kg/h",))
+TOC = Field(N_("TOC"), "fraction", help=N_("Empty: 1"))
+VOC = Field(N_("VOC"), "fraction", help=N_("Empty: the TOC less the methane"))
+METHANE = Field(N_("Methane"), "fraction")
+BENZENE = Field(N_("Benzene"), "fraction")
+WEIGHT_FRACTION = Field(N_("Weight fraction"), "fraction")
+DISTANCE = Field(N_("Distance"), "number", high=5000, units=("m",))

@@ -1,0 +1,34 @@
+"""Which media files the records name, and which of those never came to this computer."""
+
+from collections.abc import Collection
+
+from fieldkit.store.site import Site
+from fieldkit.store.tables import column_of, id_ranges, keep_local_list, local_list, scalar
+
+_UNFETCHED = "not_fetched"
+
+
+def recorded(site: Site) -> list[str]:
+    """Void ones too, since their records can be restored."""
+    return column_of(site.conn, "SELECT DISTINCT file FROM rec_files ORDER BY 1")
+
+
+def recorded_in(site: Site, batches: Collection[int]) -> list[str]:
+    sql = "SELECT file FROM rec_files WHERE id BETWEEN ? AND ?"
+    return sorted({name for ids in id_ranges(batches) for name in column_of(site.conn, sql, *ids)})
+
+
+def is_recorded(site: Site, name: str) -> bool:
+    return scalar(site.conn, "SELECT 1 FROM rec_files WHERE entity = ?", name) is not None
+
+
+def unfetched(site: Site) -> list[str]:
+    return local_list(site.conn, _UNFETCHED)
+
+
+def note_unfetched(site: Site, more: Collection[str] = ()) -> None:
+    """So that `verify` can tell a file that never came from one that has gone."""
+    before = unfetched(site)
+    names = sorted(name for name in {*before, *more} if not site.media.has(name))
+    if names != before:
+        keep_local_list(site.conn, _UNFETCHED, names)

@@ -1,0 +1,48 @@
+"""The steps that make a site file, one for each format. docs/architecture.md says how to add a field or a kind.
+
+A step spells out its own names and types, and never reads the declarations in `model/`. So it does the same to a file
+in ten years as today, whatever has been declared since.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fieldkit.store import cache, layout
+from fieldkit.store.engine import Conn
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
+
+
+def _format_1(db: "Database") -> None:
+    db.executescript(Path(__file__).with_name("format_1.sql").read_text("utf-8"))
+
+
+# In order. A file's format is the number of steps that it has been through.
+MIGRATIONS: list[Callable[["Database"], None]] = [_format_1]
+
+
+def _run_step(db: "Database", number: int) -> None:
+    MIGRATIONS[number - 1](db)
+    db.execute(f"PRAGMA user_version = {number}")
+    if number == len(MIGRATIONS):
+        # The views and the snapshot follow the declarations, which the tables match only after the last step.
+        layout.remake_views(db.conn)
+        cache.renew_snapshot(db.conn)
+
+
+def migrate(conn: Conn) -> None:
+    """Each step is one transaction, so a failure leaves the format before it."""
+    # Loaded only here, since sqlite-utils imports pandas wherever that is installed.
+    from sqlite_utils import Database
+    from sqlite_utils.migrations import Migrations
+
+    steps = Migrations("fieldkit")
+    for number in range(1, len(MIGRATIONS) + 1):
+
+        @steps(name=f"format_{number}")
+        def step(db: Database, number: int = number) -> None:
+            _run_step(db, number)
+
+    steps.apply(Database(conn, recursive_triggers=False, execute_plugins=False))

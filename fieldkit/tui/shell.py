@@ -1,0 +1,55 @@
+"""What the application gives every screen: the site and the two themes. It knows no screen."""
+
+from pathlib import Path
+
+from textual import events
+from textual.app import App
+from textual.theme import Theme
+
+from fieldkit.home import home, preferences, remember
+from fieldkit.store.site import Site
+from fieldkit.tui.dialogs import Form
+
+# Nothing is told by colour alone, so both are plain: the second is black on white, for a screen in the sun.
+THEMES = {
+    name: Theme(name, primary=ink, foreground=ink, background=paper, surface=paper, panel=paper, dark=name == "indoor")
+    for name, ink, paper in (("indoor", "#e8ecef", "#101820"), ("sunlight", "#000000", "#ffffff"))
+}
+
+
+class Shell(App[None]):
+    CSS_PATH = "style.tcss"
+    ENABLE_COMMAND_PALETTE = False
+
+    def __init__(self, site: Site | None) -> None:
+        super().__init__()
+        self.site = site
+        self.failure: Exception | None = None
+        self.animation_level = "none"
+
+    @property
+    def folder(self) -> Path:
+        return self.site.home if self.site else home()
+
+    @property
+    def changes(self) -> int:
+        """Grows with every batch, whoever wrote it."""
+        return self.site.log.last_number() if self.site else 0
+
+    def restore_theme(self) -> None:
+        for theme in THEMES.values():
+            self.register_theme(theme)
+        self.theme = "sunlight" if preferences(self.folder).get("theme") == "sunlight" else "indoor"
+
+    def switch_theme(self) -> None:
+        self.theme = "indoor" if self.theme == "sunlight" else "sunlight"
+        remember(self.folder, theme=self.theme)
+
+    async def on_event(self, event: events.Event) -> None:
+        if not (isinstance(event, events.Key) and isinstance(self.screen, Form) and self.screen.steers(event.key)):
+            await super().on_event(event)
+
+    def _fatal_error(self) -> None:
+        # The command line words the failure, in place of Textual's traceback.
+        self.failure = self._exception
+        self._close_messages_no_wait()

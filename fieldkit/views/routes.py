@@ -1,0 +1,58 @@
+"""The routes, and how far each has got."""
+
+import json
+from datetime import date
+from typing import NamedTuple
+
+from fieldkit.display.listing import Line, Listing
+from fieldkit.model.kinds import ROUTES, Route
+from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.store.records import Records
+
+
+class RouteProgress(NamedTuple):
+    route: Route
+    components: int
+    done: int
+
+    @property
+    def is_finished(self) -> bool:
+        return self.done == self.components
+
+
+def route_progress(records: Records) -> list[RouteProgress]:
+    """Unfinished ones first, then the newest."""
+    stored = records.all(ROUTES)
+    if not stored:
+        return []
+    readings = records.facts(READINGS, ["route"])
+    readings = readings.take(readings["route"] != 0)
+    names, entities, found = readings.coded("route"), records.register["entity"], []
+    for route in stored:
+        stops, read = json.loads(route.stops), entities.take(readings["component"][names.isin(route.route)]).text()
+        found.append(RouteProgress(route, components=len(stops), done=len(set(read) & set(stops))))
+    found.sort(key=lambda item: (item.is_finished, -date.fromisoformat(item.route.made).toordinal(), item.route.route))
+    return found
+
+
+def route_listing(routes: list[RouteProgress]) -> Listing:
+    rows = [
+        Line(
+            route,
+            {
+                "route": route.route,
+                "technician": route.technician,
+                "campaign": route.campaign,
+                "made": date.fromisoformat(route.made),
+                "components": components,
+                "done": done,
+                "progress": f"{done}/{components}",
+            },
+        )
+        for route, components, done in routes
+    ]
+    return Listing(["route", "progress", "technician", "campaign", "made"], rows)
+
+
+def routes(records: Records) -> Listing:
+    return route_listing(route_progress(records))
