@@ -69,7 +69,7 @@ class Finding:
     severity: str
     tags: list[str]
     message: str
-    id: str  # from its cases, so a sign-off lapses when there is a new one
+    id: str  # a hash of its cases, so that a new case ends a sign-off
     days: list[date] = field(default_factory=list)
     records: list[int] = field(default_factory=list)
     signed_off: str | None = None
@@ -89,4 +89,13 @@ def gather(
         name = hashlib.sha256("\0".join([code, key, group, *tags, *map(str, days)]).encode()).hexdigest()[:8]
         message = text.format(group=group or "—", count=show(sum(case.count for case in found)), when=when)
         records = sorted(record for case in found for record in case.records)
-        yield Finding(code, severity or CODES[code][0], tags, f"{message} {_(CODES[code][1])}", name, days, records)
+        usual_severity, remedy = CODES[code]
+        yield Finding(
+            code=code,
+            severity=severity or usual_severity,
+            tags=tags,
+            message=f"{message} {_(remedy)}",
+            id=name,
+            days=days,
+            records=records,
+        )

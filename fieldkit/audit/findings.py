@@ -15,7 +15,7 @@ _CHECKS = (
 
 
 def audit(records: Records, period: Period | None = None, unit: str | None = None) -> list[Finding]:
-    """The gravest first."""
+    """Every finding, with the most severe first."""
     scope = Scope(records, period, unit)
     found = [finding for check in _CHECKS for finding in check(scope)]
     signoffs = {signoff.finding: signoff for signoff in records.all(SIGNOFFS)}

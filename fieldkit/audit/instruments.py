@@ -32,7 +32,7 @@ def calibration(scope: Scope) -> Iterator[Finding]:
     yield from gather("certification", scope.cases(np.flatnonzero(lacking & named), "instrument"), text)
     response = [next((t.value for t in instruments.latest(name, "response", day)), None) for name, day in used]
     needed = 2 * np.array(response, float)[day_of]
-    # Without a measured dwell, the time since the reading before is the most that it can have been.
+    # Where the dwell was not measured, it cannot have been longer than the gap since the previous reading.
     dwell, order = readings["dwell"].copy(), scope.by("instrument")
     gaps = np.where(np.diff(readings["instrument"][order]) == 0, np.diff(readings["time"][order]), np.nan)
     to_the_second = (readings["time"][order[1:]] % 60 != 0) | (readings["time"][order[:-1]] % 60 != 0)

@@ -29,7 +29,7 @@ class Scope:
 
     @cached_property
     def readings(self) -> Facts[Reading]:
-        """Those with a value."""
+        """The period's readings that have a value."""
         clock, period = self.records.clock, self.period
         span = (clock.start(period.first), clock.start(period.last + DAY)) if period else ()
         found = self.records.facts(READINGS, _FIELDS, *span)
@@ -45,14 +45,14 @@ class Scope:
         return self.plant.leaking(self.readings)
 
     def by(self, name: str) -> Array:
-        """The rows that name a technician, or an instrument, and have a time of day: by that name, then by time."""
+        """The readings that have a time of day and a value in this field, sorted by that value and then by time."""
         if name not in self._ordered:
             readings = self.readings
             rows = np.flatnonzero((readings[name] != 0) & have_time(readings["time"]))
             rows = rows[time_order(readings[name][rows], readings["time"][rows])]
             tied = np.flatnonzero((np.diff(readings["time"][rows]) == 0) & (np.diff(readings[name][rows]) == 0))
             if len(tied):
-                # By tag within one second, since the order of rows differs from device to device.
+                # Readings of the same second are sorted by tag, since their stored order differs between devices.
                 tied = np.union1d(tied, tied + 1)
                 some = readings.take(rows[tied])
                 rank = self.register.tag_rank

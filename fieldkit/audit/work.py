@@ -12,7 +12,7 @@ from fieldkit.i18n import show_number
 from fieldkit.model.clock import have_time
 from fieldkit.model.columns import Array, starts
 
-_BANDS_BELOW = 3  # just-under compares its band with this many of the same width beneath it
+_BANDS_BELOW = 3  # the just-under check compares its band with this many equally wide bands below it
 
 
 def poisson_tail(count: int, mean: float) -> float:
@@ -32,7 +32,7 @@ def binomial_tail(count: int, trials: int, chance: float) -> float:
 
 
 def _spans(begins: Array, length: int, total: int) -> Array:
-    """True for `length` rows from each beginning."""
+    """A mask of `total` rows, true for the `length` rows that start at each of `begins`."""
     edges = np.bincount(begins, minlength=total + 1) - np.bincount(begins + length, minlength=total + 1)
     return np.cumsum(edges)[:total] > 0
 
@@ -43,11 +43,11 @@ def pace(scope: Scope) -> Iterator[Finding]:
     for name, who in (("technician", _("Technician {group}")), ("instrument", _("Instrument {group}"))):
         order = scope.by(name)
         person, time, run = readings[name][order], readings["time"][order], limits.fast_run
-        # A sheet kept to the minute makes neighbours look simultaneous, so it is given the minute.
+        # Times written to the minute make neighbours look simultaneous, so they are allowed 60 seconds more.
         slack = np.where((time[1:] % 60 == 0) & (time[:-1] % 60 == 0), 60, 0)
         count = max(len(order) - run + 1, 0)
         span = time[run - 1 :] - time[:count] + slack[:count]
-        # One time on a whole sheet is the time of writing it, and says nothing of pace.
+        # A run of readings that all have the same round time was written up afterwards, and says nothing of pace.
         fast = (person[run - 1 :] == person[:count]) & (span < limits.fast_seconds * (run - 1))
         fast &= (time[run - 1 :] > time[:count]) | (time[:count] % 60 != 0)
         unit = scope.register["unit"].codes[readings["component"][order]]
@@ -104,7 +104,7 @@ def values(scope: Scope) -> Iterator[Finding]:
 
 
 def few_leaks(scope: Scope) -> Iterator[Finding]:
-    """Against what the others found on the same type and service in the same unit."""
+    """Technicians who find far fewer leaks than others do on the same type and service in the same unit."""
     readings, register = scope.readings, scope.register
     people = readings.coded("technician")
     like = np.zeros(len(register), np.int64)

@@ -137,7 +137,7 @@ def root() -> typer.Typer:
 
 
 def _take_language(arguments: list[str]) -> list[str]:
-    """Before anything is parsed, since the help is translated too. JSON is the same in every language."""
+    """Set the language and remove --lang, before parsing, since help is translated too. JSON is always English."""
     words = [
         part
         for word in arguments
@@ -177,5 +177,5 @@ def main() -> None:
         # Windows would otherwise write a redirected result in its old code page.
         stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
     code = run(sys.argv[1:])
-    gc.freeze()  # nor is a last search for them wanted on the way out
+    gc.freeze()  # skips the garbage collection that Python would run at exit
     sys.exit(code)

@@ -64,7 +64,7 @@ def pairs(words: Iterable[str] | None) -> dict[str, str]:
 def period(
     records: Records, year: int | None, quarter: int | None = None, first: date | None = None, last: date | None = None
 ) -> Period:
-    """With nothing given, the year so far."""
+    """The period that the options name. With none of them, it is the year so far."""
     whole = Period.of(year or (first or last or records.today).year, quarter)
     chosen = Period(first or whole.first, last or (whole.last if year or quarter or not first else records.today))
     if chosen.first > chosen.last:

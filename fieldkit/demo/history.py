@@ -149,7 +149,7 @@ class History:
                         self.repair(row, day)
                     elif luck < 0.25:
                         ppm += min(round(self.chance.lognormvariate(3, 1.9)), self.chance.randint(2000, 9800))
-                    # Neighbouring flanges go by quickly; a reading that rises is dwelt on.
+                    # A technician passes clean components quickly, and stays longer where the reading rises.
                     quick = row["type"] in ("flange", "connector") and ppm < 50
                     moment += timedelta(seconds=self.chance.randint(3, 8) if quick else self.chance.randint(20, 70))
                     self.read(crew, moment, row["tag"], ppm, campaign=campaign, background=background)

@@ -55,7 +55,7 @@ class Paged(Sequence[Row]):
 
 @dataclass
 class Listing:
-    """`columns` are those worth a person's glance. JSON and CSV have every key of a row."""
+    """A list of rows. A table shows only the keys in `columns`; JSON and CSV have every key."""
 
     columns: Sequence[str]
     rows: Sequence[Row]
@@ -93,7 +93,7 @@ class Listing:
         return [any(type(row.get(key)) in (int, float) for row in sample) for key in self.columns]
 
     def filled(self) -> "Listing":
-        """Without the columns that are empty throughout."""
+        """The same list, without the columns that are empty in every row."""
         sample = self.rows[:5000]
         used = [key for key in self.columns if not sample or any(row.get(key) is not None for row in sample)]
         return replace(self, columns=used)

@@ -12,7 +12,7 @@ def safe(text: str) -> str:
 
 
 def column_widths(lines: Sequence[Sequence[str]], room: int | None = None) -> list[int]:
-    """With `room`, the widest columns give way until all fit."""
+    """Each column's width. With `room`, the widest columns are narrowed until all fit in it."""
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     while room is not None and sum(widths) + len(widths) - 1 > room and max(widths) > 1:
         widths[widths.index(max(widths))] -= 1

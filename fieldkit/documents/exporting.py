@@ -27,7 +27,7 @@ _WORKBOOKS = {".xlsx": spreadsheets.write_xlsx, ".ods": spreadsheets.write_ods}
 
 
 def write_csv_file(path: Path, sheet: Worksheet) -> None:
-    """With the marks that a spreadsheet in the user's language expects."""
+    """Write a CSV with the separator and decimal mark that a spreadsheet in the user's language expects."""
     rows = (
         [v.replace(tzinfo=None).isoformat(" ") if isinstance(v, datetime) else v for v in row] for row in sheet.rows
     )
@@ -89,7 +89,7 @@ def export_register(records: Records, path: Path, progress: Progress = no_progre
 
 
 def write_template(kind_name: str, path: Path) -> Listing:
-    """Returns the columns explained, which a workbook also gets as its second sheet."""
+    """Write an empty sheet. Returns a list that explains its columns, which is also a workbook's second sheet."""
     kinds = IMPORTABLE | {ESTIMATE.name: ESTIMATE}
     kind = kinds[one_of(kind_name, kinds)]
     if path.exists():

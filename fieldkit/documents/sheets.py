@@ -50,7 +50,7 @@ def _repair_sheet(site: Site, records: Records, leak: Leak, new_page: bool) -> I
 
 
 def repair_sheets(site: Site, tags: list[str], unit: str | None = None) -> Document:
-    """A page for each open leak of these tags; with none, of the unit or the site."""
+    """A page for each open leak of these tags. With no tags, for each one in the unit or the whole site."""
     with site.records(only=[site.census.holder(tag) for tag in tags] or None) as records:
         leaks, blocks = chosen_leaks(records, unit=unit), list[Block]()
         if not 0 < len(leaks) <= MAX_SHEETS:

@@ -51,7 +51,7 @@ def check_name(path: Path) -> None:
 
 
 def write(made: Document, path: Path) -> tuple[Path, str | None]:
-    """Without Pango it is written as HTML. Returns the file, and in that case how to get the PDF."""
+    """Returns the file written. Without Pango that is HTML, and it comes with advice on how to get the PDF."""
     check_name(path)
     advice = None
     try:

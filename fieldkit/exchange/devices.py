@@ -42,7 +42,7 @@ def name_device(site: Site, text: str, name: str) -> None:
 
 
 def admit_device(site: Site, text: str, name: str | None = None) -> None:
-    """Also takes back a retired one."""
+    """Admit a new device, or admit a retired one again."""
     device = _another_named(site, text)
     name = name or site.peers.names().get(device) or device[:8]
     save(site, DEVICES, Device(device=device, name=name, heads=None))

@@ -42,7 +42,7 @@ def _tips(manifest: Manifest) -> list[str]:
 
 
 def export_file(site: Site, path: Path, device: str | None = None, media: bool = True) -> Exchange:
-    """Everything; or for a device, what it lacked when it was last heard from."""
+    """Write a bundle of every record. With `device`, only of those that it lacked when last heard from."""
     if path.resolve() == site.path.resolve() or path.suffix == ".fieldkit":
         raise FieldkitError(_("{file} would be taken for a site file. End its name in .fkb.").format(file=path))
     heard = site.peers.last_heard(device_named(site, device)) if device else None
@@ -94,7 +94,7 @@ def _take_from(site: Site, found: list[Bundle], done: Exchange, admit: bool, pro
 
 
 def _held_by_folder(site: Site, merged: list[Bundle]) -> Coverage:
-    """What a newcomer could get from these bundles alone. One that follows a lost bundle gives nothing."""
+    """The batches that a new device could get from these bundles. A bundle whose parents are lost adds none."""
     tips: set[str] = set()
     while True:
         covered = site.chain.coverage(tips)
@@ -124,7 +124,7 @@ def _exchange_media(site: Site, folder: Folder, done: Exchange, fetch: bool) -> 
         try:
             if site.media.has(name):
                 if shared.has(name) and shared.path(name).stat().st_size != site.media.path(name).stat().st_size:
-                    shared.path(name).unlink()  # half copied
+                    shared.path(name).unlink()  # a copy that was cut short
                 if not shared.has(name):
                     done.files_sent += 1
                     shared.add(site.media.path(name), name)

@@ -14,7 +14,7 @@ class Exchange:
     sent: Counter[str] = field(default_factory=Counter)
     files_received: int = 0
     files_sent: int = 0
-    conflicts: int = 0  # open after the last merge that could have made one
+    conflicts: int = 0  # how many are open, counted after the last merge that could have made one
     admitted: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     strangers: list[str] = field(default_factory=list)  # devices whose records wait for their admission

@@ -50,7 +50,7 @@ def record_test(site: Site, test: str, common: dict[str, str], results: list[tup
     """`common` has the instrument, technician, cylinder and its expiry."""
     for_zero_air = {name: value for name, value in common.items() if not name.startswith("cylinder")}
     with site.transaction(), site.records() as records:
-        # One second apart, so that three equal trials are three facts.
+        # The trials are stored a second apart, since equal facts at one time would count once.
         first = int(records.now) - len(results) + 1
         for time, (step, value) in enumerate(results, first):
             measured = {"gas_ppm": step.gas_ppm, "seconds" if step.timed else "reading_ppm": value}

@@ -42,7 +42,7 @@ class Stop:
     carcinogenic: bool
     readings: list[Judged]  # the latest first
     read_today: bool
-    leak: Leak | None  # the latest, open or closed
+    leak: Leak | None  # its latest leak, whether open or closed
     leaks_at: Callable[[float], bool]
 
 
@@ -115,7 +115,7 @@ class Round:
             )
 
     def advance(self) -> None:
-        """To the next component that is not done, going round to pick up any passed by."""
+        """Move to the next component that is not done. At the route's end, go back to any that were passed."""
         # After a detour, the search begins with the stop that was left, and not with the one after it.
         count, first = len(self.stops), 1 if self._on_route else 0
         later = (self.stops[(self.position + step) % count] for step in range(first, count + 1))
@@ -129,7 +129,7 @@ class Round:
         try:
             self._go(self.site.census.holder(tag))
         except FieldkitError:
-            # Typed with gloves on, a tag need not have its capitals.
+            # Case is ignored, since Shift is hard to press with gloves on.
             alike = self.site.census.holders_in_any_case(tag)
             if len(alike) != 1:
                 raise FieldkitError(_('No component has the tag "{tag}".').format(tag=tag)) from None
@@ -171,14 +171,14 @@ class Round:
         return Observed(ppm=values["ppm"], over_range=values.get("over_range"), typed=True)
 
     def correctable(self) -> Stop:
-        """This component if it was read today, else the one saved last. Older readings are the office's to correct."""
+        """The stop whose reading the technician may correct: this one if it was read today, else the last saved."""
         stop = self.stop if self.stop.read_today or not self._saved_last else self._stop(self._saved_last)
         if not stop.read_today:
             raise FieldkitError(_("This component has no reading of today to correct."))
         return stop
 
     def correct_last(self, stop: Stop, text: str, reason: str) -> None:
-        """With no value, the reading is void. The round returns to a component that is now unread, or leaking."""
+        """Correct the last reading, or void it if `text` is empty. Go back there if it is now unread, or leaking."""
         number, record = stop.component.id, record_id(READINGS, stop.readings[0].reading.id)
         if text.strip():
             self.parse_ppm(text)  # refuses a word, which a correction would keep as a reason for no reading

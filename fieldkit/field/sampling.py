@@ -7,7 +7,7 @@ from typing import TypedDict
 from drivers.analyzers.protocol import Sample
 
 STALE_S = 3.0
-CLEAR_PPM = 10  # this close to background, the last component's gas has gone
+CLEAR_PPM = 10  # within this of the background, the last component's gas has left the analyzer
 
 
 class Observed(TypedDict, total=False):
@@ -23,7 +23,7 @@ class Observed(TypedDict, total=False):
 
 
 class Sampler:
-    """Times are the monotonic clock's."""
+    """Keeps the peak of an analyzer's samples. Its times come from the monotonic clock."""
 
     def __init__(self, ceiling: float) -> None:
         self.ceiling, self.background = ceiling, 0.0
@@ -105,6 +105,6 @@ class Sampler:
         }
 
     def response_time(self) -> float | None:
-        """From the restart until 90% of the final reading (Method 21)."""
+        """The seconds from the restart until the reading reached 90% of its final value (Method 21)."""
         final = self.samples[-1][1] if self.samples else 0
         return next((round(at - self._since, 1) for at, ppm in self.samples if ppm >= 0.9 * final), None)

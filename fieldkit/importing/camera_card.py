@@ -20,7 +20,7 @@ from fieldkit.store.changes import Draft
 from fieldkit.store.site import Site
 from sync.files import file_hash
 
-NEAR_S = 90  # a sheet's times are to the minute
+NEAR_S = 90  # a sheet gives its times only to the minute
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Clip:
         return self.time - NEAR_S <= time <= self.time + (self.info.seconds or 0) + NEAR_S
 
     def answers_to(self, written: str) -> bool:
-        """MOV_0327.mp4 answers to MOV_0327, MOV-327 and 327."""
+        """Whether a sheet's name means this file. MOV_0327, MOV-327 and 327 all mean MOV_0327.mp4."""
         mine, theirs = (re.fullmatch(r"(\D*?)0*(\d+)", fold(name)) for name in (self.path.stem, Path(written).stem))
         if mine and theirs and not Path(written).suffix:
             return mine[2] == theirs[2] and theirs[1] in ("", "vid", "video", mine[1])
@@ -126,7 +126,7 @@ class Card:
         return timely or named, bool(named)
 
     def attach(self, draft: Draft, kind: AnyKind, table: Table) -> list[str]:
-        """Returns what could not be matched beyond doubt."""
+        """Link the card's files to the sheet's rows. Returns what could not be matched beyond doubt."""
         claims, role = _claims(kind, table), "photo" if kind is COMPONENTS else "clip"
         found, doubts, links = [self._candidates(claim) for claim in claims], [], []
         claimed = [clips[0].path for clips, _by_name in found if len(clips) == 1]

@@ -28,9 +28,9 @@ _HIGHEST_DETECTION_LIMIT = 100
 
 @dataclass
 class Cells:
-    """One entry for each distinct cell."""
+    """A parsed column, with one entry for each distinct cell."""
 
-    values: dict[str, Array]  # the field's own, and any that it fills besides
+    values: dict[str, Array]  # by field: a ppm cell can also fill `over_range` or `reason`
     errors: dict[int, str] = field(default_factory=dict)
     undecided: bool = False
     notes: list[str] = field(default_factory=list)

@@ -21,8 +21,8 @@ _SECONDS_IN = {"d": 86400, "h": 3600, "m": 60, "s": 1, "": 1}
 
 
 def form_table(records: Records, kind: AnyKind, values: dict[str, str], *, whole: bool) -> Table:
-    """One row. With `whole` it must be a complete record; without, only the given fields are checked."""
-    # An Italian types the day first. Elsewhere the site's setting decides, or the date must be plain.
+    """Parse a form as one row. With `whole` it must be a complete record; else only the given fields are checked."""
+    # The site's setting gives the order of day and month. Without one, Italian means the day comes first.
     settings = replace(records.settings, dates=records.settings.dates or ("dmy" if language() == "it" else ""))
     parsed = parse_form(kind, values, settings, whole=whole)
     if not parsed.faults and whole:
@@ -39,7 +39,7 @@ def form_table(records: Records, kind: AnyKind, values: dict[str, str], *, whole
 
 
 def typed(records: Records, kind: AnyKind, values: dict[str, str]) -> Row:
-    """Some fields of a record, as stored values."""
+    """Parse what was typed for some fields of a record into their stored values."""
     return kind.rows(form_table(records, kind, values, whole=False))[0] if values else {}
 
 

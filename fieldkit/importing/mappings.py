@@ -27,7 +27,7 @@ def _merged(saved: Any, given: Any) -> Any:
 
 
 def with_mapping(site: Site, name: str, options: ImportOptions) -> ImportOptions:
-    """What is given now wins over what was saved."""
+    """The options with a saved mapping's added. An option that is given now wins over a saved one."""
     with site.records() as records:
         mappings = {mapping.name: mapping for mapping in records.all(MAPPINGS)}
     saved = json.loads(mappings[one_of(name, mappings)].value)

@@ -29,7 +29,7 @@ class Fault(NamedTuple):
 @dataclass
 class Parsed:
     kind: AnyKind
-    sheet: Sheet | None  # None for a form
+    sheet: Sheet | None  # None where the values were typed into a form
     columns: dict[str, str]  # each field's heading
     numbers: Array  # each row's number in the sheet
     table: Table = field(default_factory=dict)
@@ -55,11 +55,11 @@ class Parsed:
         heading = self.columns.get(name, name)
         found = [Fault(rows[run], heading, errors[codes[rows[run.start]]]) for run in runs(codes[rows])]
         self.undecided |= undecided
-        # One option settles every doubtful cell of a column, so a few stand for all.
+        # One option settles every ambiguous cell of a column, so a few examples are enough.
         self.faults += found[:3] if undecided and len(found) > 20 else found
 
     def causes(self) -> dict[int, str]:
-        """By the row's number in the sheet."""
+        """What is wrong with each bad row, by its number in the sheet."""
         found = defaultdict(list)
         for rows, heading, cause in self.faults:
             for number in self.numbers[rows].tolist():

@@ -54,7 +54,7 @@ def check_names(records: Records, parsed: Parsed) -> None:
 
 
 def _identify_census(records: Records, parsed: Parsed) -> None:
-    """A census never revives or reuses a freed tag. A row for one is the old component, and changes nothing."""
+    """Give each row its component. A row whose tag was removed or replaced means the old one, and is passed over."""
     table, holders = parsed.table, records.census.holders_of_moved_tags()
     table["entity"] = table["tag"] + "#0"
     rows = np.flatnonzero([tag in holders for tag in table["tag"].tolist()]) if holders else np.zeros(0, int)

@@ -25,7 +25,7 @@ from sync.files import file_hash
 def read_file(
     kind: AnyKind | None, path: Path, options: ImportOptions, settings: Settings, progress: Progress = no_progress
 ) -> Parsed:
-    """With no kind, the file is an analyzer's log."""
+    """Read and parse one file. With no kind, it is read as an analyzer's log."""
     if kind:
         return parse_sheet(kind, open_for(kind, path, options), options, settings, progress)
     from drivers.analyzers.tva_log import read_log

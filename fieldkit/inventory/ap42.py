@@ -66,7 +66,7 @@ def pressure_function(vapour: float, air: float) -> float:
 
 
 def wind_loss(still: float, windy: float, exponent: float, mph: float) -> float:
-    return still + (windy * mph**exponent if mph else 0)  # 0**0 is 1
+    return still + (windy * mph**exponent if mph else 0)  # with no wind, an exponent of 0 would still give 1
 
 
 def _psia(month: Month, rankine: float) -> float:

@@ -1,4 +1,7 @@
-"""The INEMAR tank module with its own physics. Only its slips of units are mended: docs/inventory.md lists each."""
+"""The INEMAR tank module with its own physics. Only its slips of units are mended: docs/inventory.md lists each.
+
+A number in a comment is that of the module's equation.
+"""
 
 import math
 

@@ -43,6 +43,6 @@ def lookup(name: str, wanted: str) -> list[dict[str, str]]:
 
 
 def typical_count(name: str, diameter_ft: float) -> int:
-    """From the first row at or above the diameter, else the last."""
+    """The table's count for the first diameter at or above this one. Beyond the table, its last count."""
     rows = matches("typical_counts", name)
     return int(next((row for row in rows if float(row["diameter_ft"]) >= diameter_ft - 0.01), rows[-1])["count"])

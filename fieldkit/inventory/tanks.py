@@ -51,7 +51,7 @@ def _weather(records: Records, year: int) -> dict[int, Weather]:
 def _throughputs(tank: Tank, year: int, movements: list[Movement]) -> dict[int, dict[str, float]]:
     """Each month's m³ by stock. In a month with no movement the tank holds what it last held."""
     if not movements:
-        # These two lose nothing standing, so without a throughput there is no estimate at all.
+        # Buried and variable-space tanks have no standing loss, so their estimate needs a throughput.
         own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.record.throughput_m3 or 0
         movements = [Movement(tank=tank.record.tank, year=year, throughput_m3=own)]
     monthly = {row.stock or tank["stock"] for row in movements if row.month}
@@ -103,11 +103,11 @@ def _lines(records: Records, month: Month, losses: Losses) -> list[Row]:
     clings = month.tank.kind.endswith("floating")
     for (part, share), (_part, liquid) in zip(stock.species(losses.celsius), stock.species(None), strict=True):
         line = {name: getattr(losses, name) * (liquid if clings and name == "working_kg" else share) for name in LOSSES}
-        # Of a mixture, the named constituents say all: one that is not benzene holds none.
+        # A mixture lists all its constituents, so one that is not benzene holds no benzene.
         known = [stock.benzene, part.benzene, 0 if stock.parts else None, manual.BENZENE_SHARE]
         line["total_kg"] = sum(line.values())
         line["benzene_kg"] = line["total_kg"] * next(value for value in known if value is not None)
-        if known[:3] == [None] * 3:
+        if stock.benzene is None and part.benzene is None and not stock.parts:
             month.tank.assume("benzene", manual.BENZENE_SHARE)
         place = {"municipality": records.settings.municipality or None, "site": records.settings.name}
         names = {"stock": stock.name, "month": month.number, "species": part.name}

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from gettext import gettext as _
 
+import numpy as np
+
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_, show
 from fieldkit.model.clock import DAY
@@ -16,13 +18,16 @@ FREQUENCIES = OGI_FREQUENCIES | choices(N_("quarterly"), N_("semiannual"), N_("a
 
 
 def half_month(day: date) -> int:
-    return day.year * 24 + (day.month - 1) * 2 + (day.day > 15)
+    """The number of the half of a month that a day is in, counted from the year 0."""
+    first_half = day.year * 24 + (day.month - 1) * 2
+    return first_half if day.day <= 15 else first_half + 1
 
 
 def half_months(day_numbers: Array) -> Array:
     days = day_numbers.astype("datetime64[D]")
     months = days.astype("datetime64[M]")
-    return (months.astype(int) + 1970 * 12) * 2 + ((days - months).astype(int) >= 15)
+    first_halves = (months.astype(int) + 1970 * 12) * 2
+    return np.where((days - months).astype(int) < 15, first_halves, first_halves + 1)
 
 
 def first_day(half: int) -> date:

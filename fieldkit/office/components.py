@@ -22,7 +22,7 @@ def _check_free(holders: list[Component], tag: str, day: date | None) -> None:
 
 
 def add_component(site: Site, values: dict[str, str]) -> Component:
-    """It is enrolled today unless told otherwise. An empty date means always, which changes past years too."""
+    """Add a component, enrolled today by default. An empty date means always, which changes past years too."""
     with site.transaction(), site.records() as records:
         blank = {"tag": "", "type": "", "service": "", "enrolled": records.today.isoformat()}
         row = typed(records, COMPONENTS, blank | values)
@@ -39,7 +39,7 @@ def add_component(site: Site, values: dict[str, str]) -> Component:
 
 
 def edit_components(site: Site, ids: list[int], values: dict[str, str], reason: str) -> int:
-    """A correction, which applies throughout. Returns how many components it changed."""
+    """Correct some fields, for the past as well. Returns how many components changed."""
     if "tag" in values:
         raise FieldkitError(_("A tag is changed with `fieldkit component retag`."))
     with site.transaction(), site.records() as records:

@@ -12,7 +12,7 @@ from fieldkit.store.versions import Version
 
 
 def _settle_claim(draft: Draft, records: Records, conflict: Conflict, keeper: Version, reason: str) -> None:
-    """The others go back to the tag that they had before; one that had none was the same component, and is removed."""
+    """Give the tag to `keeper`. Each rival takes its earlier tag back; one with none is a duplicate, and is removed."""
     today = records.clock.start(records.today)
     for entity in (version.value for version in conflict.versions if version is not keeper):
         if earlier := records.census.earlier_tags(entity):

@@ -26,7 +26,9 @@ def _kind_and_row(record: str) -> tuple[AnyKind, int]:
     return _EDITABLE[one_of(name, _EDITABLE)], number
 
 
-def _correct_register_row(draft: Draft, records: Records, kind: AnyKind, number: int, given: Row, reason: str) -> None:
+def _correct_register_row(
+    draft: Draft, records: Records, kind: AnyKind, number: int, *, given: Row, reason: str
+) -> None:
     # A repair keeps the key that it was entered with, so its dates can be corrected.
     identifying = {"tag"} if kind is REPAIRS else {"tag", *kind.key}
     if fixed := given.keys() & identifying:
@@ -45,7 +47,7 @@ def _correct_fact(draft: Draft, fact: StoredFact, given: Row, reason: str) -> No
     row = row | given
     check_row(kind, row)
     if kind.subject in given and given[kind.subject] != fact.original[kind.subject]:
-        # It was another component's all along: void here, and new there.
+        # A correction cannot change a fact's subject, so the fact is voided and entered again under the right one.
         draft.edit_fact(fact, VOID, reason)
         draft.put(kind, [row])
     else:
@@ -57,7 +59,7 @@ def correct(site: Site, record: str, values: dict[str, str], reason: str) -> Non
     with site.transaction(), site.records() as records:
         given, draft, reason = typed(records, kind, values), Draft(site), need_reason(reason)
         if kind.key:
-            _correct_register_row(draft, records, kind, number, given, reason)
+            _correct_register_row(draft, records, kind, number, given=given, reason=reason)
         else:
             _correct_fact(draft, find_fact(site, kind, number), given, reason)
         draft.save()

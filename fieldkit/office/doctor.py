@@ -14,7 +14,7 @@ from fieldkit.store.site import Site
 from reports.errors import NoPango
 from reports.render import weasyprint
 
-EARLIEST = 1_767_225_600  # the start of 2026: this program is not older
+EARLIEST = 1_767_225_600  # the start of 2026: a clock that shows an earlier time is wrong
 MIN_FREE_BYTES = 1 << 30
 
 

@@ -31,7 +31,7 @@ def start_repair(site: Site, tag: str, values: dict[str, str]) -> None:
 
 
 def finish_repair(site: Site, tag: str, values: dict[str, str]) -> None:
-    """Finishes the repair in hand. With none, the work started and finished at once."""
+    """Finish the repair that is under way. If there is none, record one that starts and finishes at that time."""
     with site.transaction(), site.records(only=[site.census.holder(tag)]) as records:
         values = {"finished": now_text(records)} | _given(values)
         in_hand = [

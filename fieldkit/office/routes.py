@@ -32,7 +32,7 @@ SOURCES = {
 
 
 def _natural(column: Coded) -> Array:
-    """V-2 comes before V-10."""
+    """A sort key by which V-2 comes before V-10."""
     padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), word) for word in column.words]
     return np.argsort(np.argsort(np.array(padded, object), kind="stable"))[column.codes]
 
@@ -80,7 +80,7 @@ def make_route(
     technician: str = "",
     campaign: str = "",
 ) -> tuple[str, int]:
-    """Returns its name and its length."""
+    """Save a route. Returns its name and its number of stops."""
     with site.transaction(), site.records() as records:
         chosen, register = np.unique(np.array(_source(records, one_of(source, SOURCES), day), int)), records.register
         for field, word in (("unit", unit), ("area", area)):

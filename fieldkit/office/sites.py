@@ -94,5 +94,5 @@ def change_settings(site: Site, given: dict[str, str]) -> None:
 
 
 def adopt_rules(site: Site, pack: str, effective: date | None) -> None:
-    """From a date; or with None, as a correction of the rules that the site began with."""
+    """Adopt a rule pack from a date. With no date, it replaces the rules that the site began with."""
     save(site, RULES, _adopted(pack, effective))

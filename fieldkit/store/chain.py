@@ -83,7 +83,7 @@ class Chain:
                 yield Batch(Header(site, *header), tables.pop(number))
 
     def coverage(self, tips: Iterable[str]) -> Coverage:
-        """The given batches and all before them. One that is not held covers nothing."""
+        """The given batches and all their ancestors. A batch that this file does not have covers nothing."""
         covered: Coverage = {}
         pending = list(tips)
         while pending:

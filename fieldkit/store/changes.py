@@ -54,7 +54,7 @@ class Draft:
 
     def save(self, progress: Progress = no_progress) -> str | None:
         for name, rows in self._corrections.items():
-            self._tables[name].insert(0, KINDS[name].table(rows))  # first, since their edits name them by place
+            self._tables[name].insert(0, KINDS[name].table(rows))  # first, since edits refer to them by position
         self._tables[EDITS.name].append(EDITS.table([EDITS.values(item) for item in self._edits]))
         tables = {}
         for name, parts in self._tables.items():
@@ -85,14 +85,14 @@ class Draft:
         return self.put_rows(kind, {name: table[name] for name in table if name in named or name == "entity"}, reason)
 
     def add_file(self, file: StoredFile) -> None:
-        """A file is known by its hash, and keeps the name that it first had."""
+        """Record a file, unless one with its hash is recorded already, under any name."""
         if file.file in self._files or column_of(self._conn, "SELECT 1 FROM now_files WHERE entity = ?", file.file):
             return
         self._files.add(file.file)
         self.add(FILES, file)
 
     def put_rows(
-        self, kind: AnyKind, table: Table, reason: str = "", fixed: Collection[str] = (), restore: bool = False
+        self, kind: AnyKind, table: Table, reason: str = "", *, fixed: Collection[str] = (), restore: bool = False
     ) -> Outcome:
         """New rows are added. Of known ones, the fields that differ are recorded, but for those in `fixed`."""
         entities = table["entity"].tolist()
@@ -135,7 +135,7 @@ class Draft:
         return outcome
 
     def edit_row(self, kind: AnyKind, entity: str, values: Row, reason: str, time: float | None = None) -> None:
-        """Supersedes every standing version, so it also closes a conflict."""
+        """Set some fields of a register row. That supersedes their standing versions, so it closes a conflict too."""
         history = register.histories(self._conn, kind, [entity])[entity]
         for name, value in values.items():
             over = (version.id for version in live(history[name]))
@@ -146,8 +146,8 @@ class Draft:
         over = (version.id for version in trust.withdrawals(self._conn).get(batch, []))
         self._edits.append(edit("batches", batch, VOID, VOID if withdrawn else None, over=over, reason=reason))
 
-    def add_facts(self, kind: AnyKind, table: Table, correct: bool = False, restore: bool = False) -> Outcome:
-        """Adds the new ones. With `correct`, another value for a stored subject and time replaces it."""
+    def add_facts(self, kind: AnyKind, table: Table, *, correct: bool = False, restore: bool = False) -> Outcome:
+        """Add the facts that are not stored yet. With `correct`, one replaces the fact at its subject and time."""
         if "time" not in table or np.isnan(table["time"]).any():
             table = table | {"time": np.zeros(length(table))}
         table = {name: column for name, column in table.items() if name != "nth"}

@@ -16,7 +16,7 @@ from fieldkit.store.tables import column_of, name_ids
 from fieldkit.store.tags import Tags
 from fieldkit.store.versions import Version, disagree, live, read_edits
 
-CLAIM = "claim"  # the "field" of two components that have one tag
+CLAIM = "claim"  # stands as the field of a conflict in which two components have one tag
 
 
 @dataclass
@@ -62,7 +62,7 @@ def _of_facts(conn: Conn, kind: AnyKind) -> Iterator[Conflict]:
 
 
 def _claims(conn: Conn) -> Iterator[Conflict]:
-    # Only a retag or a reuse can put two components on one tag, and those holdings have a tie-break.
+    # Only a retag or a reuse can put two components on one tag. Only those holdings have a `tie`, so it finds them.
     sql = (
         "SELECT tag FROM now_components WHERE removed IS NULL AND tag IN (SELECT c.tag FROM holding"
         " JOIN now_components c ON c.id = component WHERE tie) GROUP BY tag HAVING count(*) > 1"

@@ -50,13 +50,15 @@ def refresh(conn: Conn, added: Collection[int]) -> None:
         if kind.name in counts or kind.name in edited or (moved and kind.subject == "tag"):
             cache.flush_tail(conn, kind)
             points = [(edit[1] or "", edit[2]) for edit in edited[kind.name]]
-            _settle(conn, kind, ranges, counts.get(kind.name, 0), points, moved if kind.subject == "tag" else set())
+            moved_tags = moved if kind.subject == "tag" else set()
+            _settle(conn, kind, ranges, rows=counts.get(kind.name, 0), edited=points, moved=moved_tags)
 
 
 def _settle(
     conn: Conn,
     kind: AnyKind,
     ranges: list[tuple[int, int]],
+    *,
     rows: int,
     edited: list[tuple[str, float]],
     moved: set[int],

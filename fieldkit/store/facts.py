@@ -20,12 +20,12 @@ from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
 from sync.batch import canonical
 
 CORRECTION = -1  # the `nth` of a row that holds a corrected fact's new values
-FEW = 2000  # up to here, facts are looked up one by one in the index
+FEW = 2000  # up to this many facts are looked up one by one; for more, whole periods are loaded
 
 
 @dataclass
 class Scope:
-    """Stored rows, with everything that could be equal to one of them."""
+    """Some stored rows, together with every other row that could be a repeat of one of them."""
 
     kind: AnyKind
     rows: Table
@@ -59,7 +59,7 @@ def scope_of_points(conn: Conn, kind: AnyKind, subjects: Array, times: Array) ->
     ids = [number for point in points for number in column_of(conn, sql, *point)]
     scope = Scope(kind, select(conn, kind, f"id IN {AMONG}", [among(ids)]), tags)
     if tags and len(ids):
-        # An alias may since have gone to another component, whose own facts are not all here.
+        # An old tag may now be another component's. Drop that one's rows, since only some of them were loaded.
         wanted = set(zip(scope.owner(subjects, times).tolist(), times.tolist(), strict=True))
         found = zip(scope.owners(scope.rows).tolist(), scope.rows["time"].tolist(), strict=True)
         scope.rows = take(scope.rows, np.array([point in wanted for point in found]))
@@ -77,7 +77,7 @@ def without_subject(conn: Conn, kind: AnyKind, fields: Iterable[str]) -> Table:
 
 
 def identity(kind: AnyKind, row: Row) -> str:
-    """How an edit names a fact: by its values and `nth`. Its subject goes apart, since tags change."""
+    """How an edit names a fact: by its values and `nth`. The subject is left out, since a tag can change."""
     return canonical(
         {k: v for k, v in row.items() if k in kind.by_name and k != kind.subject and v is not None}
     ).decode()
@@ -96,7 +96,7 @@ class Standing:
     rows: list[int]
     edits: list[Version]
     withdrawn_by: set[str]  # the withdrawn batches that hold it, unless a person has restored it since
-    counted: bool  # some row of it is not held
+    counted: bool  # false if all its rows came from retired devices, and wait to be accepted
 
     @property
     def versions(self) -> list[Version]:
@@ -108,7 +108,7 @@ class Standing:
 
     @property
     def shown(self) -> int | None:
-        """The id of the row that speaks for the fact."""
+        """The id of the row that has the fact's present values, or None if the fact does not count."""
         if self.is_void or not self.counted:
             return None
         winner = next(iter(self.versions), None)
@@ -197,7 +197,7 @@ def settle(conn: Conn, scope: Scope) -> None:
 
 
 def _repeats(conn: Conn, scope: Scope, rows: Table) -> list[int]:
-    """`Standing.shown` by column, for facts that nobody has edited."""
+    """The rows to hide, among facts that nobody has edited. It is `Standing.shown`'s rule, applied by column."""
     if not len(rows["id"]):
         return []
     rank, aside, _hashes = _batch_facts(conn, rows["id"])

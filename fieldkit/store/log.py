@@ -37,7 +37,7 @@ class Log:
         self._conn = conn
 
     def last_number(self) -> int:
-        """Grows with every batch, whoever wrote it."""
+        """The number of the last batch stored, whoever wrote it."""
         return scalar(self._conn, "SELECT max(id) FROM batch")
 
     def last_entered(self) -> int | None:

@@ -63,7 +63,7 @@ class Register:
         return rank[tags.codes]
 
     def position(self, ids: Array) -> Array:
-        """-1 for a component that is not here."""
+        """The position of each component's id, or -1 for one that is not in this register."""
         if not len(self):
             return np.full(len(ids), -1)
         if np.array_equal(ids, self.ids):
@@ -88,7 +88,7 @@ class Register:
         return self.components(np.array([position]))[0]
 
     def in_unit(self, unit: str | None) -> Array:
-        """Every component, if no unit is named. A misspelt unit must not pass for one with nothing in it."""
+        """A mask of the unit's components, or of all. An unknown unit is refused, or it would pass for an empty one."""
         if not unit:
             return np.ones(len(self), bool)
         return self["unit"].isin(one_of(unit, sorted(filter(None, self["unit"].words))))
@@ -98,7 +98,7 @@ class Register:
         return self[name].map(lambda day: np.datetime64(day, "D").astype(int) if day else missing)
 
     def present(self, first: date, last: date | None = None) -> Array:
-        """Enrolled, and not yet removed, on some day of the span."""
+        """A mask of the components that were enrolled, and not yet removed, on some day of the span."""
         enrolled = self["enrolled"].map(lambda day: day <= (last or first).isoformat(), bool)
         return enrolled & self["removed"].map(lambda day: not day or day > first.isoformat(), bool)
 
@@ -146,7 +146,7 @@ class Records:
         self.settings = Settings(**{f.name: stored[f.name] for f in dataclass_fields(Settings) if f.name in stored})
         self.clock = Clock(self.settings.timezone)
         self.today = as_of or self.clock.day(now)
-        self.last_whole_day = self.today - DAY  # what was due by then is late, and a period that ended then is judged
+        self.last_whole_day = self.today - DAY  # a deadline on or before this day has passed
         self.cutoff = self.clock.start(as_of + DAY) if as_of else math.inf
         self.census, self.log, self.names, self.pages = Census(conn), Log(conn), Names(conn), Pages(conn)
         self._worked_out: dict[Any, Any] = {}
@@ -269,7 +269,7 @@ class Records:
             span = (period << PERIOD_BITS, min(period + 1 << PERIOD_BITS, start, end))
             if not wanting.any():
                 break
-            # Most of an old period is not wanted, which its tags alone can show.
+            # An old period seldom has a wanted fact, so its tags are checked before its other columns are loaded.
             if len(parts) > 1 and self.only is None and not self._has_any(kind, period, wanting):
                 continue
             older = self.facts(kind, fields, *span)

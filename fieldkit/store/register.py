@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from functools import cache as memo
+from functools import partial
 
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
@@ -28,18 +29,19 @@ def histories(conn: Conn, kind: AnyKind, entities: Collection[str]) -> dict[str,
         f" FROM rec_{kind.sql_name} r JOIN batch b ON b.id = r.id >> 32 WHERE r.entity IN {AMONG}",
         [among(entities)],
     ):
-        found[entity]["id"].append(Version(number, [], number >> 32, clock, by_hand, active))
+        entered = partial(Version, batch=number >> 32, clock=clock, by_hand=by_hand, active=active)
+        found[entity]["id"].append(entered(number, supersedes=[]))
         for name, value in zip(names, values, strict=True):
             # A sheet that lacks a column has said nothing of it, so a blank competes with nothing.
             if value is not None:
-                found[entity][name].append(Version(kind[name].load(value), [], number >> 32, clock, by_hand, active))
+                found[entity][name].append(entered(kind[name].load(value), supersedes=[]))
     for version in read_edits(conn, kind.name, f"e.entity IN {AMONG}", among(entities)):
         found[version.entity][version.field].append(version)
     return found
 
 
 def resolve(kind: AnyKind, entity: str, history: History) -> Row | None:
-    """None where the row is void, or all that entered it is set aside."""
+    """The row as it stands. It is None if the row is void, or every batch that entered it is set aside."""
     void = live(history[VOID], void_wins=True)
     if not any(first.active for first in history["id"]) or (void and void[0].value == VOID):
         return None
@@ -55,7 +57,7 @@ def refresh(conn: Conn, kind: AnyKind, entities: Collection[str] | None) -> list
     """Work out the given rows again, or all of them. Returns the ids that they had or have."""
     now, stored = f"now_{kind.sql_name}", f"rec_{kind.sql_name}"
     where, params = ("1", []) if entities is None else (f"entity IN {AMONG}", [among(entities)])
-    ids = f"SELECT json_group_array(id) FROM {now} WHERE {where}"  # one row, where a census would be 250,000
+    ids = f"SELECT json_group_array(id) FROM {now} WHERE {where}"  # one row is quicker to fetch than 250,000
     before = json.loads(scalar(conn, ids, *params))
     conn.execute(f"DELETE FROM {now} WHERE {where}", params)
     contested = column_of(

@@ -131,7 +131,7 @@ class Site:
 
     @contextmanager
     def transaction(self, keep: bool = True) -> Iterator[None]:
-        """All or nothing. With `keep` false, nothing: that is a dry run."""
+        """Keep all of the block's writes, or none. With `keep` false they are always undone, for a dry run."""
         if self.conn.in_transaction:
             yield
             return
@@ -172,7 +172,7 @@ class Site:
         progress: Progress = no_progress,
         local: dict[str, Table] | None = None,
     ) -> str | None:
-        """Add one signed batch and return its name, or None if it has no rows. `local` has its words looked up."""
+        """Add one signed batch and return its name, or None if it has no rows. `local` is `to_local`'s result."""
         tables = {name: table for name, table in tables.items() if length(table)}
         if not tables:
             return None

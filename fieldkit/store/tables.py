@@ -133,14 +133,14 @@ def select(
     fields: Iterable[str] | None = None,
     source: str = "rec",
 ) -> Table:
-    """Rows in their local form, with their `id`."""
+    """Rows with their `id`. A fact's words come as this file's numbers for them."""
     names = ["id", *(kind.by_name if fields is None else fields)]
     sql = f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} WHERE {where}"
     types = [(n, "i8" if n == "id" else "O" if kind[n].is_text and not kind.subject else "f8") for n in names]
     try:
         rows = np.fromiter(conn.execute(sql, params), types)
     except ValueError:
-        # Only an SQL tool puts text among numbers. It must not match its hash, and no true value is infinite.
+        # Someone has put text in a column of numbers. Reading it as infinity makes `verify` report the row.
         mended = (
             tuple(
                 np.inf if isinstance(v, str | bytes) and t == "f8" else v for v, (_n, t) in zip(row, types, strict=True)

@@ -30,7 +30,7 @@ class Version:
 
     @property
     def id(self) -> str:
-        """By content, so that two devices that made the same change made one."""
+        """A hash of the content, so that the same change made on two devices counts as one."""
         return hashlib.sha256(canonical([self.value, self.supersedes])).hexdigest()[:16]
 
 
@@ -45,7 +45,7 @@ def read_edits(conn: Conn, kind: str, where: str = "1", *params: Any) -> list[Ve
 
 
 def live(versions: Iterable[Version], void_wins: bool = False) -> list[Version]:
-    """Those that nothing supersedes, the winner first: a person's over an import's, then the later."""
+    """The versions that nothing supersedes, the winner first. A person's beats an import's; then the later wins."""
     every = [(version.id, version) for version in versions]
     parents = {name: version.supersedes for name, version in every}
     pending = [name for _name, version in every if version.active for name in version.supersedes]

@@ -97,12 +97,12 @@ class Ask:
 
 
 def asks(kind: AnyKind, *names: str, **defaults: str) -> list[Ask]:
-    """The named fields of a kind; with none named, all that a sheet has."""
+    """A form's questions for the named fields of a kind. With none named, for every column of its sheet."""
     return [Ask.of(item, defaults.get(item.name, "")) for item in ([kind[name] for name in names] or kind.sheet_fields)]
 
 
 class Cycle(Static, can_focus=True):
-    """A choice that arrows, the space bar or its first letter turn."""
+    """A choice among words. The arrows, the space bar and a word's first letter change it."""
 
     def __init__(self, ask: Ask) -> None:
         super().__init__(id=f"ask-{ask.name}", markup=False)
@@ -172,7 +172,7 @@ class Form(Dialog):
         return True
 
     def _finish_after(self, fields: Sequence[Widget]) -> None:
-        """Each field has its own queue, where typed characters may still wait."""
+        """Finish the form once every field has handled the keys that still wait in its own queue."""
         if fields:
             fields[0].call_later(self._finish_after, fields[1:])
         else:

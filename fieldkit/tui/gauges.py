@@ -28,7 +28,7 @@ def large(text: str) -> list[str]:
 
 
 def trace(values: Sequence[float], width: int, rows: int = 2) -> list[str]:
-    """On a logarithmic scale, from 1 to 100,000 ppm."""
+    """Recent readings as bars, on a logarithmic scale from 1 to 100,000 ppm."""
     halves = [1 + round(math.log10(max(value, 1)) / 5 * (rows * 2 - 1)) for value in values[-width:]]
     return [
         "".join(" ▄█"[max(min(half - 2 * row, 2), 0)] for half in halves).rjust(width) for row in reversed(range(rows))

@@ -66,7 +66,7 @@ class Rows(Widget):
         cells, numeric = [listing.cells(row) for row in rows], listing.numeric(rows)
         headings, room = [listing.label(key) for key in listing.columns], self.size.width - 2
         widths = column_widths([headings, *cells])
-        if sum(widths) + len(widths) - 1 > room:  # headings give way before values do
+        if sum(widths) + len(widths) - 1 > room:  # shorten the headings before cutting any value
             widths = column_widths([[heading[:5] for heading in headings], *cells], room)
         gap = "  " if sum(widths) + 2 * len(widths) <= room else " "
         lines = [Text("  " + aligned(headings, widths, numeric, gap, cut=True), "bold underline")]
@@ -196,7 +196,7 @@ class ListPage(Page):
     def ask(
         self, heading: str, questions: Sequence[Ask], submit: Callable[[dict[str, str]], object], lead: str = ""
     ) -> None:
-        """What `submit` returns, if it is text, is then shown."""
+        """Open a form. If `submit` returns text, the page then shows it."""
         said: list[object] = []
 
         def then() -> None:

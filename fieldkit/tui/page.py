@@ -85,7 +85,7 @@ class Page(Screen[None]):
         self.query_one("#message").display = bool(message)
 
     def on_key(self, event: events.Key) -> None:
-        # Here and not in bindings, which fast keystrokes overtake.
+        # Keys are handled here, since Textual's bindings can be overtaken by the keys that follow them.
         if not self.is_current:
             return
         handled = self.typed(event)
@@ -100,7 +100,7 @@ class Page(Screen[None]):
             event.prevent_default()
 
     def typed(self, event: events.Key) -> bool:
-        """A screen's chance to take a key for itself."""
+        """A screen overrides this to handle a key itself, and returns True if it did."""
         return False
 
     def attempt(self, action: Callable[[], object]) -> None:

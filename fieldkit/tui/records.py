@@ -44,7 +44,7 @@ def _void(page: ListPage, row: Row, void: bool) -> None:
 
 
 def changing() -> list[Action]:
-    """For any list whose rows have a record's id."""
+    """The keys that change a record, for any list whose rows have a record's id."""
     return [
         Action("c", _("Correct"), _correct),
         Action("v", _("Void"), lambda page, row: _void(page, row, void=True)),

@@ -10,7 +10,7 @@ from fieldkit.home import home, preferences, remember
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Form
 
-# Nothing is told by colour alone, so both are plain: the second is black on white, for a screen in the sun.
+# No screen relies on colour, so each theme has one ink. Black on white is the easiest to read in the sun.
 THEMES = {
     name: Theme(name, primary=ink, foreground=ink, background=paper, surface=paper, panel=paper, dark=name == "indoor")
     for name, ink, paper in (("indoor", "#e8ecef", "#101820"), ("sunlight", "#000000", "#ffffff"))
@@ -33,7 +33,7 @@ class Shell(App[None]):
 
     @property
     def changes(self) -> int:
-        """Grows with every batch, whoever wrote it."""
+        """A number that grows with every batch, whoever wrote it, so a screen can tell that it is out of date."""
         return self.site.log.last_number() if self.site else 0
 
     def restore_theme(self) -> None:

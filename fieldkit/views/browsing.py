@@ -10,7 +10,7 @@ from fieldkit.store.records import Records
 
 
 def browse(records: Records, kind: AnyKind) -> Listing:
-    """Facts with the last stored first, and register rows by their key."""
+    """A kind's records, paged from the store: facts with the last stored first, and register rows by their key."""
     stored, clock = records.pages.of_kind(kind), records.clock
 
     def page(start: int, stop: int) -> list[Row]:
@@ -23,7 +23,7 @@ def browse(records: Records, kind: AnyKind) -> Listing:
 
 
 def search_components(records: Records, text: str) -> Listing:
-    """Every word must be somewhere in the row."""
+    """The components that have every word of the text in one field or another."""
     found = records.pages.components_with(text.lower().split())
 
     def page(start: int, stop: int) -> list[Row]:

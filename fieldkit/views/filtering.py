@@ -83,7 +83,7 @@ def _components(records: Records, asked: Asked, listed: AnyKind) -> Array:
 
 
 def matching_components(records: Records, conditions: Sequence[Condition]) -> Array:
-    """Positions in the register, by tag."""
+    """The positions in the register of the components that meet the conditions, sorted by tag."""
     found = np.flatnonzero(_components(records, _by_kind(COMPONENTS, conditions), COMPONENTS))
     return found[np.argsort(records.register.tag_rank[found], kind="stable")]
 

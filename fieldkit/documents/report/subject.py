@@ -66,7 +66,7 @@ class Subject:
 
     @cached_property
     def leaks(self) -> list[Leak]:
-        """Those open at any time in the period."""
+        """The leaks that were open at any time in the period."""
         return [
             leak
             for leak in self.records.once(schedule).leaks
@@ -91,12 +91,12 @@ class Subject:
 
     @cached_property
     def inventory(self) -> Inventory | None:
-        """Tanks and the rest are known by the year, and for the whole site."""
+        """The VOC inventory exists only for a whole year of the whole site."""
         whole = self.period == Period.around(self.period.first, "annual") and not self.unit
         return site_inventory(self.records, self.period.first.year, self.method) if whole else None
 
     def attach(self, sheet: Worksheet) -> str:
-        """Returns its name. A large one is zipped, since the PDF's own compression takes a second a megabyte."""
+        """Attach a file and return its name. A large one is zipped: the PDF's compression takes a second a megabyte."""
         with io.TextIOWrapper(io.BytesIO(), "utf-8", newline="") as file:
             write_csv(file, sheet)
             file.flush()
@@ -109,7 +109,7 @@ class Subject:
         return name
 
     def table(self, name: str, listing: Listing, limit: int = PRINTED_ROWS, total: bool = False) -> list[Block]:
-        """Printed up to the limit, and attached whole."""
+        """A table that is printed up to the row limit, and attached whole."""
         count = len(listing.rows)
         if not count:
             return [Text(_("None."))]
