@@ -10,7 +10,7 @@ from drivers.errors import DriverError
 from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
 from fieldkit.importing.photos import add_still
-from fieldkit.model.clock import Clock, has_time
+from fieldkit.model.clock import Clock, has_time, stored_instant
 from fieldkit.model.columns import Table
 from fieldkit.model.kinds import ATTACHMENTS, Attachment, StoredFile
 from fieldkit.model.ldar_kinds import COMPONENTS, OGI_CHECKS
@@ -97,7 +97,7 @@ class Card:
                     self.warnings.append(str(error))
                     continue
                 time = info.time.replace(tzinfo=info.time.tzinfo or clock.zone).timestamp() if info.time else None
-                self.clips.append(Clip(path, info, None if time is None else (time + offset) // 1))
+                self.clips.append(Clip(path, info, None if time is None else stored_instant(time + offset)))
 
     def _store(self, draft: Draft, clip: Clip, role: str = "clip") -> str:
         if clip.path not in self._names:

@@ -16,6 +16,7 @@ from fieldkit.importing.parsed import Parsed
 from fieldkit.inventory import library
 from fieldkit.model.clock import NOON_S
 from fieldkit.model.columns import Coded, Table, group, is_null, take, texts
+from fieldkit.model.inventory_kinds import FITTINGS, TANKS
 from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS, Component
 from fieldkit.store.records import Records
 
@@ -39,6 +40,12 @@ def check_names(records: Records, parsed: Parsed) -> None:
                 for n, index in enumerate(strange)
             }
             parsed.fault_cells(item.name, coded.codes, errors)
+    if parsed.kind in (TANKS, FITTINGS):
+        _check_library_names(parsed)
+
+
+def _check_library_names(parsed: Parsed) -> None:
+    """A tank's paint, seal or fitting must be a built-in one, unless its row gives the factors itself."""
     for name, table, own in (
         ("paint", "paints", "absorptance"),
         ("seal", "seals", "kra"),

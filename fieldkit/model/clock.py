@@ -27,6 +27,11 @@ def have_time(seconds: Array) -> Array:
     return seconds % 1 == 0
 
 
+def stored_instant(seconds: float) -> float:
+    """A measured time without its fraction of a second, which would read as "no time of day"."""
+    return seconds // 1
+
+
 def whole_seconds(seconds: Array) -> Array:
     """Stored times as instants to measure between. A date with no time of day is its noon."""
     return np.floor(seconds)
