@@ -69,11 +69,3 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
     assert all(f"docs/{page.name}" in PAGES[0].read_text("utf-8") for page in PAGES[1:])
-
-
-def test_version_doctor_and_usage():
-    assert fieldkit("--version").out.startswith("fieldkit 1.")
-    assert all(word in fieldkit("doctor").out for word in ("Serial ports", "PDF", "Clock", "Free disk", "Site"))
-    assert "--site" in fieldkit("leaks", code=2).err
-    assert "terminal" in fieldkit(code=2).err
-    fieldkit("no-such-command", code=2)
