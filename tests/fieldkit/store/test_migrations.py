@@ -167,7 +167,8 @@ def test_throw_away_fields_and_kinds_reach_sheets_lists_sql_and_sync(tmp_path, n
         query(new.path, "DELETE FROM rec_steam_washes")
 
     laptop = UpgradedDesk(tmp_path / "laptop", next_release)
-    laptop.meet(new)
+    new.send(laptop, "--trust")
+    assert laptop.json("verify")["ok"]
     readings = laptop.json("readings", "--where", "paint=red")
     assert [(row["ppm"], row["gust"], row["sky"]) for row in readings] == [(3, None, None), (4, 2.5, "clear")]
     assert [(row["ladder"], row["rungs"]) for row in laptop.json("list", "ladders")] == [("L1", 12)]
