@@ -10,6 +10,7 @@ from fieldkit.errors import FieldkitError
 from fieldkit.i18n import language
 from fieldkit.importing import references
 from fieldkit.importing.parsing import parse_form
+from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row, Table
 from fieldkit.model.record import Record
 from fieldkit.model.schema import AnyKind, Field, Kind, R
@@ -63,10 +64,19 @@ def typed_duration(text: str) -> float:
     return -seconds if text.startswith("-") else seconds
 
 
-def as_typed(kind: Kind[R], record: R) -> dict[str, str]:
-    """A record's values as a form shows them for editing."""
-    values = {item.name: getattr(record, item.name) for item in kind.sheet_fields}
-    return {name: f"{value:.15g}" if isinstance(value, float) else str(value or "") for name, value in values.items()}
+def _as_text(item: Field, value: Any, clock: Clock) -> str:
+    if value is None:
+        return ""
+    if item.type == "bool":
+        return "yes" if value else "no"
+    if item.type == "time":
+        return str(clock.when(value))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def as_typed(kind: Kind[R], record: R, clock: Clock) -> dict[str, str]:
+    """A record's values as a form shows them for editing. `typed` reads them back unchanged."""
+    return {item.name: _as_text(item, getattr(record, item.name), clock) for item in kind.sheet_fields}
 
 
 def check_row(kind: AnyKind, row: Row) -> None:

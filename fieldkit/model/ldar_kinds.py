@@ -104,7 +104,9 @@ class Stream(RegisterRow):
         float | None, Field(N_("Detectable"), "fraction", help=N_("The species that an OGI camera sees, summed"))
     ] = None
     carcinogenic: Annotated[bool | None, Field(N_("Carcinogenic"), "bool")] = None
-    in_programme: Annotated[bool | None, Field(N_("In programme"), "bool", help=N_("Empty: yes"))] = None
+    in_programme: Annotated[
+        bool | None, Field(N_("In programme"), "bool", yes_if_empty=True, help=N_("Empty: yes"))
+    ] = None
     response_factor: Annotated[float | None, Field(N_("Response factor"), "number", low=0.001, high=100)] = None
     effective: Annotated[str | None, EFFECTIVE] = None
 

@@ -26,6 +26,7 @@ class Field:
     units: tuple[str, ...] = ()  # what may end its heading, the usual one first
     refers: str = ""  # the kind that must define this value
     internal: bool = False  # filled in by the product, so it has no column in a sheet
+    yes_if_empty: bool = False  # what a yes-or-no field means where it was left empty
     help: str = ""
     # `declare` fills these two in, from the attribute that the field annotates.
     name: str = ""

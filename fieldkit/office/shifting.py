@@ -6,8 +6,8 @@ from gettext import gettext as _
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
 from fieldkit.model.clock import DAY, has_time
-from fieldkit.model.kinds import ATTACHMENTS
-from fieldkit.model.ldar_kinds import CALIBRATIONS, NOTES, OGI, OGI_CHECKS, READINGS, REPAIRS, UNTAGGED, Reading, Repair
+from fieldkit.model.kinds import ATTACHMENTS, KINDS
+from fieldkit.model.ldar_kinds import READINGS, REPAIRS, Reading, Repair
 from fieldkit.model.record import known
 from fieldkit.model.schema import AnyKind
 from fieldkit.office.reasons import need_reason
@@ -16,6 +16,10 @@ from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 from fieldkit.store.stored_facts import find_fact
 
+# Besides readings, every kind of fact that names its technician.
+_OTHER_WORK = [
+    kind for kind in KINDS.values() if kind.subject and "technician" in kind.by_name and kind is not READINGS
+]
 _DAY_S = 86_400
 _LAST_ATTEMPT_S = 3600  # a first attempt at repair can follow the round's last reading by this much
 
@@ -34,7 +38,7 @@ def _day_of_work(
     if not people and "technician" in wanted:
         people = {wanted["technician"]}
     found: list[tuple[AnyKind, int]] = [(READINGS, reading.id) for reading in readings]
-    for kind in (CALIBRATIONS, NOTES, UNTAGGED, OGI, OGI_CHECKS):
+    for kind in _OTHER_WORK:
         facts = records.facts(kind, ["technician"], *span)
         found += [(kind, number) for number in facts["id"][facts.coded("technician").isin(*people)].tolist()]
     tags = {reading.tag for reading in readings}

@@ -1,15 +1,13 @@
-"""The names that one kind of record defines and others refer to: tags, streams, units, tanks and stocks."""
+"""The names that one kind of record defines and others refer to, such as tags, streams and tanks."""
 
 from fieldkit.model.kinds import KINDS
 from fieldkit.store.engine import Conn
 from fieldkit.store.tables import AMONG, among, column_of
 
+# Any other kind defines the values of the first field of its key.
 _DEFINED = {
     "components": "SELECT text FROM name WHERE id IN (SELECT name FROM holding)",
-    "streams": "SELECT stream FROM now_streams",
     "units": "SELECT unit FROM now_units UNION SELECT unit FROM now_components WHERE unit NOT NULL",
-    "tanks": "SELECT tank FROM now_tanks",
-    "stocks": "SELECT stock FROM now_stocks",
 }
 
 
@@ -19,7 +17,8 @@ class Names:
 
     def defined(self, kind: str) -> list[str]:
         """`kind` is what a field `refers` to. A component's earlier tags are defined too."""
-        return column_of(self._conn, _DEFINED[kind])
+        by_key = f'SELECT "{KINDS[kind].key[0]}" FROM now_{KINDS[kind].sql_name}'
+        return column_of(self._conn, _DEFINED.get(kind, by_key))
 
     def unknown(self, kind: str, words: list[str]) -> set[str]:
         if kind == "components" and len(words) < 1000:

@@ -65,7 +65,8 @@ def add(page: ListPage, found: FieldException | None = None) -> None:
 
 
 def _edit(page: ListPage, component: Component) -> None:
-    before = as_typed(COMPONENTS, component)
+    with page.site.records() as records:
+        before = as_typed(COMPONENTS, component, records.clock)
 
     def submit(values: dict[str, str]) -> None:
         why = values.pop("reason")

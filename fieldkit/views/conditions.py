@@ -52,4 +52,6 @@ class Condition:
         if item.type == "time" and not has_time(value):
             days = records.clock.days(np.nan_to_num(column))
             return ~np.isnan(column) & test(days, day_number(records.clock.day(value)))
-        return test(np.nan_to_num(column) if item.type == "bool" else column, value)
+        if item.type == "bool":
+            column = np.nan_to_num(column, nan=item.yes_if_empty)
+        return test(column, value)

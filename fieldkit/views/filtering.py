@@ -37,7 +37,8 @@ def _meeting(
 
 def _by_kind(kind: AnyKind, conditions: Sequence[Condition]) -> Asked:
     """A field is the listed kind's own if it has one of that name; else the component's, a reading's or a repair's."""
-    about_a_tag = "tag" in kind.by_name
+    # Any other kind's `tag` is plain text, which the store does not tie to a component.
+    about_a_tag = kind.subject == "tag" or kind in (COMPONENTS, REPAIRS)
     related: list[AnyKind] = [kind, COMPONENTS, READINGS, REPAIRS] if about_a_tag else [kind]
     owners = {item.name: owner for owner in reversed(related) for item in owner.fields if item.label}
     if about_a_tag:

@@ -23,30 +23,32 @@ NEXT_FORMAT = len(migrations.MIGRATIONS) + 1
 # What a developer would write, by docs/architecture.md, to add three fields and a kind of each sort.
 NEW_FIELDS = {
     "Component": 'paint: Annotated[str | None, Field("Paint")] = None',
-    "Reading": 'gust: Annotated[float | None, Field("Gust", "number")] = None\n'
-    '    sky: Annotated[str | None, Field("Sky")] = None',
+    "Reading": 'trial_gust: Annotated[float | None, Field("Trial gust", "number")] = None\n'
+    '    trial_sky: Annotated[str | None, Field("Trial sky")] = None',
 }
 NEW_KINDS = """
 class Wash(TaggedFact):
     tag: Annotated[str, TAG]
     time: Annotated[float, TIME]
-    soap: Annotated[str | None, Field("Soap")] = None
+    ladder: Annotated[str | None, Field("Ladder", refers="trial-ladders")] = None
+    technician: Annotated[str | None, TECHNICIAN] = None
 
 class Ladder(RegisterRow):
     ladder: Annotated[str, Field("Ladder")]
     rungs: Annotated[int | None, Field("Rungs", "integer")] = None
+    tag: Annotated[str | None, TAG] = None
 
-KINDS += (declare(Wash, "steam-washes", "Washes", subject="tag"), declare(Ladder, "ladders", "Ladders", key=("ladder",)))
+KINDS += (declare(Wash, "trial-washes", "Washes", subject="tag"), declare(Ladder, "trial-ladders", "Ladders", key=("ladder",)))
 """
 NEW_STEP = """
 from fieldkit.store.migrations.routines import add_fact_kind, add_field, add_register_kind
 
 def _throw_away(db):
     add_field(db, "components", "paint", "text")
-    add_field(db, "readings", "gust", "number")
-    add_field(db, "readings", "sky", "text")
-    add_fact_kind(db, "steam-washes", "tag", {"tag": "text", "time": "number", "soap": "text"})
-    add_register_kind(db, "ladders", {"ladder": "text", "rungs": "number"})
+    add_field(db, "readings", "trial_gust", "number")
+    add_field(db, "readings", "trial_sky", "text")
+    add_fact_kind(db, "trial-washes", "tag", {"tag": "text", "time": "number", "ladder": "text", "technician": "text"})
+    add_register_kind(db, "trial-ladders", {"ladder": "text", "rungs": "number", "tag": "text"})
 
 MIGRATIONS.append(_throw_away)
 """
@@ -98,8 +100,8 @@ def test_the_steps_make_a_column_for_every_declared_field(tmp_path):
 
 def test_a_step_that_fails_leaves_the_file_as_it_was(desk, monkeypatch):
     def failing(db):
-        add_field(db, "readings", "gust", "number")
-        add_register_kind(db, "ladders", {"ladder": "text"})
+        add_field(db, "readings", "trial_gust", "number")
+        add_register_kind(db, "trial-ladders", {"ladder": "text"})
         raise OSError("the disk is full")
 
     before = schema(desk.valves("V1").path)
@@ -160,20 +162,29 @@ def test_throw_away_fields_and_kinds_reach_sheets_lists_sql_and_sync(tmp_path, n
     assert "0 added" in new("import", "readings", new.folder / "readings.csv").out
 
     new.load("components", "tag,type,service,paint\nT1,valve,gas,red")
-    new.load("readings", "tag,date,ppm,gust,sky\nT1,2025-06-06,4,2.5,clear")
-    new.load("steam-washes", "tag,date,soap\nT1,2025-06-07,mild")
-    new("add", "ladders", "ladder=L1", "rungs=12")
+    new.load("readings", "tag,date,ppm,trial_gust,trial_sky\nT1,2025-06-06,4,2.5,clear")
+    new.load("trial-ladders", "ladder,rungs,tag\nL1,12,T1\nL2,8,T2")
+    assert "L9" in new("add", "trial-washes", "tag=T1", "ladder=L9", code=2).err
+    new("add", "trial-washes", "tag=T1", "time=2025-06-07 10:00", "ladder=L1", "technician=TECH-1")
+    new("shift", "--date", "2025-06-07", "--technician", "TECH-1", "--by", "1h", "--reason", "a wrong clock")
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):
-        query(new.path, "DELETE FROM rec_steam_washes")
+        query(new.path, "DELETE FROM rec_trial_washes")
 
     laptop = UpgradedDesk(tmp_path / "laptop", next_release)
     new.send(laptop, "--trust")
     assert laptop.json("verify")["ok"]
     readings = laptop.json("readings", "--where", "paint=red")
-    assert [(row["ppm"], row["gust"], row["sky"]) for row in readings] == [(3, None, None), (4, 2.5, "clear")]
-    assert [(row["ladder"], row["rungs"]) for row in laptop.json("list", "ladders")] == [("L1", 12)]
-    assert query(laptop.path, "SELECT tag, soap FROM steam_washes") == [("T1", "mild")]
-    assert query(laptop.path, "SELECT tag, gust, sky FROM readings WHERE gust") == [("T1", 2.5, "clear")]
+    assert [(row["ppm"], row["trial_gust"], row["trial_sky"]) for row in readings] == [
+        (3, None, None),
+        (4, 2.5, "clear"),
+    ]
+    ladders = laptop.json("list", "trial-ladders", "--tag", "T1")
+    assert [(row["ladder"], row["rungs"]) for row in ladders] == [("L1", 12)]
+    # 11:00 in Rome.
+    assert query(laptop.path, "SELECT tag, ladder, time_utc FROM trial_washes") == [("T1", "L1", "2025-06-07 09:00:00")]
+    assert query(laptop.path, "SELECT tag, trial_gust, trial_sky FROM readings WHERE trial_gust") == [
+        ("T1", 2.5, "clear")
+    ]
 
     # A new file has the same tables as a migrated one, and today's program refuses what it cannot hold.
     assert schema(UpgradedDesk(tmp_path / "fresh", next_release).init().path) == schema(new.path)

@@ -13,6 +13,18 @@ def test_a_survey_of_a_whole_unit_is_listed_among_the_changes_since_a_report(des
     assert [line.split(",")[:3] for line in lines] == [["ogi", "added", "A"], ["readings", "added", "V1"]]
 
 
+def test_a_filter_reads_an_empty_yes_or_no_as_the_programme_does(desk):
+    desk.load("streams", "stream,in_programme,carcinogenic\nEMPTY,,\nNO,no,no\nYES,yes,yes")
+    expected = {
+        "in_programme=yes": ["EMPTY", "YES"],
+        "in_programme=no": ["NO"],
+        "in_programme=": ["EMPTY"],
+        "carcinogenic=no": ["EMPTY", "NO"],
+    }
+    for condition, streams in expected.items():
+        assert [row["stream"] for row in desk.json("list", "streams", "--where", condition)] == streams, condition
+
+
 def test_no_list_adds_a_record(tmp_path):
     desk = Desk(shutil.copytree(ROOT / "tests/fixtures/format-1", tmp_path / "laptop"))
     before = desk.json("verify")
