@@ -8,7 +8,8 @@ import threading
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import is_dataclass
-from datetime import date
+from datetime import date, datetime
+from functools import lru_cache
 from gettext import gettext as _
 from pathlib import Path
 from typing import Any
@@ -68,9 +69,13 @@ def warn(*lines: str) -> None:
         print(safe(line), file=sys.stderr)
 
 
+# A long list has the same few days on every row, and looking one up is quicker than writing it.
+_iso_day = lru_cache(maxsize=8192)(date.isoformat)
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, date):
-        return value.isoformat()
+        return value.isoformat() if isinstance(value, datetime) else _iso_day(value)
     return vars(value) if is_dataclass(value) else str(value)
 
 
