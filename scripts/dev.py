@@ -29,7 +29,8 @@ def install(extras: str) -> None:
         return
     print(f"Setting up {ENV} ...", flush=True)
     try:
-        venv.create(ENV, with_pip=True)
+        if not PYTHON.with_stem("pip").exists():  # one made by `python -m venv` cannot be made over
+            venv.create(ENV, with_pip=True)
     except (subprocess.CalledProcessError, SystemExit):
         sys.exit("This Python cannot make an environment. On Debian or Ubuntu: sudo apt-get install python3-venv")
     command = [str(PYTHON), "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", f".{extras}"]
