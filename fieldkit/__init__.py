@@ -8,13 +8,12 @@ from fieldkit.version import __version__
 
 if TYPE_CHECKING:
     from fieldkit.documents.report.issue import write_report
-    from fieldkit.emissions.totals import component_emissions
     from fieldkit.importing.options import ImportOptions
     from fieldkit.importing.run import import_files
-    from fieldkit.inventory.whole import site_inventory
     from fieldkit.model.periods import Period
     from fieldkit.office.sites import create_site
     from fieldkit.store.site import Site
+    from fieldkit.views.results import component_emissions, site_inventory
 
 __all__ = [
     "FieldkitError", "ImportOptions", "Period", "Site", "__version__", "component_emissions", "create_site",
@@ -26,10 +25,10 @@ _HOMES = {
     "ImportOptions": "importing.options",
     "Period": "model.periods",
     "Site": "store.site",
-    "component_emissions": "emissions.totals",
+    "component_emissions": "views.results",
     "create_site": "office.sites",
     "import_files": "importing.run",
-    "site_inventory": "inventory.whole",
+    "site_inventory": "views.results",
     "write_report": "documents.report.issue",
 }
 

@@ -51,7 +51,7 @@ def column_table() -> str:
         return name + (f" ({', '.join(item.choices)})" if item.choices and item.name not in ("type", "service") else "")
 
     rows = [
-        f"| `{kind.name}` | {', '.join(map(cell, kind.sheet_fields))} |" for kind in (*IMPORTABLE.values(), ESTIMATE)
+        f"| `{kind.name}` | {', '.join(map(cell, kind.entry_fields))} |" for kind in (*IMPORTABLE.values(), ESTIMATE)
     ]
     return "\n".join(["| Kind | Fields |", "|---|---|", *rows])
 

@@ -18,7 +18,7 @@ from sync.batch import Batch, Head
 from sync.errors import SyncError
 from sync.files import CHUNK, atomic, chunks
 
-FORMAT = 1
+FORMAT = 2
 MAX_UNPACKED = 16 << 30
 MAX_MANIFEST = 32 << 20
 _MAGIC = re.compile(rb"FIELDKIT-BUNDLE (\d{1,6})\n")

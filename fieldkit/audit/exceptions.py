@@ -10,7 +10,7 @@ from fieldkit.model.kinds import SIGNOFFS
 from fieldkit.model.ldar_kinds import UNTAGGED, Untagged
 from fieldkit.model.record import known
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.reduction import attempts
+from fieldkit.programme.visits import attempts
 from fieldkit.store.records import Records
 
 UNTAGGED_COMPONENT = "untagged"

@@ -14,8 +14,14 @@ SEVERITIES = choices(N_("violation"), N_("warning"), N_("prompt"))
 _PROMPT = N_("This is a prompt to look, not proof of a fault.")
 # Each code's severity, and what to do about it.
 CODES = {
-    "overdue": ("violation", N_("Read them: `fieldkit route make --due` makes the route.")),
-    "late-repair": ("violation", N_("Finish the work, or record the delay and its reason.")),
+    "overdue": ("violation", N_("`fieldkit duties` lists them, and `fieldkit route make --due` routes those unread.")),
+    "late-repair": ("violation", N_("Finish the work. A delay moves only a date that has not passed.")),
+    "still-late": ("warning", N_("Finish the work. A delay moves only a date that has not passed.")),
+    "undated-delay": ("warning", N_("Give the day of decision, as delay_decided.")),
+    "stray-delay": ("warning", N_("Check the tag and the dates.")),
+    "leak-corrected": ("warning", N_("Check that the change was right, or restore the record.")),
+    "rules-changed": ("warning", N_("Check that the permit says so for the past too.")),
+    "restated": ("warning", N_("`fieldkit restatements` lists them. Sign this off to give the reason.")),
     "closed-without-repair": ("warning", N_("Record the repair if one was made.")),
     "chronic": ("warning", N_("Replace them at the unit's next shutdown, and record the replacement.")),
     "no-calibration": ("violation", N_("Add the calibration records, or read the components again.")),
@@ -74,20 +80,23 @@ class Finding:
     records: list[int] = field(default_factory=list)
     signed_off: str | None = None
     signed_by: str | None = None
+    group: str = ""  # the unit, person or instrument that its cases share
+    count: int = 0  # of its cases
 
 
 def gather(
-    code: str, cases: Iterable[Case], text: str, severity: str | None = None, key: str = ""
+    code: str, cases: Iterable[Case], text: str, severity: str | None = None, key: str = "", **details: object
 ) -> Iterator[Finding]:
-    """`text` may use {group}, {count} and {when}. `key` tells apart findings of one code that share a group."""
+    """`text` may use {group}, {count}, {when} and the details. `key` tells apart findings of one code and group."""
     grouped = defaultdict(list)
     for case in cases:
         grouped[case.group].append(case)
     for group, found in sorted(grouped.items()):
         tags, days = sorted({tag for case in found for tag in case.tags}), sorted({c.day for c in found if c.day})
         when = " – ".join(dict.fromkeys(map(show, days[:1] + days[-1:])))
+        count = sum(case.count for case in found)
         name = hashlib.sha256("\0".join([code, key, group, *tags, *map(str, days)]).encode()).hexdigest()[:8]
-        message = text.format(group=group or "—", count=show(sum(case.count for case in found)), when=when)
+        message = text.format(group=group or "—", count=show(count), when=when, **details)
         records = sorted(record for case in found for record in case.records)
         usual_severity, remedy = CODES[code]
         yield Finding(
@@ -98,4 +107,6 @@ def gather(
             id=name,
             days=days,
             records=records,
+            group=group,
+            count=count,
         )

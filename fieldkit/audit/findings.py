@@ -1,6 +1,7 @@
-"""Every check, with the sign-offs that people have given."""
+"""Every finding, with the sign-offs that people have given."""
 
-from fieldkit.audit import duties, instruments, register, work
+from fieldkit.audit.checks import every_finding
+from fieldkit.audit.closed_years import restated
 from fieldkit.audit.finding import CODES, SEVERITIES, Finding
 from fieldkit.audit.scope import Scope
 from fieldkit.model.kinds import SIGNOFFS
@@ -8,16 +9,11 @@ from fieldkit.model.periods import Period
 from fieldkit.store.record_ids import batch_of
 from fieldkit.store.records import Records
 
-_CHECKS = (
-    duties.monitoring, duties.repairs, duties.imaging, instruments.calibration, instruments.drift,
-    work.pace, work.values, work.few_leaks, register.consistency,
-)  # fmt: skip
-
 
 def audit(records: Records, period: Period | None = None, unit: str | None = None) -> list[Finding]:
     """Every finding, with the most severe first."""
     scope = Scope(records, period, unit)
-    found = [finding for check in _CHECKS for finding in check(scope)]
+    found = [*every_finding(scope), *restated(scope)]
     signoffs = {signoff.finding: signoff for signoff in records.all(SIGNOFFS)}
     for finding in found:
         if signoff := signoffs.get(finding.id):

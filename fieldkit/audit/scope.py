@@ -21,11 +21,14 @@ class Scope:
     def __init__(self, records: Records, period: Period | None = None, unit: str | None = None) -> None:
         self.records, self.period, self.unit = records, period, unit
         self.plant, self.register, self.limits = records.once(Plant), records.register, records.settings
-        self.chosen = self.register.in_unit(unit)
+        self.chosen = self.register.in_unit(unit)  # the components that are in the unit now
+        self.chosen_states = records.states.in_unit(unit)
         self._ordered: dict[str, Array] = {}
 
     def covers(self, day: date, component: int | None = None) -> bool:
-        return (self.period is None or day in self.period) and (component is None or bool(self.chosen[component]))
+        if self.period and day not in self.period:
+            return False
+        return component is None or bool(self.chosen_states[self.records.states.of(component, day)])
 
     @cached_property
     def readings(self) -> Facts[Reading]:
@@ -33,8 +36,13 @@ class Scope:
         clock, period = self.records.clock, self.period
         span = (clock.start(period.first), clock.start(period.last + DAY)) if period else ()
         found = self.records.facts(READINGS, _FIELDS, *span)
-        keep = ~np.isnan(found["ppm"]) & self.chosen[found["component"]]
+        keep = ~np.isnan(found["ppm"]) & self.chosen_states[self.plant.states_of(found)]
         return found if keep.all() else found.take(keep)
+
+    @cached_property
+    def states(self) -> Array:
+        """The state of each reading's component on its day."""
+        return self.plant.states_of(self.readings)
 
     @cached_property
     def days(self) -> Array:
@@ -64,13 +72,13 @@ class Scope:
         tags = self.register["tag"]
         return [tags.words[code] for code in tags.codes[components].tolist()]
 
-    def unit_of(self, component: int) -> str:
-        return self.register["unit"][component]
+    def unit_of(self, component: int, day: date) -> str:
+        return self.records.states["unit"][self.records.states.of(component, day)]
 
     def cases(self, rows: Array, by: str = "unit") -> Iterator[Case]:
         """Readings as cases: one for each day of each unit, technician or instrument."""
         some = self.readings.take(rows)
-        groups: Coded = self.register["unit"].take(some["component"]) if by == "unit" else some.coded(by)
+        groups: Coded = self.records.states["unit"].take(self.states[rows]) if by == "unit" else some.coded(by)
         key = groups.codes.astype(np.int64) * 10**6 + self.days[rows]
         order = np.argsort(key, kind="stable")
         for run in runs(key[order]):

@@ -50,8 +50,8 @@ def pace(scope: Scope) -> Iterator[Finding]:
         # A run of readings that all have the same round time was written up afterwards, and says nothing of pace.
         fast = (person[run - 1 :] == person[:count]) & (span < limits.fast_seconds * (run - 1))
         fast &= (time[run - 1 :] > time[:count]) | (time[:count] % 60 != 0)
-        unit = scope.register["unit"].codes[readings["component"][order]]
-        known = scope.register["unit"].map(bool, bool)[readings["component"][order]]
+        units = scope.records.states["unit"].take(scope.states[order])
+        unit, known = units.codes, units.map(bool, bool)
         jump = (np.diff(person) == 0) & (np.diff(unit) != 0) & known[1:] & known[:-1]
         jump &= np.diff(time) + np.where(np.diff(time) > 0, slack, 0) < limits.travel_seconds
         found = {
@@ -89,9 +89,7 @@ def values(scope: Scope) -> Iterator[Finding]:
     text = _("Technician {group}: readings in long runs of one value well above background: {count} ({when}).")
     yield from gather("repeated-values", scope.cases(rows, "technician"), text)
 
-    share = np.zeros(len(readings))
-    for day, some in scope.plant.epochs(readings["time"]):
-        share[some] = readings["ppm"][some] / scope.plant.thresholds(day)[readings["component"][some]]
+    share = readings["ppm"] / scope.plant.thresholds_of(readings)
     band = ~scope.leaking & (share > 1 - limits.under_share)
     near = ~scope.leaking & (share > 1 - limits.under_share * (_BANDS_BELOW + 1))
     for person in np.unique(readings["technician"][band]).tolist():
@@ -105,12 +103,12 @@ def values(scope: Scope) -> Iterator[Finding]:
 
 def few_leaks(scope: Scope) -> Iterator[Finding]:
     """Technicians who find far fewer leaks than others do on the same type and service in the same unit."""
-    readings, register = scope.readings, scope.register
+    readings, states = scope.readings, scope.records.states
     people = readings.coded("technician")
-    like = np.zeros(len(register), np.int64)
+    like = np.zeros(len(states), np.int64)
     for name in ("unit", "type", "service"):
-        like = like * len(register[name].words) + register[name].codes
-    like = np.unique(like, return_inverse=True)[1][readings["component"]]
+        like = like * len(states[name].words) + states[name].codes
+    like = np.unique(like, return_inverse=True)[1][scope.states]
     shape = (len(people.words), int(like.max(initial=0)) + 1)
     cell = people.codes * shape[1] + like
     read, leaks = (np.bincount(cell, w, shape[0] * shape[1]).reshape(shape) for w in (None, scope.leaking))

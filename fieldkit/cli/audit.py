@@ -20,10 +20,12 @@ from fieldkit.cli.options import (
     Out,
     Quarter,
     Reason,
+    Restate,
     SiteFile,
     Unit,
     Year,
     commands,
+    entering,
     opened,
     period,
     reading,
@@ -33,8 +35,10 @@ from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import show
 from fieldkit.model.periods import HALF_MONTHS
+from fieldkit.programme.duty import DUTY_STATES
 from fieldkit.store.site import Site
 from fieldkit.views import findings
+from fieldkit.views.closed_years import restatement_notes
 
 app = commands()
 
@@ -59,6 +63,9 @@ def audit(
     with opened(site) as own:
         found = _audit(own, year, quarter, unit, as_of)
         print_listing(findings.finding_listing(found), format_)
+        if year or quarter:
+            with own.records(as_of) as records:
+                warn(*restatement_notes(records, period(records, year, quarter)))
     if strict and not all(finding.signed_off for finding in found):
         raise typer.Exit(1)
 
@@ -78,12 +85,14 @@ def signoff(
     unit: Unit = None,
     site: SiteFile = None,
     as_of: AsOf = None,
+    restate: Restate = "",
 ) -> None:
-    from fieldkit.office.signoffs import check_listed, sign_off
+    from fieldkit.office.signoffs import listed_as, settle
 
     with opened(site) as own:
-        check_listed(own, finding, _audit(own, year, quarter, unit, as_of))
-        sign_off(own, finding, reason)
+        listed = listed_as(own, finding, _audit(own, year, quarter, unit, as_of))
+        with entering(own, restate):
+            settle(own, listed, reason)
         say(_("Recorded."))
 
 
@@ -98,9 +107,12 @@ def stats(
 ) -> None:
     with reading(site, as_of) as records:
         result = figures(records, period(records, year), one_of(every, HALF_MONTHS), unit)
+        result.notes += restatement_notes(records, period(records, year))
+        owed = ", ".join(f"{_(DUTY_STATES[state])} {show(count)}" for state, count in result.duties.items())
         gaps = " / ".join(show(result.intervals[key]) or "—" for key in ("min_days", "median_days", "max_days"))
         headline = [
             (_("Readings"), show(result.readings)),
+            (_("Duties"), owed),
             (_("Late repairs"), show(result.late_repairs)),
             (_("Days between readings: least, median, most"), gaps),
         ]
@@ -109,6 +121,7 @@ def stats(
             format_,
             Listing(["period", "readings", "components", "leaking", "ogi_components"], result.periods),
             headline,
+            result.notes,
         )
         if format_ == "table":
             say("")

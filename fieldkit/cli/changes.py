@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.cli.options import Format, Reason, SiteFile, commands, day_option, opened, pairs
+from fieldkit.cli.options import Format, Reason, Restate, SiteFile, commands, day_option, entering, opened, pairs
 from fieldkit.cli.output import print_listing, say
 from fieldkit.importing.forms import typed_duration
 from fieldkit.office import corrections, shifting, withdrawals
@@ -23,25 +23,26 @@ def correct(
     record: Record,
     values: Annotated[list[str], typer.Argument(metavar="FIELD=VALUE...")],
     reason: Reason,
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         corrections.correct(own, record, pairs(values), reason)
-        say(_("Recorded."))
+    say(_("Recorded."))
 
 
 @app.command()
-def void(record: Record, reason: Reason, site: SiteFile = None) -> None:
-    with opened(site) as own:
+def void(record: Record, reason: Reason, restate: Restate = "", site: SiteFile = None) -> None:
+    with opened(site) as own, entering(own, restate):
         corrections.set_void(own, record, void=True, reason=reason)
-        say(_("Recorded."))
+    say(_("Recorded."))
 
 
 @app.command()
-def restore(record: Record, reason: Reason, site: SiteFile = None) -> None:
-    with opened(site) as own:
+def restore(record: Record, reason: Reason, restate: Restate = "", site: SiteFile = None) -> None:
+    with opened(site) as own, entering(own, restate):
         corrections.set_void(own, record, void=False, reason=reason)
-        say(_("Recorded."))
+    say(_("Recorded."))
 
 
 @app.command()
@@ -52,13 +53,14 @@ def shift(
     technician: Annotated[str | None, typer.Option(help=_("Technician"))] = None,
     instrument: Annotated[str | None, typer.Option(help=_("Instrument"))] = None,
     route: Annotated[str | None, typer.Option(help=_("Route"))] = None,
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         moved = shifting.shift(
             own, day, typed_duration(by), reason, technician=technician, instrument=instrument, route=route
         )
-        say(_("Records moved: {count}.").format(count=moved))
+    say(_("Records moved: {count}.").format(count=moved))
 
 
 @app.command()
@@ -72,11 +74,12 @@ def withdraw(
     batch: Annotated[str, typer.Argument(help=_("Its batch or its file's name, from `imports`"))],
     reason: Reason,
     undo: Annotated[bool, typer.Option("--undo", help=_("Bring it back"))] = False,
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         withdrawals.withdraw(own, batch, withdrawn=not undo, reason=reason)
-        say(_("Recorded."))
+    say(_("Recorded."))
 
 
 @app.command()
@@ -90,8 +93,9 @@ def resolve(
     conflict: str,
     keep: Annotated[int, typer.Option(help=_("The number of the value to keep"))],
     reason: Reason,
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         resolve_conflict(own, conflict, keep, reason)
-        say(_("Recorded."))
+    say(_("Recorded."))

@@ -28,10 +28,11 @@ from fieldkit.cli.options import (
 from fieldkit.cli.output import Working, print_listing, print_result, warn, written
 from fieldkit.display.listing import Listing
 from fieldkit.emissions.result import Emissions
-from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show_number
 from fieldkit.views import totals
+from fieldkit.views.closed_years import restatement_notes
+from fieldkit.views.results import component_emissions
 
 app = commands()
 Interval = Annotated[str | None, typer.Option(help="midpoint, linear, trapezoid")]
@@ -72,6 +73,7 @@ def emissions(
             print_listing(
                 totals.by_method(records, span, unit=unit, interval=interval, ignore_streams=ignore_streams), format_
             )
+            warn(*restatement_notes(records, span))
             return
         result = component_emissions(
             records, span, method, by=by, interval=interval, ignore_streams=ignore_streams, unit=unit

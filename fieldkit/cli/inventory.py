@@ -12,8 +12,10 @@ from fieldkit.errors import one_of
 from fieldkit.i18n import show_number
 from fieldkit.inventory import library as tables
 from fieldkit.inventory.tanks import METHODS, tank_year
-from fieldkit.inventory.whole import site_inventory
+from fieldkit.model.periods import Period
 from fieldkit.views import totals
+from fieldkit.views.closed_years import restatement_notes
+from fieldkit.views.results import site_inventory
 
 app = commands()
 TankMethod = Annotated[str | None, typer.Option(help=", ".join(METHODS))]
@@ -34,6 +36,7 @@ def tanks(
 ) -> None:
     with reading(site, as_of) as records:
         result = tank_year(records, year or records.today.year, method, by or ())
+        result.notes += restatement_notes(records, Period.of(result.settings["year"]))
         headline = [(_("Method"), result.settings["method"]), *_masses(result.voc_kg, result.benzene_kg)]
         defaults = [
             f"{row['tank']}, {_('Default').lower()} {key}: {value}"

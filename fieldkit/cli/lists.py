@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fieldkit.cli.options import AsOf, First, Format, Last, SiteFile, Where, commands, opened, reading
-from fieldkit.cli.output import print_listing
+from fieldkit.cli.output import print_listing, say
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS
@@ -14,6 +14,7 @@ from fieldkit.model.schema import AnyKind
 from fieldkit.views import filtering
 from fieldkit.views.conditions import Condition
 from fieldkit.views.history import history as component_history
+from fieldkit.views.history import own_duties
 
 app = commands()
 _LISTED = [name for name, kind in KINDS.items() if kind.key or kind.subject]
@@ -69,4 +70,12 @@ def list_any(
 @app.command()
 def history(tag: str, site: SiteFile = None, format_: Format = "table") -> None:
     with opened(site) as own:
-        print_listing(component_history(own, own.census.holder(tag)), format_)
+        number = own.census.holder(tag)
+        recorded = component_history(own, number)
+        if format_ == "json":
+            # Under the component's own row, so that every row of the list is still a record.
+            recorded.rows[0]["duties"] = own_duties(own, number).rows
+        print_listing(recorded, format_)
+        if format_ == "table":
+            say("", _("Duties"))
+            print_listing(own_duties(own, number))

@@ -47,6 +47,7 @@ COMMANDS = {
     "programme": {
         "leaks": N_("Show the repair schedule"),
         "due": N_("Show each component's next monitoring"),
+        "duties": N_("List what was owed, and whether it was done"),
         "repair": N_("Start, finish or delay a repair; print its sheet"),
         "shutdown": N_("List what waits for each unit's shutdown"),
         "component": N_("Add, edit, retag or remove components"),
@@ -71,6 +72,10 @@ COMMANDS = {
         "report": N_("Write the audit report"),
         "issued": N_("List issued reports, or check one"),
         "daysheet": N_("Write a day's sheet for a technician to sign"),
+    },
+    "years": {
+        "close": N_("Close a year, so that nothing changes it unseen"),
+        "restatements": N_("List what has changed in closed years"),
     },
     "changes": {
         "correct": N_("Correct a record"),

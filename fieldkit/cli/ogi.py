@@ -6,7 +6,19 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.cli.options import AsOf, Format, SiteFile, Values, Year, commands, opened, pairs, reading
+from fieldkit.cli.options import (
+    AsOf,
+    Format,
+    Restate,
+    SiteFile,
+    Values,
+    Year,
+    commands,
+    entering,
+    opened,
+    pairs,
+    reading,
+)
 from fieldkit.cli.output import print_figures, print_listing, say
 from fieldkit.errors import one_of
 from fieldkit.i18n import show, show_number
@@ -63,9 +75,10 @@ def inspect(file: Path, format_: Format = "table") -> None:
 
 
 @ogi.command(help=_("Record a daily check, and say whether it passes"))
-def check(values: Values = None, site: SiteFile = None) -> None:
+def check(values: Values = None, restate: Restate = "", site: SiteFile = None) -> None:
     with opened(site) as own:
-        result = record_check(own, pairs(values))
+        with entering(own, restate):
+            result = record_check(own, pairs(values))
         say(*imaging.check_lines(result))
 
 
@@ -94,7 +107,8 @@ def clips(site: SiteFile = None, format_: Format = "table") -> None:
 
 
 @ogi.command(help=_("Assign a clip to a tag or a unit"))
-def assign(clip: str, values: Values = None, site: SiteFile = None) -> None:
+def assign(clip: str, values: Values = None, restate: Restate = "", site: SiteFile = None) -> None:
     with opened(site) as own:
-        assign_clip(own, clip, pairs(values))
+        with entering(own, restate):
+            assign_clip(own, clip, pairs(values))
         say(_("Recorded."))

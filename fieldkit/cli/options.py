@@ -44,6 +44,8 @@ Year = Annotated[int | None, typer.Option(help=_("The year"))]
 Quarter = Annotated[int | None, typer.Option(help=_("One quarter of the year, 1 to 4"))]
 Unit = Annotated[str | None, typer.Option(help=_("Only this unit"))]
 Reason = Annotated[str, typer.Option(help=_("Why; it stays on record"))]
+Restate = Annotated[str, typer.Option(metavar="REASON", help=_("Why a closed year may change"))]
+Effective = Annotated[date | None, day_option("--effective", _("The day of a real change; else it is a correction"))]
 Method = Annotated[str | None, typer.Option(help="average, leak-no-leak, correlation, unit-specific, ogi")]
 By = Annotated[list[str] | None, typer.Option(metavar="FIELD", help=_("Group by this field; may be repeated"))]
 Values = Annotated[list[str] | None, typer.Argument(metavar="FIELD=VALUE...")]
@@ -80,6 +82,16 @@ def opened(path: Path | None) -> Iterator[Site]:
         if warning := location_warning(found):
             warn(warning)
         yield site
+
+
+@contextmanager
+def entering(site: Site, restate: str) -> Iterator[None]:
+    """For a change that a person makes. Print its result after the block, since it can be refused at the end."""
+    from fieldkit.importing.entries import entry
+
+    with entry(site, restate) as notes:
+        yield
+    warn(*notes)
 
 
 @contextmanager

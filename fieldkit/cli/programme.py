@@ -2,31 +2,40 @@
 
 from datetime import date
 from gettext import gettext as _
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fieldkit.cli.options import (
     AsOf,
     Day,
+    Effective,
     Format,
     Out,
+    Quarter,
     Reason,
+    Restate,
     SiteFile,
     Unit,
     Values,
     Where,
+    Year,
     commands,
     day_option,
+    entering,
     opened,
     pairs,
+    period,
     reading,
 )
-from fieldkit.cli.output import print_listing, say, written
+from fieldkit.cli.output import print_listing, say, warn, written
 from fieldkit.errors import FieldkitError
-from fieldkit.store.site import Site
 from fieldkit.views.due import due as due_listing
 from fieldkit.views.leaks import repair_schedule, shutdown_list, standing
+
+if TYPE_CHECKING:
+    from fieldkit.office.repairs import Step
 
 app, repair, component = commands(), commands(), commands()
 app.add_typer(repair, name="repair")
@@ -62,13 +71,39 @@ def due(
 
 
 @app.command()
+def duties(
+    year: Year = None,
+    quarter: Quarter = None,
+    state: Annotated[list[str] | None, typer.Option(help="open, met, missed, late, excused")] = None,
+    tag: Annotated[str | None, typer.Option(help=_("Only this component"))] = None,
+    unit: Unit = None,
+    periods: Annotated[bool, typer.Option("--periods", help=_("Count them for each unit and period"))] = False,
+    site: SiteFile = None,
+    as_of: AsOf = None,
+    format_: Format = "table",
+) -> None:
+    from fieldkit.views.closed_years import restatement_notes
+    from fieldkit.views.duties import Wanted, duty_listing, period_listing
+
+    with reading(site, as_of) as records:
+        span = period(records, year, quarter) if year or quarter else None
+        holders = {records.census.holder(tag), *(one.id for one in records.census.every_holder(tag))} if tag else None
+        wanted = Wanted(period=span, unit=unit, states=state or (), components=holders)
+        print_listing((period_listing if periods else duty_listing)(records, wanted), format_)
+        warn(*restatement_notes(records, span) if span else ())
+
+
+@app.command()
 def shutdown(unit: Unit = None, site: SiteFile = None, as_of: AsOf = None, format_: Format = "table") -> None:
     with reading(site, as_of) as records:
         print_listing(shutdown_list(records, unit), format_)
 
 
-def _standing(site: Site, tag: str) -> None:
-    say(_("Recorded.") + " " + standing(site, tag))
+def _record(step: "Step", path: Path | None, tag: str, values: dict[str, str], restate: str) -> None:
+    with opened(path) as site:
+        with entering(site, restate):
+            step(site, tag, values)
+        say(f"{_('Recorded.')} {standing(site, tag)}")
 
 
 @repair.command(help=_("Record that work has started"))
@@ -78,13 +113,13 @@ def start(
     action: Action = "",
     work_order: WorkOrder = "",
     leak_point: LeakPoint = "",
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.repairs import start_repair
 
-    with opened(site) as own:
-        start_repair(own, tag, {"started": when, "action": action, "work_order": work_order, "leak_point": leak_point})
-        _standing(own, tag)
+    values = {"started": when, "action": action, "work_order": work_order, "leak_point": leak_point}
+    _record(start_repair, site, tag, values, restate)
 
 
 @repair.command(help=_("Record that work has finished"))
@@ -94,15 +129,13 @@ def finish(
     action: Action = "",
     work_order: WorkOrder = "",
     leak_point: LeakPoint = "",
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.repairs import finish_repair
 
-    with opened(site) as own:
-        finish_repair(
-            own, tag, {"finished": when, "action": action, "work_order": work_order, "leak_point": leak_point}
-        )
-        _standing(own, tag)
+    values = {"finished": when, "action": action, "work_order": work_order, "leak_point": leak_point}
+    _record(finish_repair, site, tag, values, restate)
 
 
 @repair.command(help=_("Delay a repair, with the reason"))
@@ -110,13 +143,13 @@ def delay(
     tag: str,
     until: Annotated[str, typer.Option(metavar="DATE", help=_("Delayed until"))],
     reason: Reason,
+    decided: Annotated[str, typer.Option(metavar="DATE", help=_("The day on which it was decided; else today"))] = "",
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.repairs import delay_repair
 
-    with opened(site) as own:
-        delay_repair(own, tag, {"delay_until": until, "delay_reason": reason})
-        _standing(own, tag)
+    _record(delay_repair, site, tag, {"delay_until": until, "delay_reason": reason, "delay_decided": decided}, restate)
 
 
 @repair.command(help=_("Record a re-check's reading"))
@@ -126,13 +159,13 @@ def recheck(
     when: When = "",
     technician: Annotated[str, typer.Option(help=_("Technician"))] = "",
     instrument: Annotated[str, typer.Option(help=_("Instrument"))] = "",
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.repairs import record_reading
 
-    with opened(site) as own:
-        record_reading(own, tag, {"ppm": ppm, "time": when, "technician": technician, "instrument": instrument})
-        _standing(own, tag)
+    values = {"ppm": ppm, "time": when, "technician": technician, "instrument": instrument}
+    _record(record_reading, site, tag, values, restate)
 
 
 @repair.command(help=_("Write a repair sheet for each open leak"))
@@ -151,19 +184,21 @@ def add(
     tag: str,
     values: Values = None,
     untagged: Annotated[str | None, typer.Option(help=_("Its id in `exceptions`; it takes that reading"))] = None,
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.components import add_component
     from fieldkit.office.signoffs import tag_untagged
 
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         if untagged:
             tag_untagged(own, untagged, pairs(values) | {"tag": tag})
-            say(f"{_('Recorded.')} {standing(own, tag)}")
+            done = f"{_('Recorded.')} {standing(own, tag)}"
         elif day := add_component(own, pairs(values) | {"tag": tag}).enrolled:
-            say(_("Recorded. It counts from {day}, its enrolled date.").format(day=day))
+            done = _("Recorded. It counts from {day}, its enrolled date.").format(day=day)
         else:
-            say(_("Recorded."))
+            done = _("Recorded.")
+    say(done)
 
 
 @component.command(help=_("Edit components, by tag or by condition"))
@@ -171,6 +206,8 @@ def edit(
     words: Annotated[list[str], typer.Argument(metavar="[TAG]... FIELD=VALUE...")],
     reason: Reason,
     where: Where = None,
+    effective: Effective = None,
+    restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.components import edit_components
@@ -180,29 +217,29 @@ def edit(
     tags, values = [word for word in words if "=" not in word], pairs(word for word in words if "=" in word)
     if not values or bool(tags) == bool(where):
         raise FieldkitError(_("Give tags or --where, and at least one field=value."))
-    with opened(site) as own, own.transaction(), own.records() as records:
+    with opened(site) as own, entering(own, restate), own.records(effective) as records:
         if where:
             matching = matching_components(records, [Condition.parse(text) for text in where])
             ids = records.register.ids[matching].tolist()
         else:
             ids = [own.census.holder(tag) for tag in tags]
-        changed = edit_components(own, ids, values, reason)
+        changed = edit_components(own, ids, values, reason, effective)
     say(_("Components changed: {count}.").format(count=changed))
 
 
 @component.command(help=_("Give a component a new tag"))
-def retag(tag: str, new: str, reason: Reason, day: Day = None, site: SiteFile = None) -> None:
+def retag(tag: str, new: str, reason: Reason, day: Day = None, restate: Restate = "", site: SiteFile = None) -> None:
     from fieldkit.office.components import retag_component
 
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         retag_component(own, own.census.holder(tag), new, day, reason)
-        say(_("Recorded."))
+    say(_("Recorded."))
 
 
 @component.command(help=_("Remove a component from the plant"))
-def remove(tag: str, reason: Reason, day: Day = None, site: SiteFile = None) -> None:
+def remove(tag: str, reason: Reason, day: Day = None, restate: Restate = "", site: SiteFile = None) -> None:
     from fieldkit.office.components import remove_component
 
-    with opened(site) as own:
+    with opened(site) as own, entering(own, restate):
         remove_component(own, own.census.holder(tag), day, reason)
-        say(_("Recorded."))
+    say(_("Recorded."))

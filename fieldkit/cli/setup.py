@@ -12,13 +12,12 @@ from typing import Annotated
 
 import typer
 
-from fieldkit.cli.options import Format, SiteFile, Values, commands, day_option, opened, pairs
+from fieldkit.cli.options import Format, Restate, SiteFile, Values, commands, day_option, entering, opened, pairs
 from fieldkit.cli.output import Working, print_listing, print_pairs, print_result, say, warn, written
 from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
 from fieldkit.model.periods import Period
 from fieldkit.office import locations, sites
-from fieldkit.programme.rules import RuleBook
 from fieldkit.store.site import Site
 from fieldkit.views.settings import setting_listing
 
@@ -68,10 +67,11 @@ def init(
 
 
 @app.command()
-def settings(values: Values = None, site: SiteFile = None, format_: Format = "table") -> None:
+def settings(values: Values = None, restate: Restate = "", site: SiteFile = None, format_: Format = "table") -> None:
     with opened(site) as own:
         if values:
-            sites.change_settings(own, pairs(values))
+            with entering(own, restate):
+                sites.change_settings(own, pairs(values))
         with own.records() as records:
             listing = setting_listing(records)
         listing.rows = [row for row in listing.rows if not values or row["name"] in pairs(values)]
@@ -85,30 +85,27 @@ def rules(
     throughout: Annotated[
         bool, typer.Option("--throughout", help=_("Correct the rules that the site began with"))
     ] = False,
+    restate: Restate = "",
     site: SiteFile = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.views.rules import describe_rules, rule_listing
+    from fieldkit.display.rules import outdated_pack
+    from fieldkit.views.rules import packs_in_words, rule_listing
 
     if pack and bool(effective) == throughout:
         raise typer.BadParameter(_("Give either --effective DATE or --throughout."))
     with opened(site) as own:
         if pack:
-            sites.adopt_rules(own, pack, effective)
+            with entering(own, restate):
+                sites.adopt_rules(own, pack, effective)
         with own.records() as records:
             if format_ != "table":
                 print_listing(rule_listing(records), format_)
-                return
-            book = RuleBook(records)
-            for since, adopted in zip(book.dates, book.packs, strict=True):
-                print_pairs(
-                    [
-                        (_("Rule pack"), adopted.name),
-                        (_("From"), show(since) if since > date.min else "—"),
-                        *describe_rules(adopted),
-                    ]
-                )
+            for described in packs_in_words(records) if format_ == "table" else ():
+                print_pairs(described)
                 say("")
+            if outdated := outdated_pack(records):
+                (say if format_ == "table" else warn)(*outdated.lines)
 
 
 @app.command()

@@ -7,7 +7,20 @@ from typing import Annotated
 import typer
 
 from fieldkit.cli import sheet_options as sheet
-from fieldkit.cli.options import AsOf, Format, Reason, SiteFile, Values, commands, opened, pairs, reading
+from fieldkit.cli.options import (
+    AsOf,
+    Effective,
+    Format,
+    Reason,
+    Restate,
+    SiteFile,
+    Values,
+    commands,
+    entering,
+    opened,
+    pairs,
+    reading,
+)
 from fieldkit.cli.output import print_listing, progress, say, warn, written
 from fieldkit.display.listing import Listing
 from fieldkit.errors import one_of
@@ -49,6 +62,8 @@ def import_(
         bool, typer.Option("--correct", help=_("Other values for a stored tag and time replace it"))
     ] = False,
     restore: Annotated[bool, typer.Option("--restore", help=_("Bring back rows that are void"))] = False,
+    effective: Effective = None,
+    restate: Restate = "",
     mapping: Annotated[str | None, typer.Option(metavar="NAME", help=_("Use a saved mapping"))] = None,
     save: Annotated[str | None, typer.Option("--save-mapping", metavar="NAME", help=_("Save this mapping"))] = None,
     site: SiteFile = None,
@@ -72,6 +87,8 @@ def import_(
         skip_invalid=skip_invalid,
         correct=correct,
         restore=restore,
+        effective=effective,
+        restate=restate,
     )
     with opened(site) as own:
         options = with_mapping(own, mapping, options) if mapping else options
@@ -101,18 +118,19 @@ def template(kind: KindName, file: Path) -> None:
 
 
 @app.command()
-def add(kind: KindName, values: Values = None, reason: Reason = "", site: SiteFile = None) -> None:
+def add(
+    kind: KindName, values: Values = None, reason: Reason = "", restate: Restate = "", site: SiteFile = None
+) -> None:
     from fieldkit.office.components import add_component
 
     with opened(site) as own:
-        if IMPORTABLE[one_of(kind, IMPORTABLE)] is COMPONENTS:
-            add_component(own, pairs(values))
-        elif (outcome := enter(own, IMPORTABLE[kind], pairs(values), reason)).known and not (
-            outcome.changed or outcome.restored
-        ):
-            say(_("That is on record already."))
-            return
-        say(_("Recorded."))
+        before = own.log.last_number()
+        with entering(own, restate):
+            if IMPORTABLE[one_of(kind, IMPORTABLE)] is COMPONENTS:
+                add_component(own, pairs(values))
+            else:
+                enter(own, IMPORTABLE[kind], pairs(values), reason)
+        say(_("Recorded.") if own.log.last_number() != before else _("That is on record already."))
 
 
 @app.command()

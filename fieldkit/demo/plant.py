@@ -89,10 +89,9 @@ def _stories(history: History, year: int) -> None:
     late = pick("BLD", "valve")
     history.repair(late, leak(late, history.today - timedelta(days=75), 16500), wait=9)
     delayed, shutdown = pick("CDU", "flange"), date(history.today.year + 1, 3, 15)
-    leak(delayed, history.today - timedelta(days=50), 12400)
-    sheets["repairs"].append(
-        {"tag": delayed["tag"], "delay_until": shutdown, "delay_reason": "Needs the unit shut down"}
-    )
+    decided = calendar.add(leak(delayed, history.today - timedelta(days=50), 12400), 2)
+    delay = {"delay_until": shutdown, "delay_reason": "Needs the unit shut down", "delay_decided": decided}
+    sheets["repairs"].append({"tag": delayed["tag"], **delay})
     imaged, day = pick("LPG", "valve"), date.fromisoformat(sheets["ogi"][-2]["time"][:10])
     sheets["ogi"].append(
         {
@@ -109,6 +108,7 @@ def _stories(history: History, year: int) -> None:
     sheets["units"] += [{"unit": "CDU", "next_shutdown": shutdown}, {"unit": "LPG", "ogi_frequency": "bimonthly"}]
     sheets["downtime"].append({"unit": "CDU", "start": date(year, 9, 1), "end": date(year, 9, 19)})
     sheets["events"].append({"tag": chronic["tag"], "time": date(year, 3, 12), "event": "maintenance"})
+    history.read(2, datetime.combine(calendar.add(date(year, 3, 12), 2), time(14, 20, 10)), chronic["tag"], 35)
     sheets["notes"].append(
         {"tag": chronic["tag"], "time": date(year, 11, 10), "note": "The seal is worn", "technician": "TECH-2"}
     )

@@ -11,6 +11,7 @@ from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import TESTS
 from fieldkit.model.periods import FREQUENCIES
 from fieldkit.model.schema import choices
+from fieldkit.programme.duty import DUTIES
 from fieldkit.programme.leak import STATES
 
 _OWN = {
@@ -36,6 +37,8 @@ _OWN = {
     "rest_read": N_("The rest, read"), "rest_needed": N_("The rest, needed"), "to_read": N_("Still to read"),
     "interval_days": N_("Days since the last"), "counts": N_("Counts"), "meaning": N_("Meaning"), "trust": N_("Trust"),
     "points": N_("Pairs"), "why": N_("Why"), "kind": N_("Kind"), "value": N_("Value"), "time": N_("Time"),
+    "duty": N_("Duty"), "opens": N_("Opens"), "done": N_("Done"), "clause": N_("Clause"), "owed": N_("Owed"),
+    "figure": N_("Figure"), "now": N_("Now"), "cause": N_("Cause"), "delay_entered": N_("Delay entered"),
 }  # fmt: skip
 
 LABELS: dict[str, Callable[[], str]] = {
@@ -50,6 +53,7 @@ WORDS: dict[str, Mapping[str, str]] = {
     "service": SERVICES,
     "state": STATES
     | choices(N_("admitted"), N_("retired"), N_("not admitted"), N_("withdrawn"), N_("held"), N_("void")),
+    "duty": DUTIES,
     "frequency": FREQUENCIES,
     "reason": SKIPS,
     "exception": SKIPS | choices(N_("untagged")),

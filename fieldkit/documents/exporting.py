@@ -9,7 +9,7 @@ from fieldkit.audit.stats import intervals, stats
 from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import language
-from fieldkit.model.kinds import IMPORTABLE
+from fieldkit.model.kinds import DATED_CHANGES, IMPORTABLE
 from fieldkit.model.ldar_kinds import COMPONENTS, ESTIMATE, READINGS, REPAIRS
 from fieldkit.model.periods import Period
 from fieldkit.programme.plant import Plant
@@ -18,6 +18,7 @@ from fieldkit.store.site import Progress, no_progress
 from fieldkit.version import __version__
 from fieldkit.views import filtering
 from fieldkit.views.due import due
+from fieldkit.views.duties import Wanted, duty_listing, period_listing
 from fieldkit.views.leaks import repair_schedule
 from reports import spreadsheets
 from reports.spreadsheets import Worksheet
@@ -64,8 +65,13 @@ def _sheets(records: Records, progress: Progress) -> Iterator[tuple[str, Workshe
         listing = filtering.listing(records, kind)
         if len(listing.rows) or kind in (COMPONENTS, READINGS, REPAIRS):
             yield kind.name, listing.worksheet(_(kind.label))
+    if len((changes := filtering.listing(records, DATED_CHANGES)).rows):
+        yield DATED_CHANGES.name, changes.worksheet(_(DATED_CHANGES.label))
     yield "leaks", repair_schedule(records, closed_too=True).worksheet(_("Leaks"))
     yield "due", due(records).worksheet(_("Due"))
+    yield "duties", period_listing(records, Wanted()).worksheet(_("Duties"))
+    not_met = duty_listing(records, Wanted(states=("missed", "late")))
+    yield "duties-not-met", not_met.worksheet(_("Duties not met"))
     if len(times := records.once(Plant).readings["time"]):
         first, last = records.clock.day(times.min()), records.clock.day(times.max())
         period = Period(Period.around(first, "quarterly").first, Period.around(last, "quarterly").last)
@@ -100,10 +106,10 @@ def write_template(kind_name: str, path: Path) -> Listing:
             "required": item.required,
             "meaning": ". ".join(filter(None, (item.title, ", ".join(map(_, item.choices.values())), item.hint))),
         }
-        for item in kind.sheet_fields
+        for item in kind.entry_fields
     ]
     guide = Listing(["column", "required", "meaning"], rows, labels={"column": _("Column"), "required": _("Required")})
-    sheet = Worksheet(_(kind.label), [item.name for item in kind.sheet_fields], [])
+    sheet = Worksheet(_(kind.label), [item.name for item in kind.entry_fields], [])
     if one_of(path.suffix.lower(), [".csv", *_WORKBOOKS]) == ".csv":
         write_csv_file(path, sheet)
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fieldkit.emissions import over_time
 from fieldkit.emissions.fit import fit_bagging
-from fieldkit.emissions.points import known_rates
+from fieldkit.emissions.points import in_each_state, known_rates
 from fieldkit.emissions.rates import METHODS, Rater, classes
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
@@ -31,7 +31,7 @@ class Ledger:
     interval: str
     ignore_streams: bool
     points: Table
-    # point, component, start, end, rate, slope, factor, its share of the hours, and which of `streams` it had
+    # point, component, state, start, end, rate, slope, factor, its share of the hours, and which of `streams` it had
     pieces: Table
     streams: list[Row]
 
@@ -52,29 +52,31 @@ def ledger(
     interval: str | None = None,
     ignore_streams: bool = False,
 ) -> Ledger:
-    plant, register, clock = records.once(Plant), records.register, records.clock
+    plant, states, clock = records.once(Plant), records.states, records.clock
     rater, interval = site_rater(records, method), one_of(interval or records.settings.interval, INTERVALS)
     if period.first > min(period.last, records.today):
         raise FieldkitError(_("The period {period} has not begun. Choose an earlier one.").format(period=period))
     period = Period(period.first, min(period.last, records.today))
     points = known_rates(records, rater, clock.start(period.first), clock.start(period.last + DAY), not ignore_streams)
-    factor = rater.index(points["table"], classes(register["type"], register["service"])[points["component"]])
-    unscaled, names = rater.unscaled(factor, points["sv"]), register["stream"]
+    points = in_each_state(records, points, period)
+    factor = rater.index(points["table"], classes(states["type"], states["service"])[points["state"]])
+    unscaled, names = rater.unscaled(factor, points["sv"]), states["stream"]
     changes = [day for day in ([] if ignore_streams else plant.stream_changes) if day in period]
     bounds = sorted({*changes, *(year.first for year in period.split("annual")), period.last + DAY})
     streams: list[Row] = []
     parts = []
     for first, stop in pairwise(bounds):
         now = [{} if ignore_streams else _stream(plant, name, first) for name in names.words or [""]]
-        stream = names.codes[points["component"]]
+        stream = names.codes[points["state"]]
         rate = unscaled * np.array([rater.scales(row) for row in now])[stream, points["table"]]
         part = over_time.clip(over_time.spread(points, rate, interval), clock.start(first), clock.start(stop))
         part = over_time.in_service(records, points, part)
         point, year = part["point"], Period.around(first, "annual")
         part |= {"component": points["component"][point], "factor": factor[point], "rate": rate[point]}
+        part["state"] = points["state"][point] if states.any_changed else part["component"]
         part["stream"] = stream[point] + len(streams)
-        share = np.nan_to_num(register.numbers("hours") / (24 * ((year.last - year.first).days + 1)), nan=1)
-        part["share"] = share[part["component"]]
+        share = np.nan_to_num(states.numbers("hours") / (24 * ((year.last - year.first).days + 1)), nan=1)
+        part["share"] = share[part["state"]]
         parts.append(part)
         streams += now
     return Ledger(period, rater, interval, ignore_streams, points, concat(parts), streams)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fieldkit.emissions.rates import AVERAGE, OGI, OGI_COLUMNS, SCREENING_PPM, Rater, screening_value
-from fieldkit.model.clock import have_time, time_order
+from fieldkit.model.clock import day_number, have_time, time_order
 from fieldkit.model.columns import Array, Table, concat, group, starts, take
 from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.periods import Period
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
 from fieldkit.programme.surveys import Survey, Surveys
@@ -55,9 +56,9 @@ def _from_readings(records: Records, rater: Rater, start: float, end: float, who
     ppm, over = np.where(sensed, SCREENING_PPM, found["ppm"]), sensed | (found["over_range"] == 1)
     response: Array | float = 1.0
     if streams and any(row.response_factor for rows in plant.streams.values() for row in rows):
-        response = np.ones(len(found))
+        response, states = np.ones(len(found)), plant.states_of(found)
         for day, rows in plant.epochs(found["time"]):
-            response[rows] = plant.stream_values("response_factor", day, 1.0)[found["component"][rows]]
+            response[rows] = plant.stream_values("response_factor", day, 1.0)[states[rows]]
     sv = screening_value(ppm, found["background"], leaking, response)
     return {
         "table": rater.tables(ppm, over, sv),
@@ -126,11 +127,10 @@ def _from_surveys(records: Records, start: float, end: float) -> Table:
             level=leaks,
         )
     ]
-    for place, credits in surveys.credits.items():
+    for credits in surveys.credits.values():
         before = [survey for survey in credits if survey.record.time < start][-1:]
         for survey in before + [survey for survey in credits if start <= survey.record.time < end]:
-            members = np.setdiff1d(surveys.members(*place), [s.record.component for s in own if s.day == survey.day])
-            members = members[records.register.present(survey.day)[members]]
+            members = np.setdiff1d(surveys.components(survey), [s.record.component for s in own if s.day == survey.day])
             parts.append(
                 _points(
                     members, np.full(len(members), survey.record.time), IMAGED, table=_ogi_table(survey, False), level=0
@@ -144,6 +144,21 @@ def _from_surveys(records: Records, start: float, end: float) -> Table:
                 _points([leak.component], [closed], RESTORED, table=_ogi_table(imaged[leak.component], False), level=0)
             )
     return _sorted(records, concat(parts))
+
+
+def in_each_state(records: Records, points: Table, period: Period) -> Table:
+    """A component's points, once for each state that it had in the period. A state's points lie together.
+
+    Its readings hold across a dated change, while their rates follow the type and the stream of the day.
+    """
+    states = records.states
+    if not states.any_changed:
+        return points | {"state": points["component"]}
+    count = len(points["component"])
+    first, last = (np.full(count, day_number(day)) for day in (period.first, period.last))
+    pieces = states.timeline.split(points["component"], first, last)
+    order = np.argsort(pieces.entry, kind="stable")
+    return take(points, pieces.row[order]) | {"state": pieces.entry[order]}
 
 
 def known_rates(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:

@@ -27,11 +27,11 @@ class Savings:
 
 
 def _rates(records: Records, leaks: list[Leak], method: str, ppm: list[float], over: list[bool]) -> Array:
-    rater, plant, register = site_rater(records, method), records.once(Plant), records.register
-    components, values = np.array([leak.component for leak in leaks], int), np.array(ppm, float)
+    rater, plant, states = site_rater(records, method), records.once(Plant), records.states
+    when_found, values = np.array([leak.state_found for leak in leaks], int), np.array(ppm, float)
     tables = rater.tables(values, np.array(over, bool), values)
-    factor = rater.index(tables, classes(register["type"], register["service"])[components])
-    streams = (plant.stream(register["stream"][leak.component], leak.found) for leak in leaks)
+    factor = rater.index(tables, classes(states["type"], states["service"])[when_found])
+    streams = (plant.stream(states["stream"][leak.state_found], leak.found) for leak in leaks)
     return rater.unscaled(factor, values) * [rater.scales(s)[t] for s, t in zip(streams, tables, strict=True)]
 
 

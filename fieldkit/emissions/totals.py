@@ -36,19 +36,24 @@ def _key(records: Records, book: Ledger, lines: Table, name: str) -> Coded:
         words = Coded.of([*coded.words, ""])
         codes = np.append(words.codes[coded.codes[order]], words.codes[-1])
         return Coded(codes[np.where(ids > 0, np.searchsorted(readings["id"][order], ids), -1)], words.words)
-    return records.register[name].take(lines["component"])
+    if name == "tag":
+        return records.register[name].take(lines["component"])
+    return records.states[name].take(lines["state"])
 
 
 def totals(records: Records, book: Ledger, by: Sequence[str] = (), unit: str | None = None) -> Emissions:
     pieces, notes = book.pieces, []
     if unit:
-        pieces = take(pieces, records.register.in_unit(unit)[pieces["component"]])
+        pieces = take(pieces, records.states.in_unit(unit)[pieces["state"]])
     by = [one_of(name, GROUPS) for name in by]
     if book.period.last == records.today and (records.today + DAY).timetuple().tm_yday > 1:
         notes.append(_("The period stops at the end of {day}.").format(day=show(records.today)))
     used = np.zeros(len(book.points["level"]), bool)
     used[pieces["point"]] = True
-    notes += ceiling_doubts(book.points["level"][used & (book.points["table"] == CORRELATION)])
+    doubted = np.flatnonzero(used & (book.points["table"] == CORRELATION))
+    if records.states.any_changed:  # a reading has a point in each state, and counts once
+        doubted = doubted[np.unique(book.points["id"][doubted], return_index=True)[1]]
+    notes += ceiling_doubts(book.points["level"][doubted])
     if book.rater.method == "ogi":
         surveys = records.once(Surveys).all
         if any(

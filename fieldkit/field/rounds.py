@@ -104,14 +104,15 @@ class Round:
         with self.site.records(only=[number]) as records:
             plant, today = records.once(Plant), records.today
             readings = sorted(_judged(records, records.facts(READINGS)), key=lambda judged: -judged.reading.time)
+            threshold = plant.thresholds(today)[_ONLY].item()
             return Stop(
                 component=records.register.component(_ONLY),
-                threshold=plant.thresholds(today)[_ONLY].item(),
+                threshold=threshold,
                 carcinogenic=bool(plant.carcinogenic(today)[_ONLY]),
                 readings=readings[:_READINGS_KEPT],
                 read_today=bool(readings) and records.clock.day(readings[0].reading.time) == today,
                 leak=latest_leak(records),
-                leaks_at=lambda ppm: bool(plant.exceeds(np.array([ppm]), np.array([_ONLY]), today)[0]),
+                leaks_at=lambda ppm: bool(plant.exceeds(np.array(ppm), threshold, today)),
             )
 
     def advance(self) -> None:

@@ -84,6 +84,11 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
     result.changes = [_change(kind, clock, change) for change in outcome.changed]
     for change in outcome.kept[:SHOWN]:
         result.warnings.append(_("Left as edited by hand: {change}").format(change=_change(kind, clock, change)))
+    for change in outcome.undated[:SHOWN]:
+        message = _(
+            "Left as it is, since the field has a dated change: {change}. Give --effective if it changed again."
+        )
+        result.warnings.append(message.format(change=_change(kind, clock, change)))
     if outcome.void:
         message = _("Rows that were voided or withdrawn, and stay void: {count}. --restore brings them back.")
         result.warnings.append(message.format(count=outcome.void))

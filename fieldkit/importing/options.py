@@ -1,6 +1,7 @@
 """How to read a sheet."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 from fieldkit.errors import one_of
@@ -25,6 +26,8 @@ class ImportOptions:
     skip_invalid: bool = False
     correct: bool = False
     restore: bool = False
+    effective: date | None = None  # the day from which rows with no date of their own hold
+    restate: str = ""  # the reason for changing a closed year
 
     def __post_init__(self) -> None:
         for value, known in ((self.decimal, (".", ",")), (self.dates, ("dmy", "mdy")), (self.dst, ("first", "second"))):

@@ -12,6 +12,9 @@ from fieldkit.model.columns import Array, Coded, Table, runs, take
 from fieldkit.model.schema import AnyKind
 
 MAX_LINES = 1000
+# Two columns that a table of components, tanks or fittings can have besides its kind's: the day from which each row
+# holds, and whether the row itself gave it.
+EFFECTIVE, OWN_DATE = "effective", "own_date"
 
 
 def row_ranges(numbers: list[int]) -> str:

@@ -1,6 +1,7 @@
 """A sheet, or a form, becomes a table of one kind."""
 
 from collections.abc import Callable
+from datetime import date
 from gettext import gettext as _
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from drivers.sheets.text import fold, tidy
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing import cells, vocabulary
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.parsed import Parsed, row_ranges
+from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed, row_ranges
 from fieldkit.model.clock import NOON_S, Clock, mark_untimed
 from fieldkit.model.columns import Array, Coded, Table, group, is_null
 from fieldkit.model.ldar_kinds import READINGS
@@ -47,6 +48,8 @@ def parse_sheet(
     if "date" in given:
         given.add("time")
     needed = [item.name for item in kind.sheet_fields if item.required]
+    if kind.dated and (options.effective or EFFECTIVE in given):
+        needed = list(kind.key)  # a dated row changes only the fields that it gives
     if kind is READINGS and not given & {"sensory", "reason"}:
         needed.append("ppm")
     if missing := [name for name in needed if name not in given]:
@@ -76,8 +79,11 @@ def parse_sheet(
 
 def parse_form(kind: AnyKind, values: dict[str, str], settings: Settings, *, whole: bool) -> Parsed:
     """Without `whole`, only the given fields are checked."""
+    known = [item.field for item in vocabulary.headings(kind)]
+    if kind.dated and not whole:
+        known.remove(EFFECTIVE)  # it is no field of the record, and would be dropped
     for name in values:
-        one_of(name, [item.field for item in vocabulary.headings(kind)])
+        one_of(name, known)
     blank = {item.name: "" for item in kind.sheet_fields if item.required and whole}
     columns = {name: Column.constant(value, 1) for name, value in (blank | values).items()}
     parsed = Parsed(kind, sheet=None, columns={}, numbers=np.ones(1, int))
@@ -93,7 +99,7 @@ def _parse(
             known = {fold(old) or old: tidy(new) for old, new in words.items()}
             columns[name] = Column(columns[name].codes, [known.get(fold(w) or w, w) for w in columns[name].words()])
     marked = {}
-    for item in kind.sheet_fields:
+    for item in kind.entry_fields:
         if item.type == "time" and (item.name in columns or (item.name == "time" and "date" in columns)):
             table[item.name] = _times(parsed, item, columns, options, settings)
         elif (column := columns.pop(item.name, None)) is not None:
@@ -113,14 +119,33 @@ def _parse(
     if "over_range" in table:  # "no" is stored as nothing, so that a reading has one form
         table["over_range"] = np.where(table["over_range"] == 1, 1, np.nan)
     _fractions(parsed, marked, options.percent)
-    everything, clean = _WithNulls(kind, table, len(parsed.numbers)), ~parsed.bad
+    _date_rows(parsed, options.effective)
+    _check(parsed, whole)
+    return parsed
+
+
+def _date_rows(parsed: Parsed, day: date | None) -> None:
+    """Rows with no date of their own take the one given for the whole sheet."""
+    table = parsed.table
+    if day or (parsed.kind.dated and EFFECTIVE in table):
+        own = table.get(EFFECTIVE, np.full(len(parsed.numbers), "", object))
+        table[EFFECTIVE] = np.where(own == "", day.isoformat() if day else "", own)
+        if parsed.kind.dated:
+            table[OWN_DATE] = own != ""
+
+
+def _check(parsed: Parsed, whole: bool) -> None:
+    """A dated change needs only its key here. The row that results from it is checked against the site."""
+    kind, table, count = parsed.kind, parsed.table, len(parsed.numbers)
+    is_change = table[EFFECTIVE] != "" if OWN_DATE in table else np.zeros(count, bool)
+    everything, clean = _WithNulls(kind, table, count), ~parsed.bad
     for item in kind.sheet_fields:
-        if item.required and item.name in table:
-            parsed.fault(is_null(table[item.name]) & clean, item.name, _("it is empty. Fill it in"))
-    clean = ~parsed.bad
+        if item.required and (item.name in table or OWN_DATE in table):
+            needing = clean if item.name in kind.key else clean & ~is_change
+            parsed.fault(is_null(everything[item.name]) & needing, item.name, _("it is empty. Fill it in"))
+    clean = ~parsed.bad & ~is_change
     for check in kind.checks if whole else ():
         parsed.fault(check.broken(everything) & clean, check.field, _(check.message))
-    return parsed
 
 
 class _WithNulls(dict[str, Array]):

@@ -1,5 +1,6 @@
 """Checking a parsed sheet against the site: the names that it refers to, and which row is which record."""
 
+from collections import defaultdict
 from datetime import date
 from gettext import gettext as _
 from typing import Any
@@ -12,12 +13,15 @@ from fieldkit.emissions.rates import ceiling_doubts
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
 from fieldkit.importing.cells import unknown
-from fieldkit.importing.parsed import Parsed
+from fieldkit.importing.dated_plan import plan_for
+from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed
 from fieldkit.inventory import library
 from fieldkit.model.clock import NOON_S
-from fieldkit.model.columns import Coded, Table, group, is_null, take, texts
+from fieldkit.model.columns import Coded, Row, Table, group, is_null, take, texts
 from fieldkit.model.inventory_kinds import FITTINGS, TANKS
-from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS, Component
+from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS, Component, Repair, Stream
+from fieldkit.model.schema import Check
+from fieldkit.programme.plant import merged_stream
 from fieldkit.store.records import Records
 
 
@@ -91,15 +95,23 @@ def _describes(listed: Component, values_ever: dict[str, list[Any]]) -> bool:
     return all(value is None or value in values_ever[name] for name, value in given.items())
 
 
+def _repair_entity(records: Records, repair: Repair) -> str:
+    """A repair is known by its component and its start; a delay with no start, by its end and its day of decision."""
+    entity = REPAIRS.entity(REPAIRS.values(repair.changed(delay_until=None) if repair.started else repair))
+    if repair.started or not repair.delay_decided:
+        return entity
+    # One that was stored with no day of decision, and has been given it since, keeps its name.
+    is_stored = any(row.delay_decided == repair.delay_decided for row in records.all(REPAIRS, entity=entity))
+    return entity if is_stored else f"{entity}|{repair.delay_decided}"
+
+
 def _identify_repairs(records: Records, table: Table) -> None:
-    """A repair is known by its component and its start. A delay with no start is known by its end instead."""
-    times = [
-        repair.started or records.clock.undated(date.fromisoformat(repair.delay_until or "2000-01-01"))
-        for repair in REPAIRS.records(table)
-    ]
+    times = []
+    for repair in REPAIRS.records(table):
+        day = repair.delay_decided or repair.delay_until or "2000-01-01"  # a bad row has no day, and is not kept
+        times.append(repair.started or records.clock.undated(date.fromisoformat(day)))
     table["component"] = records.census.entities_at(table["tag"], np.array(times, float))
-    keys = [repair.changed(delay_until=None) if repair.started else repair for repair in REPAIRS.records(table)]
-    table["entity"] = texts([REPAIRS.entity(REPAIRS.values(key)) for key in keys])
+    table["entity"] = texts([_repair_entity(records, repair) for repair in REPAIRS.records(table)])
 
 
 def _identify(records: Records, parsed: Parsed) -> None:
@@ -110,7 +122,7 @@ def _identify(records: Records, parsed: Parsed) -> None:
         _identify_repairs(records, table)
     else:
         table["entity"] = texts([kind.entity(row) for row in kind.rows(table)])
-    entity = Coded.of(table["entity"].tolist())
+    entity = Coded.of((table["entity"] + "|" + table[EFFECTIVE] if OWN_DATE in table else table["entity"]).tolist())
     repeated = np.flatnonzero((np.bincount(entity.codes)[entity.codes] > 1) & (table["entity"] != "") & ~parsed.bad)
     if len(repeated):
         firsts = repeated[group(*(column[repeated] for column in table.values()))[1]]
@@ -125,6 +137,45 @@ def _identify(records: Records, parsed: Parsed) -> None:
         table["entity"][np.setdiff1d(repeated, firsts)] = ""
 
 
+def _check_dated_changes(records: Records, parsed: Parsed) -> None:
+    kind, usable = parsed.kind, (parsed.table["entity"] != "") & ~parsed.bad
+    table = take(parsed.table, usable)
+    plan, rows = plan_for(records, kind, table)[0], np.flatnonzero(usable)[table[EFFECTIVE] != ""]
+    by_fault = defaultdict(list)
+    for place, name, cause in plan.faults():
+        by_fault[name, cause].append(rows[place])
+    for (name, cause), some in by_fault.items():
+        parsed.fault(np.isin(np.arange(len(usable)), some), name, cause)
+    if plan.not_yet_enrolled:
+        message = _("These were enrolled after the row's date, and do not count before that: {names}.")
+        parsed.notes.append(message.format(names=", ".join(plan.not_yet_enrolled[:20])))
+    whole_sheet = table[EFFECTIVE][~table[OWN_DATE] & (table[EFFECTIVE] != "")]
+    if len(whole_sheet) and any(change.effective > whole_sheet[0] for change in records.dated_changes(kind)):
+        message = _("Changes of a later day are on record. If they came from a census, import that again after this.")
+        parsed.notes.append(message)
+
+
+def stream_faults(records: Records, given: list[Row]) -> dict[str, Check]:
+    """The streams that some new or changed rows would leave impossible on some day, with the check that each breaks."""
+    rows = {row.entity: row for row in records.all(STREAMS)}
+    for row in given:
+        rows[row["entity"]] = rows[row["entity"]].changed(**row) if row["entity"] in rows else Stream(**row)
+    found = {}
+    for name in {rows[row["entity"]].stream for row in given}:
+        own = sorted((row for row in rows.values() if row.stream == name), key=lambda row: row.effective or "")
+        results = STREAMS.table([merged_stream(own[: count + 1]) for count in range(len(own))])
+        if broken := [check for check in STREAMS.checks if check.broken(results).any()]:
+            found[name] = broken[0]
+    return found
+
+
+def _check_streams(records: Records, parsed: Parsed) -> None:
+    usable = (parsed.table["entity"] != "") & ~parsed.bad
+    for name, check in stream_faults(records, STREAMS.rows(take(parsed.table, usable))).items():
+        cause = _("with the stream's other rows, {cause}").format(cause=_(check.message))
+        parsed.fault(usable & (parsed.table["stream"] == name), check.field, cause)
+
+
 def _warn(records: Records, parsed: Parsed) -> None:
     kind, table = parsed.kind, parsed.good()
     # Half a day's grace, since a row dated today with no time of day is at noon.
@@ -133,6 +184,10 @@ def _warn(records: Records, parsed: Parsed) -> None:
         parsed.notes.append(message.format(count=int(future.sum()), day=show(records.clock.day(table["time"].max()))))
     if kind is READINGS and "ppm" in table and "over_range" not in table:
         parsed.notes += ceiling_doubts(table["ppm"])
+    elif kind is REPAIRS and parsed.sheet:
+        if undated := [row.tag for row in REPAIRS.records(table) if row.delay_until and not row.delay_decided]:
+            message = _("Delays with no day of decision are taken as timely: {tags}. Give it as delay_decided.")
+            parsed.notes.append(message.format(tags=", ".join(undated[:20])))
     elif kind is FACTORS:
         for factor in FACTORS.records(table):
             if warning := implausible(factor, records.settings.sector):
@@ -149,4 +204,8 @@ def check(records: Records, parsed: Parsed) -> None:
     check_names(records, parsed)
     if parsed.kind.key:
         _identify(records, parsed)
+    if OWN_DATE in parsed.table:
+        _check_dated_changes(records, parsed)
+    elif parsed.kind is STREAMS:
+        _check_streams(records, parsed)
     _warn(records, parsed)

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from gettext import gettext as _
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing import references
 from fieldkit.importing.account import Imported, add_outcome, describe, write_rejects
+from fieldkit.importing.dated_rows import put_with_dates
+from fieldkit.importing.entries import entry
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.parsed import Parsed
+from fieldkit.importing.parsed import EFFECTIVE, Parsed
 from fieldkit.importing.parsing import open_for, parse_sheet
 from fieldkit.model.columns import Table, take
 from fieldkit.model.kinds import IMPORTABLE, StoredFile
@@ -20,6 +23,9 @@ from fieldkit.store.changes import Draft, Outcome
 from fieldkit.store.site import Progress, Site, no_progress
 from sync.batch import length
 from sync.files import file_hash
+
+if TYPE_CHECKING:
+    from fieldkit.importing.camera_card import Card
 
 
 def read_file(
@@ -52,9 +58,35 @@ def refuse_bad_rows(sheets: Sequence[Parsed], options: ImportOptions) -> None:
 def put_table(draft: Draft, kind: AnyKind, table: Table, options: ImportOptions, reason: str = "") -> Outcome:
     if kind.subject:
         return draft.add_facts(kind, table, correct=options.correct, restore=options.restore)
-    outcome = draft.put_rows(kind, take(table, table["entity"] != ""), reason, fixed=["tag"], restore=options.restore)
+    rows = take(table, table["entity"] != "")
+    if kind.dated:
+        outcome = put_with_dates(draft, kind, rows, reason, options.restore)
+    else:
+        outcome = draft.put_rows(kind, rows, reason, fixed=["tag"], restore=options.restore)
     outcome.known += int((table["entity"] == "").sum())
     return outcome
+
+
+def takes_effective(kind: AnyKind) -> bool:
+    return any(item.name == EFFECTIVE for item in kind.entry_fields)
+
+
+def _import_sheet(
+    site: Site, original: StoredFile, parsed: Parsed, options: ImportOptions, card: "Card | None", progress: Progress
+) -> Imported:
+    result, draft, table = describe(parsed), Draft(site, original.name), parsed.good()
+    parsed.table = {}
+    if length(table):
+        with site.records() as records:
+            add_outcome(result, parsed.kind, put_table(draft, parsed.kind, table, options), records.clock)
+        result.warnings += card.attach(draft, parsed.kind, table) if card else []
+    else:
+        result.warnings.append(_("{file} has no rows to import.").format(file=original.name))
+    del table  # saving a large sheet needs its memory
+    if not draft.is_empty:
+        draft.add_file(original)
+    result.batch = draft.save(progress)
+    return result
 
 
 def import_files(
@@ -69,37 +101,33 @@ def import_files(
     kind = IMPORTABLE.get(one_of(kind_name, [*IMPORTABLE, "tva"]))
     if not files and not (kind is OGI and options.media):
         raise FieldkitError(_("Name the file to import."))
+    if options.effective and not (kind and takes_effective(kind)):
+        message = _("Only these kinds take --effective: {kinds}.")
+        raise FieldkitError(message.format(kinds=", ".join(n for n, k in IMPORTABLE.items() if takes_effective(k))))
     with site.records() as records:
         sheets = [read_file(kind, path, options, records.settings, progress) for path in files]
         for parsed in sheets:
             references.check(records, parsed)
     refuse_bad_rows(sheets, options)
-    results, card = [], None
+    results, card, hashes = [], None, {path: file_hash(path) for path in files}
     if options.media:
         from fieldkit.importing.camera_card import Card
 
         card = Card(site, options.media, options.clock_offset, records.clock, keep=not options.dry_run)
     with site.transaction(keep=not options.dry_run):
-        for path, parsed in zip(files, sheets, strict=True):
-            result, draft, table = describe(parsed), Draft(site, path.name), parsed.good()
-            parsed.table = {}
-            if length(table):
-                add_outcome(result, parsed.kind, put_table(draft, parsed.kind, table, options), records.clock)
-                result.warnings += card.attach(draft, parsed.kind, table) if card else []
-            else:
-                result.warnings.append(_("{file} has no rows to import.").format(file=path.name))
-            del table
-            if not draft.is_empty:
-                name = file_hash(path) if options.dry_run else site.media.add(path)
-                draft.add_file(StoredFile(file=name, name=path.name, role="original"))
-            result.batch = draft.save(progress)
-            if parsed.faults and not options.dry_run:
+        with entry(site, options.restate) as notes:
+            for path, parsed in zip(files, sheets, strict=True):
+                original = StoredFile(file=hashes[path], name=path.name, role="original")
+                results.append(_import_sheet(site, original, parsed, options, card, progress))
+            if card and options.media:
+                draft = Draft(site, options.media.name or "card")
+                added = card.keep_rest(draft) if kind is OGI else 0
+                results.append(Imported(str(options.media), added=added, warnings=card.warnings, batch=draft.save()))
+        # Only now, so that an import that is refused leaves no file behind.
+        for path, parsed, result in zip(files, sheets, results, strict=False) if not options.dry_run else ():
+            if result.batch:
+                site.media.add(path, hashes[path])
+            if parsed.faults:
                 result.warnings.append(write_rejects(parsed, path, site.path.parent))
-            results.append(result)
-        if card and options.media:
-            draft = Draft(site, options.media.name or "card")
-            results.append(
-                Imported(str(options.media), added=card.keep_rest(draft) if kind is OGI else 0, warnings=card.warnings)
-            )
-            results[-1].batch = draft.save()
+    results[-1].warnings += notes
     return results

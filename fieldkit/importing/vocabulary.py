@@ -38,6 +38,8 @@ def headings(kind: AnyKind) -> list[Wanted]:
         Wanted(f.name, [f.name, f.label, _italian(f.label), *aliases.get(f.name, ())], _units(f))
         for f in kind.sheet_fields
     ]
+    # With no aliases, since a census can have a column "From" that means something else.
+    found += [Wanted(f.name, [f.name, f.label, _italian(f.label)]) for f in kind.entry_fields[len(found) :]]
     if any(item.field == "time" for item in found):
         found.append(Wanted("date", aliases["date"]))  # the day may have a column of its own
     return found

@@ -3,7 +3,7 @@
 import calendar
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from gettext import gettext as _
 
 from fieldkit.emissions.result import exact
@@ -11,9 +11,9 @@ from fieldkit.errors import FieldkitError, one_of
 from fieldkit.inventory import ap42, inemar, manual
 from fieldkit.inventory.stocks import Stocks
 from fieldkit.inventory.tank import Losses, Month, Tank
+from fieldkit.inventory.tank_history import Stretch, stretches
 from fieldkit.model.columns import Row
-from fieldkit.model.inventory_kinds import FITTINGS, MOVEMENTS, TANKS, WEATHER, Movement, Weather
-from fieldkit.model.periods import Period
+from fieldkit.model.inventory_kinds import MOVEMENTS, WEATHER, Movement, Weather
 from fieldkit.store.records import Records
 
 METHODS: dict[str, Callable[[Month], Losses]] = {
@@ -116,6 +116,29 @@ def _lines(records: Records, month: Month, losses: Losses) -> list[Row]:
     return lines
 
 
+def _while_enrolled(movements: list[Movement], parts: list[Stretch]) -> list[Movement]:
+    """What moved through a tank that came during the year moved after it came, and so at a higher rate."""
+    present = {month: sum(part.share_of(month) for part in parts) for month in MONTHS}
+    if any(row.month and row.throughput_m3 and not present[row.month] for row in movements):
+        raise FieldkitError(_("it has movements before it was enrolled. Correct them, or that date"))
+    shares = [present[row.month] if row.month else sum(present.values()) / len(MONTHS) for row in movements]
+    return [
+        row.changed(throughput_m3=row.throughput_m3 / share)
+        for row, share in zip(movements, shares, strict=True)
+        if share
+    ]
+
+
+def _during(part: Stretch, months: list[tuple[Month, Losses]]) -> list[tuple[Month, Losses]]:
+    """The losses of a whole year in one state, cut down to the days for which that state held."""
+    found = []
+    for month, losses in months:
+        if share := part.share_of(month.number):
+            cut = replace(losses, **{name: getattr(losses, name) * share for name in LOSSES})
+            found.append((replace(month, days=round(month.days * share)), cut))
+    return found
+
+
 def _sums(lines: list[Row]) -> Row:
     return {name: exact(sum(line[name] for line in lines)) for name in (*LOSSES, "total_kg", "benzene_kg")}
 
@@ -125,29 +148,31 @@ def tank_year(
 ) -> TankYear:
     """With `only`, one tank with every intermediate figure."""
     method = one_of(method or records.settings.tank_method, METHODS)
-    Period.of(year)
-    rows = [row for row in records.all(TANKS) if only in (None, row.tank)]
+    histories = [parts for parts in stretches(records, year) if only in (None, parts[0].tank.tank)]
+    rows = [part.tank for parts in histories for part in parts]
     needs_weather = method != "manual-2003" and any(row.kind != "pressure" for row in rows)
     weather = _weather(records, year) if needs_weather else {}
-    stocks, fittings = Stocks(records, "2020" if method == "ap42-2020" else "2006"), records.all(FITTINGS)
+    stocks = Stocks(records, "2020" if method == "ap42-2020" else "2006")
     movements, result, lines = records.all(MOVEMENTS, year=year), TankYear(), []
-    for row in rows:
-        name = row.tank
-        tank = Tank(row, [item for item in fittings if item.tank == name], method)
-        moved = [item for item in movements if item.tank == name]
+    for parts in histories:
+        row, name = parts[-1].tank, parts[-1].tank.tank
+        moved, months = [item for item in movements if item.tank == name], []
+        defaults, warnings = dict[str, str](), set[str]()
         try:
-            months = _tank_year(tank, year, weather, moved, stocks)
+            for part in parts:
+                tank = Tank(part.tank, part.fittings, method, defaults, warnings)
+                months += _during(part, _tank_year(tank, year, weather, _while_enrolled(moved, parts), stocks))
         except FieldkitError as error:
             result.not_estimated.append({"tank": name, "reason": str(error).rstrip(".")})
             continue
         own = [line for month, losses in months for line in _lines(records, month, losses)]
         lines += own
         summary = {"tank": name, "kind": row.kind, "stock": row.stock, "owner": row.owner, **_sums(own)}
-        if not moved and row.throughput_m3 is None:
+        if not moved and any(part.tank.throughput_m3 is None for part in parts):
             summary["working_kg"] = None
-            tank.warnings.add(_("it has no throughput, so its working loss is not estimated"))
-        result.tanks.append(summary | {"defaults": tank.defaults})
-        result.notes += [f"{name}: {warning}." for warning in sorted(tank.warnings)]
+            warnings.add(_("it has no throughput, so its working loss is not estimated"))
+        result.tanks.append(summary | {"defaults": defaults})
+        result.notes += [f"{name}: {warning}." for warning in sorted(warnings)]
         for month, losses in months if only else ():
             figures = losses.figures | {key: getattr(losses, key) for key in LOSSES}
             result.steps.append({"month": month.number, "stock": month.stock.name, "days": month.days} | figures)

@@ -91,6 +91,18 @@ def group(*columns: Array) -> tuple[Array, Array]:
     return number, order[new]
 
 
+def distinct(*columns: Array) -> tuple[Array, list[tuple[int, ...]]]:
+    """Number the distinct rows of some columns of small whole numbers. Returns each row's number, and those rows."""
+    if not len(columns[0]):
+        return np.zeros(0, np.int64), []
+    key = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        lowest = int(column.min())
+        key = key * (int(column.max()) - lowest + 1) + (column - lowest)
+    _keys, examples, number = np.unique(key, return_index=True, return_inverse=True)
+    return number, list(zip(*(column[examples].tolist() for column in columns), strict=True))
+
+
 def place_in_group(number: Array) -> Array:
     """0 for the first row of each group, 1 for the second, and so on."""
     order = np.argsort(number, kind="stable")

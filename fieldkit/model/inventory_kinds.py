@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fieldkit.i18n import N_
 from fieldkit.model.columns import is_null
-from fieldkit.model.fields import BENZENE, NAME, REASON, WEIGHT_FRACTION
+from fieldkit.model.fields import BENZENE, ENROLLED, NAME, REASON, WEIGHT_FRACTION, YEAR
 from fieldkit.model.record import RegisterRow
 from fieldkit.model.schema import AnyKind, Check, Field, choices, declare
 
@@ -16,7 +16,6 @@ def _number(label: str, unit: str = "", *, low: float = 0, high: float = 1e12, h
 
 STOCK = Field(N_("Stock"))
 TANK = Field(N_("Tank"), refers="tanks")
-YEAR = Field(N_("Year"), "integer", low=1950, high=2200)
 MONTH = Field(N_("Month"), "month", low=1, high=12)
 THROUGHPUT = _number(N_("Throughput"), "m³", high=1e9)
 PRESSURE = _number(N_("Vapour pressure"), "kPa", high=2000)
@@ -139,6 +138,7 @@ class TankRecord(RegisterRow):
     transfers: Annotated[int | None, Field(N_("Transfers a year"), "integer")] = None
     owner: Annotated[str | None, Field(N_("Owner"))] = None
     snap: Annotated[str | None, Field(N_("SNAP activity"))] = None
+    enrolled: Annotated[str | None, ENROLLED] = None
 
 
 TANKS = declare(
@@ -146,6 +146,7 @@ TANKS = declare(
     "tanks",
     N_("Tanks"),
     key=("tank",),
+    dated=tuple(name for name in TankRecord.__annotations__ if name not in ("tank", "enrolled")),
     checks=(
         Check(
             "liquid_m",
@@ -181,7 +182,10 @@ class Fitting(RegisterRow):
     m: Annotated[float | None, _number(N_("Wind exponent m"), high=6)] = None
 
 
-FITTINGS = declare(Fitting, "fittings", N_("Deck fittings"), key=("tank", "fitting"))
+# A fitting that was added on a day has no count before it.
+FITTINGS = declare(
+    Fitting, "fittings", N_("Deck fittings"), key=("tank", "fitting"), dated=("count", "kfa", "kfb", "m")
+)
 
 SOURCES = choices(
     N_("loading"), N_("vapour recovery"), N_("service station"), N_("waste water"), N_("process area"),

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fieldkit.i18n import N_
 from fieldkit.model import inventory_kinds, ldar_kinds
-from fieldkit.model.fields import CAMERA, CAMPAIGN, EFFECTIVE, LENS, NAME, REASON, TAG, TECHNICIAN, TIME
+from fieldkit.model.fields import CAMERA, CAMPAIGN, EFFECTIVE, LENS, NAME, REASON, TAG, TECHNICIAN, TIME, YEAR
 from fieldkit.model.record import Record, RegisterRow, TaggedFact
 from fieldkit.model.schema import AnyKind, Field, declare
 
@@ -112,6 +112,38 @@ class IssuedReport(RegisterRow):
 REPORTS = declare(IssuedReport, "reports", N_("Reports issued"), key=("file",), importable=False)
 
 
+class DatedChange(RegisterRow):
+    """One field of a component, a tank or a fitting has this value from a day."""
+
+    kind: Annotated[str, Field(N_("Kind"))]
+    record: Annotated[str, Field(N_("Record"))]  # its `entity`
+    field: Annotated[str, Field(N_("Field"))]
+    effective: Annotated[str, Field(N_("Effective from"), "date")]
+    value: Annotated[str | None, Field(N_("Value"))] = None  # plain text; none empties the field
+    reason: Annotated[str | None, REASON] = None
+
+
+DATED_CHANGES = declare(
+    DatedChange, "dated-changes", N_("Dated changes"), key=("kind", "record", "field", "effective"), importable=False
+)
+
+
+class Closing(RegisterRow):
+    """A year's figures: as closed in revision 0, and as restated, with the reason, in each later one."""
+
+    year: Annotated[int, YEAR]
+    revision: Annotated[int, Field(N_("Revision"), "integer")]
+    # It is part of the key, so that what two devices record apart is never mixed.
+    digest: Annotated[str, Field(N_("Digest"))]
+    reason: Annotated[str | None, REASON] = None
+    figures: Annotated[str, Field(N_("Figures"), internal=True)]  # a JSON list of [figure, source, name, value]
+    heads: Annotated[str, Field(N_("Records held"), internal=True)]  # a JSON list of batches
+    software: Annotated[str, Field(N_("Software"))]
+
+
+CLOSINGS = declare(Closing, "closings", N_("Closed years"), key=("year", "revision", "digest"), importable=False)
+
+
 class Edit(Record):
     """A change to one field of a register row, a correction or voiding of a fact, or the withdrawal of a batch."""
 
@@ -138,6 +170,8 @@ _OWN: tuple[AnyKind, ...] = (
     FILES,
     ATTACHMENTS,
     REPORTS,
+    DATED_CHANGES,
+    CLOSINGS,
     EDITS,
 )
 KINDS = {kind.name: kind for kind in (*ldar_kinds.KINDS, *inventory_kinds.KINDS, *_OWN)}

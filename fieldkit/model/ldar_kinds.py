@@ -15,6 +15,7 @@ from fieldkit.model.fields import (
     CAMPAIGN,
     DISTANCE,
     EFFECTIVE,
+    ENROLLED,
     GASES,
     HOURS,
     INSTRUMENT,
@@ -74,7 +75,7 @@ class Component(RegisterRow):
     power_kw: Annotated[float | None, Field(N_("Power"), "number", high=1e5, units=("kW",))] = None
     access: Annotated[str | None, Field(N_("Access"), "choice", choices=ACCESS)] = None
     sequence: Annotated[float | None, Field(N_("Walking order"), "number")] = None
-    enrolled: Annotated[str | None, Field(N_("Enrolled"), "date", help=N_("Empty: it has always been there"))] = None
+    enrolled: Annotated[str | None, ENROLLED] = None
     removed: Annotated[str | None, Field(N_("Removed"), "date")] = None
     hours: Annotated[float | None, HOURS] = None
 
@@ -84,6 +85,7 @@ COMPONENTS = declare(
     "components",
     N_("Components"),
     key=("tag",),
+    dated=("type", "service", "unit", "area", "stream", "size_in", "power_kw", "access", "hours"),
     checks=(
         Check(
             "removed",
@@ -139,10 +141,19 @@ CONSTITUENTS = declare(
 )
 
 
+NO_OGI = "method-21"
+
+
 class PlantUnit(RegisterRow):
     unit: Annotated[str, UNIT]
     ogi_frequency: Annotated[
-        str | None, Field(N_("OGI frequency"), "choice", choices=OGI_FREQUENCIES, help=N_("Empty: Method 21"))
+        str | None,
+        Field(
+            N_("OGI frequency"),
+            "choice",
+            choices=OGI_FREQUENCIES | {NO_OGI: N_("Method 21")},
+            help=N_("Empty: Method 21; in a dated row, as it was before"),
+        ),
     ] = None
     next_shutdown: Annotated[str | None, Field(N_("Next shutdown"), "date")] = None
     effective: Annotated[str | None, EFFECTIVE] = None
@@ -194,6 +205,9 @@ class Repair(RegisterRow):
     delay_until: Annotated[str | None, Field(N_("Delayed until"), "date")] = None
     delay_reason: Annotated[str | None, Field(N_("Reason for delay"))] = None
     component: Annotated[str, Field("", internal=True)] = ""  # its `entity`
+    delay_decided: Annotated[
+        str | None, Field(N_("Delay decided"), "date", help=N_("Empty: today if typed; in a sheet, taken as timely"))
+    ] = None
 
 
 REPAIRS = declare(
@@ -211,6 +225,11 @@ REPAIRS = declare(
             "delay_reason",
             N_("a delay needs both its date and its reason. Fill in both"),
             lambda t: is_null(t["delay_until"]) != is_null(t["delay_reason"]),
+        ),
+        Check(
+            "delay_decided",
+            N_("a day of decision belongs to a delay. Give delay_until and its reason too"),
+            lambda t: ~is_null(t["delay_decided"]) & is_null(t["delay_until"]),
         ),
         Check(
             "finished",

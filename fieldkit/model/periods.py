@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_, show
-from fieldkit.model.clock import DAY
+from fieldkit.model.clock import DAY, day_number
 from fieldkit.model.columns import Array
 from fieldkit.model.fields import OGI_FREQUENCIES
 from fieldkit.model.schema import choices
@@ -28,6 +28,16 @@ def half_months(day_numbers: Array) -> Array:
     months = days.astype("datetime64[M]")
     first_halves = (months.astype(int) + 1970 * 12) * 2
     return np.where((days - months).astype(int) < 15, first_halves, first_halves + 1)
+
+
+def first_days(halves: Array) -> Array:
+    """The first day of each half-month, as days since 1970."""
+    if not len(halves):
+        return halves
+    # Few half-months occur, so each is worked out once.
+    lowest = int(halves.min())
+    days = [day_number(first_day(half)) for half in range(lowest, int(halves.max()) + 1)]
+    return np.array(days)[halves - lowest]
 
 
 def first_day(half: int) -> date:

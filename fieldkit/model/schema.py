@@ -8,6 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from fieldkit.i18n import N_
 from fieldkit.model.columns import Array, Row, Table, texts
 from fieldkit.model.record import Record
 
@@ -65,6 +66,13 @@ class Field:
             return bool(value)
         return int(value) if self.type in ("integer", "month") else value
 
+    def to_text(self, value: Any) -> str | None:
+        """A value as a dated change holds it, whatever its type."""
+        return value if value is None or self.is_text else repr(float(value)).removesuffix(".0")
+
+    def from_text(self, text: str | None) -> Any:
+        return self.load(float(text) if text and not self.is_text else text)
+
     def column(self, values: Iterable[Any]) -> Array:
         if self.is_text:
             return texts([value or "" for value in values])
@@ -72,6 +80,11 @@ class Field:
 
     def nulls(self, count: int) -> Array:
         return np.full(count, "", object) if self.is_text else np.full(count, np.nan)
+
+
+_CHANGED_FROM = Field(
+    N_("Effective from"), "date", name="effective", help=N_("The day of a real change. Empty: it has always held")
+)
 
 
 class Check(NamedTuple):
@@ -94,6 +107,7 @@ class Kind(Generic[_R_co]):
     subject: str = ""
     checks: tuple[Check, ...] = ()
     importable: bool = True
+    dated: tuple[str, ...] = ()  # the fields that can change from a day, by a record of `dated-changes`
 
     @property
     def sql_name(self) -> str:
@@ -109,6 +123,11 @@ class Kind(Generic[_R_co]):
     @property
     def sheet_fields(self) -> list[Field]:
         return [item for item in self.fields if not item.internal]
+
+    @property
+    def entry_fields(self) -> list[Field]:
+        """What a sheet or a form can give. A dated change is entered as a row of its kind, with its day."""
+        return [*self.sheet_fields, _CHANGED_FROM] if self.dated else self.sheet_fields
 
     def __getitem__(self, name: str) -> Field:
         return self.by_name[name]
@@ -153,6 +172,7 @@ def declare(
     subject: str = "",
     checks: tuple[Check, ...] = (),
     importable: bool = True,
+    dated: tuple[str, ...] = (),
 ) -> Kind[R]:
     """The kind whose fields are the class's attributes, each `Annotated` with a Field.
 
@@ -162,7 +182,9 @@ def declare(
         replace(annotation.__metadata__[0], name=attribute, required=attribute not in vars(record_type))
         for attribute, annotation in record_type.__annotations__.items()
     )
-    return Kind(name, label, record_type, fields, key=key, subject=subject, checks=checks, importable=importable)
+    return Kind(
+        name, label, record_type, fields, key=key, subject=subject, checks=checks, importable=importable, dated=dated
+    )
 
 
 def choices(*words: str) -> dict[str, str]:

@@ -22,6 +22,9 @@ class Settings:
     timezone: str = _setting("UTC", N_("The time zone, such as Europe/Rome"))
     holidays: str = _setting("", N_("Country and province for public holidays, such as IT-TA"))
     own_holidays: str = _setting("", N_("More days off, as MM-DD or YYYY-MM-DD, with commas between"))
+    programme_start: str = _setting(
+        "", N_("The day from which monitoring is owed, as 2025-01-01; else the first reading")
+    )
     operator: str = _setting("", N_("The company, for reports"))
     permit: str = _setting("", N_("The permit's reference, for reports"))
     municipality: str = _setting("", N_("The municipality, for the regional inventory"))

@@ -6,10 +6,15 @@ from gettext import gettext as _
 from drivers.sheets.text import tidy
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
+from fieldkit.importing.by_hand import change_rows
+from fieldkit.importing.dated_rows import void_changes
 from fieldkit.importing.forms import check_row, typed
+from fieldkit.importing.parsed import EFFECTIVE
+from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import COMPONENTS, Component
 from fieldkit.office.reasons import need_reason
 from fieldkit.store.changes import Draft, save
+from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 
 
@@ -25,6 +30,9 @@ def add_component(site: Site, values: dict[str, str]) -> Component:
     """Add a component, enrolled today by default. An empty date means always, which changes past years too."""
     with site.transaction(), site.records() as records:
         blank = {"tag": "", "type": "", "service": "", "enrolled": records.today.isoformat()}
+        values = dict(values)
+        if day := values.pop(EFFECTIVE, ""):
+            values.setdefault("enrolled", day)
         row = typed(records, COMPONENTS, blank | values)
         check_row(COMPONENTS, row)
         component = Component(**row, entity=site.census.new_entity(row["tag"]))
@@ -38,18 +46,28 @@ def add_component(site: Site, values: dict[str, str]) -> Component:
     return component
 
 
-def edit_components(site: Site, ids: list[int], values: dict[str, str], reason: str) -> int:
-    """Correct some fields, for the past as well. Returns how many components changed."""
+def _correct(draft: Draft, records: Records, components: list[Component], given: Row, reason: str) -> set[str]:
+    for component in components:
+        check_row(COMPONENTS, COMPONENTS.values(component) | given)
+    outcome = draft.put(COMPONENTS, [{"entity": component.entity} | given for component in components], reason)
+    fields = {(component.entity, name) for component in components for name in given}
+    return {change.entity for change in outcome.changed} | void_changes(draft, records, COMPONENTS, fields, reason)
+
+
+def edit_components(
+    site: Site, ids: list[int], values: dict[str, str], reason: str, effective: date | None = None
+) -> int:
+    """Change some fields from a day; or with no day, correct them throughout. Returns how many components changed."""
     if "tag" in values:
         raise FieldkitError(_("A tag is changed with `fieldkit component retag`."))
     with site.transaction(), site.records() as records:
-        given, draft, changed = typed(records, COMPONENTS, values), Draft(site), []
-        for component in site.census.components(ids):
-            check_row(COMPONENTS, COMPONENTS.values(component) | given)
-            changed.append({"entity": component.entity} | given)
-        outcome = draft.put(COMPONENTS, changed, need_reason(reason))
+        given, draft, components = typed(records, COMPONENTS, values), Draft(site), site.census.components(ids)
+        if effective:
+            entities = [component.entity for component in components]
+            return len(change_rows(site, COMPONENTS, entities, given, effective, need_reason(reason)))
+        changed = _correct(draft, records, components, given, need_reason(reason))
         draft.save()
-    return len({change.entity for change in outcome.changed})
+    return len(changed)
 
 
 def remove_component(site: Site, number: int, day: date | None, reason: str) -> None:

@@ -1,12 +1,16 @@
 """Correcting, voiding and restoring a record. Nothing is ever erased."""
 
+from datetime import date
 from gettext import gettext as _
 
 from fieldkit.errors import FieldkitError, one_of
+from fieldkit.importing.by_hand import change_rows, enter
+from fieldkit.importing.dated_rows import void_changes
 from fieldkit.importing.forms import check_row, typed
+from fieldkit.importing.references import stream_faults
 from fieldkit.model.columns import Row
-from fieldkit.model.kinds import DEVICES, KINDS, RULES, SETTINGS
-from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
+from fieldkit.model.kinds import CLOSINGS, DATED_CHANGES, DEVICES, KINDS, RULES, SETTINGS
+from fieldkit.model.ldar_kinds import COMPONENTS, CONSTITUENTS, READINGS, REPAIRS, STREAMS, UNITS
 from fieldkit.model.schema import AnyKind
 from fieldkit.office.reasons import need_reason
 from fieldkit.store.changes import Draft
@@ -17,7 +21,9 @@ from fieldkit.store.stored_facts import StoredFact, find_fact
 from fieldkit.store.versions import ORIGINAL, VOID
 
 _EDITABLE = {
-    name: kind for name, kind in KINDS.items() if (kind.key or kind.subject) and kind not in (SETTINGS, DEVICES)
+    name: kind
+    for name, kind in KINDS.items()
+    if (kind.key or kind.subject) and kind not in (SETTINGS, DEVICES, CLOSINGS)
 }
 
 
@@ -34,9 +40,14 @@ def _correct_register_row(
     if fixed := given.keys() & identifying:
         message = _("{field} says which record this is. Void it, and enter the right one.")
         raise FieldkitError(message.format(field=min(fixed)))
+    if kind in (RULES, DATED_CHANGES):  # their values are checked only on the way in
+        raise FieldkitError(_("This record is not corrected. Enter it again with the same date, or void it."))
     entity = records.entity_of(kind, number)
-    for standing in records.all(kind, entity=entity):
-        check_row(kind, kind.values(standing) | given)
+    for standing in kind.rows(records.undated(kind, [entity])):
+        check_row(kind, standing | given)
+        for check in stream_faults(records, [standing | given]).values() if kind is STREAMS else ():
+            raise FieldkitError(f'"{check.field}": {_(check.message)}.')
+    void_changes(draft, records, kind, {(entity, name) for name in given}, reason)
     draft.edit_row(kind, entity, given, reason)
 
 
@@ -63,6 +74,23 @@ def correct(site: Site, record: str, values: dict[str, str], reason: str) -> Non
         else:
             _correct_fact(draft, find_fact(site, kind, number), given, reason)
         draft.save()
+
+
+def can_change_on_a_day(kind: AnyKind, name: str) -> bool:
+    """Whether a field can have really changed, so that a new value for it need not be a correction."""
+    return name in kind.dated or (kind in (STREAMS, CONSTITUENTS, UNITS) and name not in kind.key)
+
+
+def change_from(site: Site, record: str, values: dict[str, str], day: date, reason: str) -> None:
+    kind, number = _kind_and_row(record)
+    with site.transaction(), site.records() as records:
+        entity, reason = records.entity_of(kind, number), need_reason(reason)
+        if kind.dated:
+            change_rows(site, kind, [entity], typed(records, kind, values), day, reason)
+        else:
+            (row,) = kind.rows(records.undated(kind, [entity]))
+            key = {name: row[name] for name in kind.key}
+            enter(site, kind, key | values | {"effective": day.isoformat()}, reason)
 
 
 def set_void(site: Site, record: str, void: bool, reason: str) -> None:

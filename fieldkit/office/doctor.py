@@ -7,8 +7,10 @@ from pathlib import Path
 
 from drivers.analyzers.link import list_ports, unless_it_hangs
 from fieldkit.display.listing import Listing
+from fieldkit.display.rules import outdated_pack
 from fieldkit.i18n import show, show_number
 from fieldkit.office.locations import location_warning
+from fieldkit.programme.rules import RuleBook
 from fieldkit.store import engine
 from fieldkit.store.site import Site
 from reports.errors import NoPango
@@ -58,5 +60,9 @@ def examine(site: Site | None, now: float) -> Listing:
             location_warning(site.path) if site else _("There is no site file here. Pass --site."),
         ),
     ]
+    if site:
+        with site.records() as records:
+            outdated = outdated_pack(records)
+            checks.append((_("Rules"), RuleBook(records).at(records.today).name, outdated.text if outdated else None))
     rows = [{"what": what, "ok": not advice, "detail": detail, "advice": advice} for what, detail, advice in checks]
     return Listing(["what", "ok", "detail", "advice"], rows, labels={"ok": "OK"})

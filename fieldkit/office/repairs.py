@@ -1,16 +1,19 @@
 """Starting, finishing and delaying a repair."""
 
 from collections.abc import Callable
+from datetime import date
 from gettext import gettext as _
 
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
 from fieldkit.importing.by_hand import enter
 from fieldkit.importing.forms import check_row, now_text, typed
-from fieldkit.model.ldar_kinds import READINGS, REPAIRS
+from fieldkit.model.ldar_kinds import READINGS, REPAIRS, Repair
 from fieldkit.model.record import known
-from fieldkit.programme.leaks import latest_leak
+from fieldkit.programme.delays import open_on
+from fieldkit.programme.leaks import schedule
 from fieldkit.store.changes import Draft
+from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 
 Step = Callable[[Site, str, dict[str, str]], None]  # the site, the tag, and what was typed
@@ -30,17 +33,27 @@ def start_repair(site: Site, tag: str, values: dict[str, str]) -> None:
     enter(site, REPAIRS, {"tag": tag, "started": now} | _given(values))
 
 
+def _in_hand(records: Records, day: date) -> list[Repair]:
+    """The unfinished repairs of the leak that was open on the day, else of the one open now, else of no leak."""
+    leaks = records.once(schedule).leaks
+    if leak := open_on(leaks, day) or open_on(leaks, date.max):
+        repairs = leak.repairs
+    else:
+        taken = {repair.entity for leak in leaks for repair in leak.repairs}
+        repairs = [repair for _own, repair in records.repairs() if repair.entity not in taken]
+    return [repair for repair in repairs if repair.started is not None and repair.finished is None]
+
+
 def finish_repair(site: Site, tag: str, values: dict[str, str]) -> None:
     """Finish the repair that is under way. If there is none, record one that starts and finishes at that time."""
     with site.transaction(), site.records(only=[site.census.holder(tag)]) as records:
         values = {"finished": now_text(records)} | _given(values)
-        in_hand = [
-            repair for _own, repair in records.repairs() if repair.started is not None and repair.finished is None
-        ]
+        given = typed(records, REPAIRS, values)
+        in_hand = _in_hand(records, records.clock.day(given["finished"]))
         if not in_hand:
             enter(site, REPAIRS, {"tag": tag, "started": values["finished"]} | values)
             return
-        latest, given = max(in_hand, key=lambda repair: known(repair.started)), typed(records, REPAIRS, values)
+        latest = max(in_hand, key=lambda repair: known(repair.started))
         check_row(REPAIRS, REPAIRS.values(latest) | given)
         draft = Draft(site)
         draft.edit_row(REPAIRS, latest.entity, given, reason="")
@@ -49,8 +62,13 @@ def finish_repair(site: Site, tag: str, values: dict[str, str]) -> None:
 
 def delay_repair(site: Site, tag: str, values: dict[str, str]) -> None:
     with site.transaction(), site.records(only=[site.census.holder(tag)]) as records:
-        leak, day = latest_leak(records), typed(records, REPAIRS, values)["delay_until"]
-        if leak is None or leak.closed:
+        given = typed(records, REPAIRS, values)
+        day, decided = given["delay_until"], given.get("delay_decided")
+        leak = open_on(records.once(schedule).leaks, date.fromisoformat(decided) if decided else date.max)
+        if leak is None and decided:
+            message = _('"{tag}" had no leak open on {day}. Check the day of decision.')
+            raise FieldkitError(message.format(tag=tag, day=show(date.fromisoformat(decided))))
+        if leak is None:
             raise FieldkitError(_('"{tag}" has no open leak to delay.').format(tag=tag))
         if day and day < leak.found.isoformat():
             raise FieldkitError(

@@ -2,9 +2,10 @@
 
 from gettext import gettext as _
 
-from fieldkit.audit.exceptions import field_exceptions
+from fieldkit.audit.exceptions import FieldException, field_exceptions
 from fieldkit.audit.finding import Finding
 from fieldkit.errors import FieldkitError, one_of
+from fieldkit.importing.restating import close_year
 from fieldkit.model.clock import Clock
 from fieldkit.model.kinds import SIGNOFFS, Signoff
 from fieldkit.model.ldar_kinds import READINGS, Reading, Untagged
@@ -14,16 +15,26 @@ from fieldkit.store.changes import save
 from fieldkit.store.site import Site
 
 
-def check_listed(site: Site, finding: str, findings: list[Finding]) -> None:
+def listed_as(site: Site, finding: str, findings: list[Finding]) -> Finding | FieldException:
     with site.records() as records:
-        listed = {item.id for item in field_exceptions(records)} | {item.id for item in findings}
+        every: list[Finding | FieldException] = [*field_exceptions(records), *findings]
+    listed = {item.id: item for item in every}
     if finding not in listed:
         message = _('There is no finding "{value}". Give an id from `fieldkit audit`, with the same --year.')
         raise FieldkitError(message.format(value=finding))
+    return listed[finding]
 
 
 def sign_off(site: Site, finding: str, reason: str) -> None:
     save(site, SIGNOFFS, Signoff(finding=finding, reason=need_reason(reason)))
+
+
+def settle(site: Site, finding: Finding | FieldException, reason: str) -> None:
+    """Signing off `restated` gives the reason for the year's new figures, which ends that finding."""
+    if isinstance(finding, Finding) and finding.code == "restated":
+        close_year(site, int(finding.group), restate=need_reason(reason))
+    else:
+        sign_off(site, finding.id, reason)
 
 
 def component_values(seen: Untagged, clock: Clock) -> dict[str, str]:

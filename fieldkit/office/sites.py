@@ -35,8 +35,13 @@ def setting_value(name: str, text: str) -> Any:
         elif name == "holidays":
             WorkCalendar(text).is_working(date(2024, 1, 2))
         elif name == "own_holidays":
-            for day in WorkCalendar("", text).own:
-                date.fromisoformat(day if len(day) == 10 else f"2024-{day}")
+            for own in WorkCalendar("", text).own:
+                date.fromisoformat(own if len(own) == 10 else f"2024-{own}")
+        elif name == "programme_start" and text.strip():
+            day = date.fromisoformat(text.strip())
+            if not 1950 <= day.year <= 2200:
+                raise ValueError(text)
+            return day.isoformat()
         elif name == "name" and not 0 < len(text.strip()) <= 200:
             raise ValueError(text)
     except (ValueError, zoneinfo.ZoneInfoNotFoundError, OSError):

@@ -5,26 +5,33 @@ from datetime import date
 import numpy as np
 
 from fieldkit.model.clock import day_of_number, has_time, time_order
-from fieldkit.model.columns import runs
+from fieldkit.model.columns import Array, runs
+from fieldkit.model.ldar_kinds import Reading
 from fieldkit.model.periods import half_month
 from fieldkit.programme.plant import Plant
-from fieldkit.store.records import Records
+from fieldkit.store.records import Facts, Records
 
 
-def chronic_emitters(records: Records) -> dict[int, list[date]]:
-    """Each one not yet replaced or removed, with the days of the readings that made it so."""
+def _at_least(readings: Facts[Reading]) -> Array:
+    """Over range at 9,999 is 10,000 or more."""
+    return np.where(readings["over_range"] == 1, readings["ppm"] + 1, readings["ppm"])
+
+
+def find_chronic(records: Records, rechecks: set[int]) -> dict[int, list[date]]:
+    """Each one not yet replaced or removed, with the days of the findings that made it so. A re-check is no finding."""
     plant = records.once(Plant)
-    readings = plant.readings
-    high = readings.take(readings["ppm"] >= min(pack.chronic.ppm for pack in plant.rules.packs))
+    high = plant.readings.take(_at_least(plant.readings) >= min(pack.chronic.ppm for pack in plant.rules.packs))
+    high = high.take(~np.isin(high["id"], list(rechecks)))
     times_needed = min(pack.chronic.times for pack in plant.rules.packs)
     high = high.take(np.bincount(high["component"])[high["component"]] >= times_needed)
     high = high.take(time_order(high["component"], high["time"]))
     days, present, found = plant.clock.days(high["time"]), records.register.present(records.today), {}
+    levels = _at_least(high)
     for run in runs(high["component"]):
         component = int(high["component"][run.start])
         replaced = [e.time for e in plant.events.get(component, ()) if e.event == "replacement"]
         quarters: dict[int, date] = {}
-        for time, ppm, number in zip(high["time"][run], high["ppm"][run], days[run].tolist(), strict=True):
+        for time, ppm, number in zip(high["time"][run], levels[run], days[run].tolist(), strict=True):
             day = day_of_number(number)
             rule = plant.rules.at(day).chronic
             if ppm < rule.ppm or (replaced and not _after(plant, time, day, replaced[-1])):

@@ -10,10 +10,12 @@ from pydantic import TypeAdapter, ValidationError
 from drivers.sheets.text import read_toml
 from fieldkit.errors import FieldkitError
 from fieldkit.model.fields import OGI_FREQUENCIES
-from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.programme.rules import Rules
+from fieldkit.model.ldar_kinds import COMPONENTS, EVENT_NAMES
+from fieldkit.programme.duty import DUTIES, FOLLOW_UP, ROUTINE
+from fieldkit.programme.rules import EventRule, RecurringRule, Rules
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("rule_packs").glob("*.toml"))}
+_LISTS = ("monitoring", "on_event")
 
 
 def _merge(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
@@ -21,8 +23,8 @@ def _merge(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     for key, value in over.items():
         if isinstance(value, dict) and isinstance(base.get(key), dict):
             merged[key] = _merge(base[key], value)
-        elif key == "monitoring" and isinstance(value, list):
-            merged[key] = value + base.get(key, [])  # the first duty that fits wins, so the site's come first
+        elif key in _LISTS and isinstance(value, list):
+            merged[key] = value + base.get(key, [])  # the first rule that fits wins, so the site's come first
         else:
             merged[key] = value
     return merged
@@ -32,7 +34,7 @@ def _resolve(path: Path) -> dict[str, Any]:
     pack = read_toml(path)
     pack.setdefault("name", path.stem)
     # A figure that the site changed must not be cited to the regulation.
-    sections = [*pack.values(), *(pack["monitoring"] if isinstance(pack.get("monitoring"), list) else [])]
+    sections = [*pack.values(), *(rule for key in _LISTS if isinstance(pack.get(key), list) for rule in pack[key])]
     for section in sections if path not in BUILT_IN.values() else ():
         if isinstance(section, dict):
             section.setdefault("source", pack["name"])
@@ -43,21 +45,37 @@ def _resolve(path: Path) -> dict[str, Any]:
     return _merge(_resolve(BUILT_IN[base]), pack) if base else pack
 
 
-def _faults(rules: Rules) -> list[str]:
-    thresholds = [*rules.leak.ppm.items(), *rules.leak.carcinogenic_ppm.items()]
-    named = [("type", name) for name, _ppm in thresholds if name != "default"]
-    for duty in rules.monitoring:
-        named += [("type", t) for t in duty.types] + [("service", s) for s in duty.services]
-        named += [("access", a) for a in duty.access]
+def _unknown_words(rules: Rules) -> list[str]:
+    named = [("type", name) for name in (*rules.leak.ppm, *rules.leak.carcinogenic_ppm) if name != "default"]
+    selective: list[RecurringRule | EventRule] = [*rules.monitoring, *rules.on_event]
+    for rule in selective:
+        named += [("type", word) for word in rule.types]
+        named += [("service", word) for word in rule.services]
+        named += [("access", word) for word in rule.access]
     faults = [f'{field} "{word}"' for field, word in named if word not in COMPONENTS[field].choices]
+    faults += [f'event "{word}"' for rule in rules.on_event for word in rule.events if word not in EVENT_NAMES]
+    # The product's own names keep their meaning, so that a list of duties can be relied on.
+    faults += [f'duty "{rule.duty}"' for rule in rules.monitoring if rule.duty != ROUTINE and rule.duty in DUTIES]
+    faults += [f'duty "{rule.duty}"' for rule in rules.on_event if rule.duty != FOLLOW_UP and rule.duty in DUTIES]
+    return faults
+
+
+def _out_of_range(rules: Rules) -> list[str]:
+    thresholds = [*rules.leak.ppm.items(), *rules.leak.carcinogenic_ppm.items()]
     # 3.000 is three in TOML, though an Italian means three thousand.
-    faults += [f"leak.ppm {name} = {ppm:g}" for name, ppm in thresholds if not 50 <= ppm <= 1e6]
-    faults += [] if "default" in rules.leak.ppm else ["leak.ppm.default"]
-    faults += [] if rules.chronic.times >= 1 and rules.chronic.ppm >= 50 else ["chronic"]
-    faults += [] if rules.ogi.g_per_h.keys() == OGI_FREQUENCIES.keys() else ["ogi.g_per_h"]
-    faults += ["monitoring.reducible" for duty in rules.monitoring if duty.reducible and duty.frequency != "quarterly"]
-    days = {name: value for name, value in asdict(rules.repair).items() if name.startswith("days_")}
-    return faults + [f"{name} = {n}" for name, n in (days | {"days": rules.after.days}).items() if not 0 <= n <= 3650]
+    faults = [f"leak.ppm {name} = {ppm:g}" for name, ppm in thresholds if not 50 <= ppm <= 1e6]
+    days = [(name, value) for name, value in asdict(rules.repair).items() if name.startswith("days_")]
+    days += [("days", count) for count in (rules.after.days, *(rule.days for rule in rules.on_event))]
+    faults += [f"{name} = {count}" for name, count in days if not 0 <= count <= 3650]
+    reducible = [rule for rule in rules.monitoring if rule.reducible]
+    sound = {
+        "leak.ppm.default": "default" in rules.leak.ppm,
+        "chronic": rules.chronic.times >= 1 and rules.chronic.ppm >= 50,
+        "ogi.g_per_h": rules.ogi.g_per_h.keys() == OGI_FREQUENCIES.keys(),
+        "reduction.read_percent": 0 <= rules.reduction.read_percent <= 100,
+        "monitoring.reducible": all(rule.frequency == "quarterly" and rule.duty == ROUTINE for rule in reducible),
+    }
+    return faults + [name for name, is_sound in sound.items() if not is_sound]
 
 
 def load_pack(name: str) -> Rules:
@@ -67,7 +85,7 @@ def load_pack(name: str) -> Rules:
         raise FieldkitError(message.format(value=name, known=", ".join(BUILT_IN)))
     try:
         rules = TypeAdapter(Rules).validate_python(_resolve(path))
-        faults = _faults(rules)
+        faults = _unknown_words(rules) + _out_of_range(rules)
     except ValidationError as error:
         faults = [f"{'.'.join(map(str, item['loc']))} ({item['msg']})" for item in error.errors()]
     if faults:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
@@ -15,6 +15,7 @@ from fieldkit.model.fields import TYPES
 from fieldkit.model.ldar_kinds import (
     CONSTITUENTS,
     EVENTS,
+    NO_OGI,
     READINGS,
     STREAMS,
     UNITS,
@@ -31,23 +32,27 @@ from fieldkit.store.records import Facts, Records
 
 READING_FIELDS = ["ppm", "over_range", "sensory"]
 
-
 Dated = TypeVar("Dated", Stream, Constituent, PlantUnit)
 
 
-def _timeline(rows: list[Dated], key: Callable[[Dated], str]) -> dict[str, list[Dated]]:
-    by_key = defaultdict(list)
+def _by_name(rows: list[Dated], name: Callable[[Dated], str]) -> dict[str, list[Dated]]:
+    found = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.effective or ""):
-        by_key[key(row)].append(row)
-    return by_key
+        found[name(row)].append(row)
+    return found
 
 
 def _in_force(rows: list[Dated], day: date) -> list[Dated]:
     return [row for row in rows if (row.effective or "") <= day.isoformat()]
 
 
+def merged_stream(rows: Iterable[Stream]) -> Row:
+    """Each row, in order of date, changes the fields that it gives."""
+    return {name: value for row in rows for name, value in STREAMS.values(row).items() if value is not None}
+
+
 class Terms(NamedTuple):
-    """What holds for a leak found on one day."""
+    """What holds for a leak found on one day. The columns have a row for each state of a component."""
 
     rules: Rules
     thresholds: Array
@@ -57,76 +62,104 @@ class Terms(NamedTuple):
 
 class Plant:
     def __init__(self, records: Records) -> None:
-        self.records, self.register, self.clock = records, records.register, records.clock
+        self.records, self.register, self.states, self.clock = records, records.register, records.states, records.clock
         self.rules = RuleBook(records)
         self.calendar = WorkCalendar(records.settings.holidays, records.settings.own_holidays)
-        self.streams = _timeline(records.all(STREAMS), lambda row: row.stream)
-        self.constituents = _timeline(records.all(CONSTITUENTS), lambda row: row.stream)
-        self.units = _timeline(records.all(UNITS), lambda row: row.unit)
+        self.streams = _by_name(records.all(STREAMS), lambda row: row.stream)
+        self.constituents = _by_name(records.all(CONSTITUENTS), lambda row: row.stream)
+        self.units = _by_name(records.all(UNITS), lambda row: row.unit)
         dated = [row.effective for rows in self.streams.values() for row in rows]
         dated += [row.effective for rows in self.constituents.values() for row in rows]
         self.stream_changes = sorted({date.fromisoformat(day) for day in dated if day})
+        # Good news dated later than this is a slip, and must neither close a leak nor meet a duty. Tomorrow is allowed,
+        # since two devices' clocks can differ.
+        self.horizon = min(self.clock.start(records.today + 2 * DAY), records.cutoff)
         self._changes = sorted({date.min, *self.stream_changes, *self.rules.dates})
         self._terms: dict[date, Terms] = {}
         self._by_epoch: dict[tuple[str, date], Array] = {}
 
     def stream(self, name: str, day: date) -> Row:
-        """A dated row changes the fields that it gives. The first row reaches back."""
+        """The first row reaches back."""
         rows = self.streams.get(name, [])
-        return {
-            k: v for row in _in_force(rows, day) or rows[:1] for k, v in STREAMS.values(row).items() if v is not None
-        }
+        return merged_stream(_in_force(rows, day) or rows[:1])
 
     def constituents_of(self, name: str, day: date) -> dict[str, float]:
         return {row.constituent: row.fraction for row in _in_force(self.constituents.get(name, []), day)}
 
     def unit(self, name: str, day: date) -> PlantUnit:
-        """A unit with no row in force has every optional field empty."""
-        rows = _in_force(self.units.get(name, []), day)
-        return rows[-1] if rows else PlantUnit(unit=name)
+        """Each row changes the fields that it gives. Under Method 21, `ogi_frequency` is empty."""
+        frequency = shutdown = None
+        for row in _in_force(self.units.get(name, []), day):
+            # A row that gives nothing at all can only mean Method 21, and format 1 had no other way to say so.
+            if row.ogi_frequency or not row.next_shutdown:
+                frequency = None if row.ogi_frequency == NO_OGI else row.ogi_frequency
+            shutdown = row.next_shutdown or shutdown
+        return PlantUnit(unit=name, ogi_frequency=frequency, next_shutdown=shutdown)
 
     def epoch(self, day: date) -> date:
         """The day since which no rule or stream has changed."""
-        return self._changes[bisect_right(self._changes, day) - 1] if len(self._changes) > 1 else date.min
-
-    def stream_values(self, name: str, day: date, default: float) -> Array:
-        key = (name, self.epoch(day))
-        if key not in self._by_epoch:
-            self._by_epoch[key] = self.register["stream"].map(
-                lambda s: self.stream(s, day).get(name, default), type(default)
-            )
-        return self._by_epoch[key]
-
-    def carcinogenic(self, day: date) -> Array:
-        return self.stream_values("carcinogenic", day, False)
-
-    def unit_is_carcinogenic(self, unit: str, day: date) -> bool:
-        # From the census, since the round's register holds one component and not its whole unit.
-        streams = self.records.census.streams_in(unit, day)
-        return any(self.stream(stream, day).get("carcinogenic") for stream in streams)
-
-    def thresholds(self, day: date) -> Array:
-        key = ("threshold", self.epoch(day))
-        if key not in self._by_epoch:
-            rule, types = self.rules.at(day).leak, self.register["type"]
-            ordinary, special = (types.map(partial(rule.threshold, carcinogenic=c)) for c in (False, True))
-            self._by_epoch[key] = np.where(self.carcinogenic(day), special, ordinary)
-        return self._by_epoch[key]
-
-    def terms(self, day: date) -> Terms:
-        if day not in self._terms:
-            rules = self.rules.at(day)
-            start_by = self.calendar.add(day, rules.repair.days_to_start, rules.repair.working_days)
-            self._terms[day] = Terms(rules, self.thresholds(day), self.carcinogenic(day), start_by)
-        return self._terms[day]
+        return self._changes[bisect_right(self._changes, day) - 1]
 
     def epochs(self, times: Array) -> list[tuple[date, Array]]:
         """The times, split by the rules and streams in force at them."""
         which = np.searchsorted([self.clock.start(day) for day in self._changes[1:]], times, "right")
         return [(self._changes[index], np.flatnonzero(which == index)) for index in np.flatnonzero(np.bincount(which))]
 
-    def exceeds(self, ppm: Array, components: Array, day: date) -> Array:
-        limit = self.thresholds(day)[components]
+    def states_of(self, facts: Facts[Reading]) -> Array:
+        """The state that each one's component had on its day."""
+        if not self.states.any_changed:
+            return facts["component"]
+        return self.states.at(facts["component"], self.clock.days(facts["time"]))
+
+    def stream_values(self, name: str, day: date, default: float) -> Array:
+        """A field of each state's stream, as that stream was on the day."""
+        key = (name, self.epoch(day))
+        if key not in self._by_epoch:
+            self._by_epoch[key] = self.states["stream"].map(
+                lambda stream: self.stream(stream, day).get(name, default), type(default)
+            )
+        return self._by_epoch[key]
+
+    def _state_thresholds(self, day: date) -> Array:
+        key = ("threshold", self.epoch(day))
+        if key not in self._by_epoch:
+            rule, types = self.rules.at(day).leak, self.states["type"]
+            ordinary = types.map(partial(rule.threshold, carcinogenic=False))
+            special = types.map(partial(rule.threshold, carcinogenic=True))
+            self._by_epoch[key] = np.where(self.stream_values("carcinogenic", day, False), special, ordinary)
+        return self._by_epoch[key]
+
+    def carcinogenic(self, day: date) -> Array:
+        """For each component."""
+        return self.stream_values("carcinogenic", day, False)[self.states.on(day)]
+
+    def thresholds(self, day: date) -> Array:
+        """For each component."""
+        return self._state_thresholds(day)[self.states.on(day)]
+
+    def thresholds_of(self, readings: Facts[Reading]) -> Array:
+        found, states = np.zeros(len(readings)), self.states_of(readings)
+        for day, rows in self.epochs(readings["time"]):
+            found[rows] = self._state_thresholds(day)[states[rows]]
+        return found
+
+    def unit_is_carcinogenic(self, unit: str, day: date) -> bool:
+        # From the census, since the round's register holds one component and not its whole unit.
+        streams = self.records.census.streams_in(unit, day)
+        return any(self.stream(stream, day).get("carcinogenic") for stream in streams)
+
+    def terms(self, day: date) -> Terms:
+        if day not in self._terms:
+            rules = self.rules.at(day)
+            self._terms[day] = Terms(
+                rules=rules,
+                thresholds=self._state_thresholds(day),
+                carcinogenic=self.stream_values("carcinogenic", day, False),
+                start_by=self.calendar.add(day, rules.repair.days_to_start, rules.repair.working_days),
+            )
+        return self._terms[day]
+
+    def exceeds(self, ppm: Array, limit: Array | float, day: date) -> Array:
         return ppm >= limit if self.rules.at(day).leak.at_threshold else ppm > limit
 
     def may_leak(self, untagged: Untagged) -> bool:
@@ -135,13 +168,19 @@ class Plant:
         limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged.type in (None, type_))
         return bool(untagged.over_range) or ppm > limit or (rule.at_threshold and ppm == limit)
 
+    @cached_property
+    def lowest_threshold(self) -> float:
+        leak_rules = [pack.leak for pack in self.rules.packs]
+        return min(ppm for rule in leak_rules for ppm in (*rule.ppm.values(), *rule.carcinogenic_ppm.values()))
+
     def leaking(self, readings: Facts[Reading]) -> Array:
         """Past the threshold as read, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
         leaking = (readings["over_range"] == 1) | (readings["sensory"] != 0)
-        lowest = min(min(*p.leak.ppm.values(), *p.leak.carcinogenic_ppm.values(), 1e9) for p in self.rules.packs)
-        high = np.flatnonzero(readings["ppm"] >= lowest)
-        for day, rows in self.epochs(readings["time"][high]):
-            leaking[high[rows]] |= self.exceeds(readings["ppm"][high[rows]], readings["component"][high[rows]], day)
+        rows = np.flatnonzero(readings["ppm"] >= self.lowest_threshold)
+        high = readings.take(rows)
+        limits = self.thresholds_of(high)
+        for day, some in self.epochs(high["time"]):
+            leaking[rows[some]] |= self.exceeds(high["ppm"][some], limits[some], day)
         return leaking
 
     @cached_property
@@ -149,8 +188,7 @@ class Plant:
         """Every reading that says whether its component leaked. A reason for no reading does not."""
         found = self.records.facts(READINGS, READING_FIELDS)
         told = has_result(found)
-        # A pass dated in the future is a slip, and must neither close a leak nor put off a duty.
-        if (future := found["time"] >= self.clock.start(self.records.today + 2 * DAY)).any():
+        if (future := found["time"] >= self.horizon).any():
             told &= ~future | self.leaking(found)
         return found if told.all() else found.take(told)
 
@@ -177,11 +215,17 @@ class Plant:
                 found[component] = spans
         return found
 
+    def covered(self, day: date) -> Array:
+        """For each component: whether the programme covers its stream."""
+        return self.stream_values("in_programme", day, default=True)[self.states.on(day)]
+
     def in_programme(self, day: date) -> Array:
         """Enrolled, not removed, in service at the day's end, and on a stream that the programme covers."""
-        active = self.register.present(day) & self.stream_values("in_programme", day, default=True)
-        end = self.clock.start(day) + 86399
-        active[[c for c, spans in self.outages.items() if any(a <= end < b for a, b in spans)]] = False
+        active = self.register.present(day) & self.covered(day)
+        end = self.clock.start(day + DAY)
+        for component, spans in self.outages.items():
+            if any(left < end <= returned for left, returned in spans):
+                active[component] = False
         return active
 
 

@@ -18,7 +18,7 @@ ZERO_AIR_PPM = 10  # 60.485a(b): zero air holds under 10 ppm of hydrocarbon
 CERTIFIED_FOR = timedelta(days=92)  # the longest three months
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Test:
     """One test of one instrument with one gas. `passed` is None where its rows give nothing to judge."""
 
@@ -27,8 +27,8 @@ class Test:
     day: date
     time: float
     gas_ppm: float | None
-    value: float | None  # per cent of the gas; seconds for a response time; ppm for zero air
-    passed: bool | None
+    value: float | None = None  # per cent of the gas; seconds for a response time; ppm for zero air
+    passed: bool | None = None
     expired: bool = False
     since: float | None = None  # for drift, the calibration that it is measured from
 
@@ -40,7 +40,9 @@ def _error_percent(rows: list[Calibration]) -> float:
 def _judge(rows: list[Calibration], day: date, same_day: list[Calibration], limits: Settings) -> Test:
     last = rows[-1]
     expired = any((row.cylinder_expiry or "9") < day.isoformat() for row in rows)
-    test = Test(last.instrument, last.test, day, last.time, last.gas_ppm, None, None, expired)
+    test = Test(
+        instrument=last.instrument, test=last.test, day=day, time=last.time, gas_ppm=last.gas_ppm, expired=expired
+    )
     read = [row for row in rows if row.reading_ppm is not None and row.gas_ppm is not None]
     limit = limits.precision_percent
     if test.test == "response":

@@ -1,52 +1,28 @@
-"""Which duty each component has, and how a unit earns a lower frequency by leaking little (Allegato H, table 2)."""
+"""How a unit earns a lower frequency by leaking little (Allegato H, table 2)."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from gettext import gettext as _
 
 import numpy as np
 
 from fieldkit.i18n import show_number
-from fieldkit.model.clock import DAY
+from fieldkit.model.clock import DAY, day_number, day_of_number
 from fieldkit.model.columns import Array
-from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
+from fieldkit.model.timeline import FOREVER
+from fieldkit.programme.duty import ROUTINE
 from fieldkit.programme.leaks import schedule
-from fieldkit.programme.plant import Plant, has_result
-from fieldkit.programme.surveys import Surveys
-from fieldkit.store.records import Facts, Records
+from fieldkit.programme.plant import Plant
+from fieldkit.programme.rules import ReductionRule
+from fieldkit.programme.spells import owed
+from fieldkit.programme.stops import Stops
+from fieldkit.programme.visits import Visits
+from fieldkit.store.records import Records
+
+_PERIODS_SHOWN = 5
 
 
-def duties(records: Records, day: date) -> Array:
-    """Each component's place in the pack's list of duties, or -1."""
-    plant, register = records.once(Plant), records.register
-    found = np.full(len(register), -1)
-    for index, duty in enumerate(plant.rules.at(day).monitoring):
-        fits = found < 0
-        for name, words in (("type", duty.types), ("service", duty.services), ("access", duty.access)):
-            if words:
-                fits &= register[name].isin(*words, *([""] if "normal" in words else []))
-        if duty.carcinogenic is not None:
-            fits &= plant.carcinogenic(day) == duty.carcinogenic
-        found[fits] = index
-    return found
-
-
-def routine_readings(records: Records) -> Facts[Reading]:
-    readings, rechecks = records.once(Plant).readings, records.once(schedule).rechecks
-    return readings.take(~np.isin(readings["id"], list(rechecks))) if rechecks else readings
-
-
-def attempts(records: Records) -> Facts[Reading]:
-    """Visits that gave a reason for no reading."""
-    found = records.facts(READINGS, ["reason"])
-    if not found["reason"].any():
-        return found.take(slice(0))
-    found = records.facts(READINGS, ["reason", "ppm", "sensory"])
-    return found.take(~has_result(found))
-
-
-@dataclass
+@dataclass(frozen=True, kw_only=True)
 class Tally:
     """One unit's components in one period, each counted once."""
 
@@ -54,126 +30,128 @@ class Tally:
     components: int
     read: int
     leaking: int
-    untried: int
-    good: bool = False
-    frequency_after: str = ""
+    untried: int  # neither read, nor given a reason for no reading
 
     @property
     def percent(self) -> float | None:
         return 100 * self.leaking / self.read if self.read else None
 
+    def is_covered(self, rule: ReductionRule) -> bool:
+        return self.read > 0 and not self.untried and 100 * self.read >= rule.read_percent * self.components
 
-class Tallies:
-    def __init__(self, records: Records) -> None:
-        self._records, self._plant = records, records.once(Plant)
-        self._routine, self._attempts = records.once(routine_readings), records.once(attempts)
-        self._leaking = self._routine.take(self._plant.leaking(self._routine))
+    def is_good(self, rule: ReductionRule) -> bool:
+        # Without dividing, so that exactly 2% is exactly 2%.
+        found, allowed = 100 * self.leaking, rule.percent * self.read
+        return self.is_covered(rule) and (found <= allowed if rule.at_limit else found < allowed)
 
-    def flags(self, period: Period) -> tuple[Array, Array, Array]:
-        """For each component: whether it was read, found leaking, and tried in vain."""
-        start, end = self._plant.clock.start(period.first), self._plant.clock.start(period.last + DAY)
-        found = np.zeros((3, len(self._records.register)), bool)
-        for flag, facts in zip(found, (self._routine, self._leaking, self._attempts), strict=True):
-            flag[facts["component"][(facts["time"] >= start) & (facts["time"] < end)]] = True
-        return found[0], found[1], found[2]
 
-    def by_unit(self, period: Period, chosen: Array, delayed_leak: bool = False) -> dict[str, Tally]:
-        """A component read in the period counts even if it has gone since; one that has gone is not owed."""
-        read, leaking, tried = self.flags(period)
-        for leak in self._records.once(schedule).leaks if delayed_leak else ():
-            if (
-                leak.delay_until
-                and leak.found <= period.last
-                and min(leak.closed or date.max, leak.delay_until) >= period.first
-            ):
-                read[leak.component] = leaking[leak.component] = True
-        day = min(period.last, self._records.today)
-        covered = self._plant.stream_values("in_programme", day, default=True)
-        members = chosen & (self._plant.in_programme(day) | (read & covered))
-        units = self._records.register["unit"]
-        counts = [
-            np.bincount(units.codes[members & flag], minlength=len(units.words)).tolist()
-            for flag in (members, read, leaking, ~read & ~tried)
-        ]
-        return {unit: Tally(period, *n) for unit, *n in zip(units.words, *counts, strict=True) if n[0]}
+def _tallies(records: Records, period: Period, components: Array, units: Array, delayed: Array) -> dict[str, Tally]:
+    """By unit. `units` has the code of the unit in which each component counts, and `delayed` ones count as leaking."""
+    visits, first, last = records.once(Visits), day_number(period.first), day_number(period.last)
+    carried, names = np.isin(components, delayed), records.states["unit"].words
+    read = visits.read.any_within(components, first, last) | carried
+    leaking = visits.found_leaking(components, first, last) | carried
+    untried = ~read & ~visits.tried.any_within(components, first, last)
+    counts = [
+        np.bincount(some, minlength=len(names)).tolist()
+        for some in (units, units[read], units[leaking], units[untried])
+    ]
+    return {
+        name: Tally(period=period, components=total, read=were_read, leaking=leaked, untried=left)
+        for name, total, were_read, leaked, left in zip(names, *counts, strict=True)
+        if total
+    }
+
+
+def leaking_by_unit(records: Records, period: Period, chosen: Array) -> dict[str, Tally]:
+    """Of any states, reducible or not. A component counts where it was when first read; else where it is at the end."""
+    plant, everyone, day = records.once(Plant), np.arange(len(records.register)), min(period.last, records.today)
+    read_on = records.once(Visits).read.first_within(everyone, day_number(period.first), day_number(period.last))
+    states = records.states.at(everyone, np.minimum(read_on, day_number(day)))
+    counted = plant.in_programme(day) | ((read_on != FOREVER) & plant.stream_values("in_programme", day, True)[states])
+    components = np.flatnonzero(chosen[states] & counted)
+    return _tallies(records, period, components, records.states["unit"].codes[states[components]], np.zeros(0, int))
+
+
+def _reducible_tallies(records: Records, period: Period) -> dict[str, Tally]:
+    """A component counts where it was when first read, even if it has gone since; else where it was at the end."""
+    spells, everyone = records.once(owed, ROUTINE), np.arange(len(records.register))
+    first, last = day_number(period.first), day_number(period.last)
+    reducible = np.append(spells.of_regime(lambda regime: regime.reducible), False)  # the last is for -1
+    read_on = records.once(Visits).read.first_within(everyone, first, last)
+    when_read = spells.on(everyone, np.minimum(read_on, last))
+    spell = np.where(reducible[when_read], when_read, spells.on(everyone, last))
+    components = np.flatnonzero(reducible[spell])
+    spell = spell[components]
+    running = ~records.once(Stops).cover(components, np.maximum(spells.table["since"][spell], first), last)
+    delayed = []
+    if records.once(Plant).rules.at(period.last).reduction.delayed_leak:
+        delayed = [leak.component for leak in records.once(schedule).leaks if leak.was_delayed_in(period)]
+    return _tallies(records, period, components[running], spells.table["unit"][spell[running]], np.array(delayed, int))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rung:
+    """A period as judged, and what holds from the day after it."""
+
+    tally: Tally
+    frequency: str
+    why: str
 
 
 @dataclass
 class Ladder:
-    """A unit's periods so far, and the frequency that they have earned."""
+    """A unit's periods so far."""
 
     unit: str
-    next: Period
-    judged: list[Tally] = field(default_factory=list)
-    frequency: str = "quarterly"
-    streak: int = 0
-    fell_after: Period | None = None
+    rungs: list[Rung] = field(default_factory=list)
+    good_in_a_row: int = 0
 
     @property
-    def reason(self) -> str:
+    def frequency(self) -> str:
+        return self.rungs[-1].frequency if self.rungs else "quarterly"
+
+    def judge(self, tally: Tally, rule: ReductionRule) -> None:
+        is_good = tally.is_good(rule)
+        # Once a unit earns a lower frequency, its next period can be the half or year that holds the readings just
+        # judged. A good result there would count those readings twice, so it is passed over. A bad one still counts.
+        if is_good and self.rungs and self.rungs[-1].tally.period.last >= tally.period.first:
+            return
+        self.good_in_a_row = self.good_in_a_row + 1 if is_good else 0
+        if self.good_in_a_row >= rule.annual_after:
+            frequency = "annual"
+        else:
+            frequency = "semiannual" if self.good_in_a_row >= rule.semiannual_after else "quarterly"
+        self.rungs.append(Rung(tally=tally, frequency=frequency, why=self._why(tally, rule, frequency)))
+
+    def _why(self, last: Tally, rule: ReductionRule, frequency: str) -> str:
         unit = self.unit or "—"
-        if not self.judged:
-            return _("unit {unit} has no finished period yet").format(unit=unit)
-        last = self.judged[-1]
-        if not last.good and (last.untried or not last.read):
+        if not last.is_covered(rule):
             message = _("not reduced: unit {unit} left {count} of {total} unread in {period}")
-            return message.format(
-                unit=unit, count=last.untried or last.components, total=last.components, period=last.period
-            )
-        shown = self.judged[-max(min(self.streak, 5), 1) :]
+            unread = last.untried or last.components - last.read
+            return message.format(unit=unit, count=unread, total=last.components, period=last.period)
+        judged = [*(rung.tally for rung in self.rungs), last]
         figures = ", ".join(
-            _("{percent}% leaking in {period}").format(percent=show_number(t.percent or 0, 1), period=t.period)
-            for t in shown
+            _("{percent}% leaking in {period}").format(percent=show_number(tally.percent or 0, 1), period=tally.period)
+            for tally in judged[-max(min(self.good_in_a_row, _PERIODS_SHOWN), 1) :]
         )
         text = _("unit {unit} had {figures}").format(unit=unit, figures=figures)
-        if self.frequency != "quarterly":
+        if frequency != "quarterly":
             return text
-        return (_("not reduced yet: {why}") if last.good else _("not reduced: {why}")).format(why=text)
-
-
-def _reducible(records: Records, day: date) -> Array:
-    plant = records.once(Plant)
-    flags = np.array([duty.reducible for duty in plant.rules.at(day).monitoring] + [False])
-    by_camera = records.register["unit"].isin(*records.once(Surveys).frequencies(day))
-    return flags[records.once(duties, plant.epoch(day))] & ~by_camera
-
-
-def _tally(records: Records, period: Period) -> dict[str, Tally]:
-    rule = records.once(Plant).rules.at(period.last).reduction
-    found = records.once(Tallies).by_unit(period, _reducible(records, period.last), rule.delayed_leak)
-    for tally in found.values():
-        # In whole numbers, so that exactly 2% is exactly 2%.
-        over = tally.leaking * 100 - rule.percent * tally.read
-        tally.good = tally.read > 0 and not tally.untried and (over <= 0 if rule.at_limit else over < 0)
-    return found
+        return (_("not reduced yet: {why}") if self.good_in_a_row else _("not reduced: {why}")).format(why=text)
 
 
 def ladders(records: Records) -> dict[str, Ladder]:
-    plant, routine = records.once(Plant), records.once(routine_readings)
-    epochs = {plant.epoch(day) for day in (date.min, records.today, *plant.stream_changes, *plant.rules.dates)}
-    ever = np.any([_reducible(records, day) for day in (*epochs, records.today)], axis=0)
-    units = records.register["unit"]
-    first = np.full(len(units.words), np.inf)
-    chosen = ever[routine["component"]]
-    np.minimum.at(first, units.codes[routine["component"][chosen]], routine["time"][chosen])
+    """A period in which a unit owed nothing is not judged, and breaks no run of good ones."""
+    spells, rules, names = records.once(owed, ROUTINE), records.once(Plant).rules, records.states["unit"].words
+    reducible, began = spells.of_regime(lambda regime: regime.reducible), np.full(len(names), FOREVER)
+    np.minimum.at(began, spells.table["unit"][reducible], spells.table["first"][reducible])
     found = {}
-    for code in np.flatnonzero(np.isfinite(first)).tolist():
-        unit = units.words[code]
-        ladder = found[unit] = Ladder(unit, Period.around(plant.clock.day(first[code]), "quarterly"))
-        while ladder.next.last <= records.last_whole_day:
-            _climb(records, ladder, records.once(_tally, ladder.next).get(unit))
+    for code in np.flatnonzero(began != FOREVER).tolist():
+        ladder = found[names[code]] = Ladder(names[code])
+        period = Period.around(day_of_number(int(began[code])), ladder.frequency)
+        while period.last <= records.last_whole_day:
+            if tally := records.once(_reducible_tallies, period).get(ladder.unit):
+                ladder.judge(tally, rules.at(period.last).reduction)
+            period = Period.around(period.last + DAY, ladder.frequency)
     return found
-
-
-def _climb(records: Records, ladder: Ladder, tally: Tally | None) -> None:
-    period = ladder.next
-    # Once a unit earns a lower frequency, its next period is the half or year that holds the readings just judged.
-    # A good result there would count those readings twice, so it is passed over. A bad result still counts.
-    if tally and not (tally.good and ladder.judged and ladder.judged[-1].period.last >= period.first):
-        rule, before = records.once(Plant).rules.at(period.last).reduction, ladder.frequency
-        ladder.streak = ladder.streak + 1 if tally.good else 0
-        steps = (("annual", rule.annual_after), ("semiannual", rule.semiannual_after), ("quarterly", 0))
-        ladder.frequency = tally.frequency_after = next(name for name, after in steps if ladder.streak >= after)
-        ladder.fell_after = period if before != "quarterly" and not tally.good else ladder.fell_after
-        ladder.judged.append(tally)
-    ladder.next = Period.around(period.last + DAY, ladder.frequency)

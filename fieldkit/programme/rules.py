@@ -1,12 +1,17 @@
-"""A rule pack, and which pack holds on a given day."""
+"""A rule pack, and which pack holds on a given day.
+
+A site keeps the pack that it stored. So a key that is added here defaults to what held before there was such a key.
+"""
 
 import json
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any, Literal
 
 from fieldkit.model.kinds import RULES
+from fieldkit.programme.duty import FOLLOW_UP, ROUTINE
 from fieldkit.store.records import Records
 
 
@@ -47,6 +52,7 @@ class RepairRule(_Section):
     recheck_within_finish: bool
     same_day: list[Literal["carcinogenic", "visible", "release"]]
     carcinogenic_scope: Literal["stream", "unit"]
+    recheck_is_routine: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,7 @@ class ReductionRule(_Section):
     semiannual_after: int
     annual_after: int
     delayed_leak: bool
+    read_percent: float = 0
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,9 @@ class OgiRule(_Section):
 
 
 @dataclass(frozen=True)
-class Duty(_Section):
+class RecurringRule(_Section):
+    """A reading owed in every period. Of the rules with one `duty`, a component takes the first that fits it."""
+
     source: str
     frequency: Literal["monthly", "bimonthly", "quarterly", "semiannual", "annual", "biennial"] | None = None
     types: list[str] = field(default_factory=list)
@@ -88,6 +97,22 @@ class Duty(_Section):
     reducible: bool = False
     first_month: bool = False
     monthly_until_clean: int = 0
+    duty: str = ROUTINE
+
+
+@dataclass(frozen=True)
+class EventRule(_Section):
+    """A reading owed after an event. Of the rules with one `duty`, an event takes the first that fits it."""
+
+    source: str
+    events: list[str]
+    days: int
+    working_days: bool = False
+    types: list[str] = field(default_factory=list)
+    services: list[str] = field(default_factory=list)
+    access: list[str] = field(default_factory=list)
+    carcinogenic: bool | None = None
+    duty: str = FOLLOW_UP
 
 
 @dataclass(frozen=True)
@@ -99,7 +124,18 @@ class Rules(_Section):
     after: AfterRule
     reduction: ReductionRule
     ogi: OgiRule
-    monitoring: list[Duty]
+    monitoring: list[RecurringRule]
+    on_event: list[EventRule] = field(default_factory=list)
+
+    @cached_property
+    def event_rules(self) -> list[EventRule]:
+        """`on_event`, and then the two rules for which the table `after` stands."""
+        after, found = self.after, list(self.on_event)
+        if after.release:
+            found.append(EventRule(after.source, ["release", "reset"], days=0))
+        if after.maintenance:
+            found.append(EventRule(after.source, ["maintenance", "replacement"], after.days, self.repair.working_days))
+        return found
 
     @classmethod
     def stored(cls, pack: dict[str, Any]) -> "Rules":
@@ -112,7 +148,8 @@ class Rules(_Section):
             AfterRule(**pack["after"]),
             ReductionRule(**pack["reduction"]),
             OgiRule(**pack["ogi"]),
-            [Duty(**duty) for duty in pack["monitoring"]],
+            [RecurringRule(**rule) for rule in pack["monitoring"]],
+            [EventRule(**rule) for rule in pack.get("on_event", ())],
         )
 
 

@@ -5,17 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from fieldkit.i18n import N_
-from fieldkit.model.clock import DAY, has_time
+from fieldkit.model.clock import DAY, day_number, has_time
 from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import OGI, OGI_CHECKS, OgiCheck, OgiObservation
 from fieldkit.model.periods import Period
 from fieldkit.model.record import known
+from fieldkit.model.timeline import ALWAYS, FOREVER
 from fieldkit.programme.ogi_check import Check, Target, check_flow, judge
 from fieldkit.programme.plant import Plant
+from fieldkit.programme.start import programme_start
 from fieldkit.store.records import Records
 
 FAULTS = {
@@ -46,7 +49,7 @@ def _setup(row: OgiObservation | OgiCheck) -> tuple[str, str]:
 class Surveys:
     def __init__(self, records: Records) -> None:
         self._plant = plant = records.once(Plant)
-        self._members: dict[tuple[str, str | None], Array] = {}
+        self._states_in: dict[tuple[str, str | None], Array] = {}
         self.all = [Survey(row, plant.clock.day(row.time)) for row in records.all(OGI)]
         by_day = defaultdict(list)
         for survey in self.all:
@@ -75,14 +78,27 @@ class Surveys:
                 self.credits[_place(survey.record)].append(survey)
 
     def components(self, survey: Survey) -> Array:
-        return np.array([survey.record.component]) if survey.record.tag else self.members(*_place(survey.record))
+        if survey.record.tag:
+            return np.array([survey.record.component])
+        return self.members(survey.day, *_place(survey.record))
 
-    def members(self, unit: str, area: str | None = None) -> Array:
-        if (unit, area) not in self._members:
-            register = self._plant.register
-            inside = register["unit"].isin(unit) & (register["area"].isin(area) if area else True)
-            self._members[unit, area] = np.flatnonzero(inside)
-        return self._members[unit, area]
+    def members(self, day: date, unit: str, area: str | None = None) -> Array:
+        """The components that were in a unit, or in one area of it, on the day."""
+        states, number = self._plant.states, day_number(day)
+        if (unit, area) not in self._states_in:
+            inside = states["unit"].isin(unit) & (states["area"].isin(area) if area else True)
+            self._states_in[unit, area] = np.flatnonzero(inside)
+        own = self._states_in[unit, area]
+        components = states.component[own[(states.first[own] <= number) & (number <= states.last[own])]]
+        return components[(self._enrolled[components] <= number) & (number < self._removed[components])]
+
+    @cached_property
+    def _enrolled(self) -> Array:
+        return self._plant.register.days("enrolled", ALWAYS)
+
+    @cached_property
+    def _removed(self) -> Array:
+        return self._plant.register.days("removed", FOREVER)
 
     def frequencies(self, day: date) -> dict[str, str]:
         found = {unit: self._plant.unit(unit, day).ogi_frequency for unit in self._plant.units}
@@ -94,10 +110,11 @@ class Surveys:
         rule, frequencies = plant.rules.at(day).ogi, self.frequencies(day)
         if procedure != 1:
             return Target(check_flow(rule, None, None))
+        states, then = plant.states, plant.states.on(day)
         if components is None:
-            components = np.flatnonzero(register["unit"].isin(*frequencies) | (not frequencies))
-        components = components[register.present(day)[components]]
-        pairs = sorted(set(zip(*(register[name].take(components).text() for name in ("stream", "unit")), strict=True)))
+            components = np.flatnonzero(states["unit"].isin(*frequencies)[then] | (not frequencies))
+        chosen = then[components[register.present(day)[components]]]
+        pairs = sorted(set(zip(states["stream"].take(chosen).text(), states["unit"].take(chosen).text(), strict=True)))
         flows = []
         for stream, unit in pairs or [("", "")]:
             fraction = plant.stream(stream, day).get("detectable")
@@ -110,24 +127,12 @@ class Surveys:
         """What says whether one component leaked. A unit's credit is silent on a day when its tag has a row."""
         own = [survey for survey in self.tagged.get(component, []) if survey.record.leak or not survey.fault]
         yield from own
-        if self.credits:
-            unit, area = (self._plant.register[name][component] for name in ("unit", "area"))
-            days = {survey.day for survey in own}
-            yield from (
-                s for place in ((unit, None), (unit, area)) for s in self.credits.get(place, []) if s.day not in days
-            )
-
-    def last_routine(self, rechecks: set[int]) -> Array:
-        """The time of each component's last routine survey that counts, or -inf."""
-        last = np.full(len(self._plant.register), -np.inf)
-        for place, surveys in self.credits.items():
-            members = self.members(*place)
-            members = members[self._plant.register.present(surveys[-1].day)[members]]
-            last[members] = np.maximum(last[members], surveys[-1].record.time)
-        for component, surveys in self.tagged.items():
-            routine = (s.record.time for s in surveys if not s.fault and s.record.id not in rechecks)
-            last[component] = max([last[component], *routine])
-        return last
+        states, days = self._plant.states, {survey.day for survey in own}
+        for state in states.all_of(component) if self.credits else ():
+            unit, area = states["unit"][state], states["area"][state]
+            for survey in (*self.credits.get((unit, None), ()), *self.credits.get((unit, area), ())):
+                if survey.day not in days and states.of(component, survey.day) == state:
+                    yield survey
 
 
 def _place(row: OgiObservation) -> tuple[str, str | None]:
@@ -152,7 +157,7 @@ def _tie(survey: Survey, checks: list[Check]) -> None:
     survey.check = checks[-1]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Coverage:
     unit: str
     year: int
@@ -169,16 +174,19 @@ def method21_coverage(records: Records, year: int) -> list[Coverage]:
     plant, surveys, period = records.once(Plant), records.once(Surveys), Period.of(year)
     day, register = min(period.last, records.today), records.register
     units = surveys.frequencies(day)
-    if not units or day < period.first:
+    if not units or day < period.first or day < (records.once(programme_start) or day):
         return []
-    rule, types, readings = plant.rules.at(day).ogi, register["type"], plant.readings
-    large = types.isin("valve", "flange") & ~(register.numbers("size_in") < rule.large_in)
-    large |= (types.isin("pump") & ~(register.numbers("power_kw") < rule.large_kw)) | types.isin("compressor")
+    rule, states, readings = plant.rules.at(day).ogi, records.states, plant.readings
+    types, active = states["type"], plant.in_programme(day)
+    large = types.isin("valve", "flange") & ~(states.numbers("size_in") < rule.large_in)
+    large |= (types.isin("pump") & ~(states.numbers("power_kw") < rule.large_kw)) | types.isin("compressor")
+    large = large[states.on(day)]
     within = (readings["time"] >= plant.clock.start(period.first)) & (readings["time"] < plant.clock.start(day + DAY))
     read = np.bincount(readings["component"][within & ~np.isnan(readings["ppm"])], minlength=len(register)) > 0
     found = []
     for unit in sorted(units):
-        members = surveys.members(unit)[plant.in_programme(day)[surveys.members(unit)]]
+        members = surveys.members(day, unit)
+        members = members[active[members]]
         big, rest = members[large[members]], members[~large[members]]
         needed, done = math.ceil(len(rest) * rule.rest_percent / 100), int(read[rest].sum())
         easy = sorted(
@@ -186,5 +194,16 @@ def method21_coverage(records: Records, year: int) -> list[Coverage]:
             key=lambda c: (register["access"][c] in ("difficult", "unsafe"), register["tag"][c]),
         )
         to_read = big[~read[big]].tolist() + easy[: max(needed - done, 0)]
-        found.append(Coverage(unit, year, len(big), int(read[big].sum()), len(rest), done, needed, to_read))
+        found.append(
+            Coverage(
+                unit=unit,
+                year=year,
+                large=len(big),
+                large_read=int(read[big].sum()),
+                rest=len(rest),
+                rest_read=done,
+                rest_needed=needed,
+                to_read=to_read,
+            )
+        )
     return found

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from fieldkit.errors import FieldkitError
 from fieldkit.model.columns import Array, texts
 from fieldkit.model.ldar_kinds import COMPONENTS, Component
-from fieldkit.store import register
+from fieldkit.store import dated, register
 from fieldkit.store.engine import Conn
+from fieldkit.store.layout import value_on
 from fieldkit.store.tables import AMONG, among, column_of, name_ids, scalar, select
 from fieldkit.store.tags import Tags
 
@@ -31,6 +32,7 @@ class Census:
         self._conn = conn
 
     def components(self, ids: Iterable[int]) -> list[Component]:
+        """Without their dated changes."""
         return COMPONENTS.records(select(self._conn, COMPONENTS, f"id IN {AMONG}", [among(ids)], source="now"))
 
     def component(self, number: int) -> Component:
@@ -68,10 +70,13 @@ class Census:
 
     def values_ever(self, entities: Collection[str]) -> dict[str, dict[str, list[Any]]]:
         """For each of these components, every value that each field has had."""
-        return {
+        found = {
             entity: {name: [version.value for version in history[name]] for name in COMPONENTS.by_name}
             for entity, history in register.histories(self._conn, COMPONENTS, entities).items()
         }
+        for change in dated.changes_of(self._conn, COMPONENTS, entities):
+            found[change.record][change.field].append(COMPONENTS[change.field].from_text(change.value))
+        return found
 
     def earlier_tags(self, entity: str) -> list[str]:
         """The oldest first."""
@@ -104,7 +109,15 @@ class Census:
         ids = dict(self._conn.execute(sql, (among(entities), day.isoformat())))
         return [ids[entity] for entity in entities if entity in ids]
 
+    def first_enrolment(self) -> date | None:
+        day = scalar(self._conn, "SELECT min(enrolled) FROM now_components")
+        return date.fromisoformat(day) if day else None
+
     def streams_in(self, unit: str, day: date) -> list[str]:
-        """Of the unit's components that are not removed by the day."""
-        sql = "SELECT DISTINCT stream FROM now_components WHERE unit IS ? AND (removed IS NULL OR removed > ?)"
+        """Of the components that were in the unit on the day."""
+        stream, own_unit = "stream", "unit"
+        if dated.any_changes(self._conn, COMPONENTS):
+            stream, own_unit = (value_on(COMPONENTS, name, "?2") for name in ("stream", "unit"))
+        present = "coalesce(enrolled, '') <= ?2 AND (removed IS NULL OR removed > ?2)"
+        sql = f"SELECT DISTINCT {stream} FROM now_components r WHERE {own_unit} IS ?1 AND {present}"
         return column_of(self._conn, sql, unit or None, day.isoformat())

@@ -39,6 +39,11 @@ class Outcome:
     restored: int = 0
     rivals: list[tuple[Row, Row]] = field(default_factory=list)  # another value for a stored subject and time
     corrected: int = 0
+    still_void: list[str] = field(default_factory=list)  # the register rows that `void` counts
+    undated: list[Change] = field(default_factory=list)  # left alone, since the field has changed on a day
+
+    def __add__(self, other: "Outcome") -> "Outcome":
+        return Outcome(**{name: value + getattr(other, name) for name, value in vars(self).items()})
 
 
 class Draft:
@@ -109,6 +114,7 @@ class Draft:
         for row in kind.rows(take(absent, is_void)):
             if self.source and not restore:
                 outcome.void += 1
+                outcome.still_void.append(row["entity"])
             else:
                 self.edit_row(
                     kind, row["entity"], {k: v for k, v in row.items() if k != "entity"} | {VOID: None}, reason

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fieldkit.model.columns import Row, take
-from fieldkit.model.kinds import KINDS
+from fieldkit.model.kinds import DATED_CHANGES, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, REPAIRS
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import facts, register
@@ -55,14 +55,16 @@ def _facts(site: Site, number: int) -> Iterator[Recorded]:
 
 
 def component_history(site: Site, number: int) -> list[Recorded]:
-    """The component's own row, then its repairs, then its facts by kind."""
+    """The component's own row, then its dated changes and its repairs, then its facts by kind."""
     conn, entity = site.conn, site.census.component(number).entity
     # A repair's key begins with its component's, so the first test lets the index be used.
     repairs = column_of(
         conn, "SELECT DISTINCT entity FROM rec_repairs WHERE entity > ? AND component = ?", entity, entity
     )
+    sql = "SELECT DISTINCT entity FROM rec_dated_changes WHERE kind = ? AND record = ?"
     return [
         _register_row(conn, COMPONENTS, entity),
+        *(_register_row(conn, DATED_CHANGES, change) for change in column_of(conn, sql, COMPONENTS.name, entity)),
         *(_register_row(conn, REPAIRS, repair) for repair in repairs),
         *_facts(site, number),
     ]

@@ -33,10 +33,23 @@ def derived_tables() -> dict[str, str]:
     }
 
 
+def value_on(kind: AnyKind, name: str, day: str) -> str:
+    """SQL for a field of the row `r`, with its dated changes up to a day. `day` is SQL too."""
+    if name not in kind.dated:
+        return f'r."{name}"'
+    changes = (
+        f"FROM now_dated_changes d WHERE d.kind = '{kind.name}' AND d.record = r.entity AND d.field = '{name}'"
+        f" AND d.effective <= {day}"
+    )
+    value = "d.value" if kind[name].is_text else "CAST(d.value AS REAL)"
+    latest = f"SELECT {value} {changes} ORDER BY d.effective DESC LIMIT 1"
+    return f'CASE WHEN EXISTS (SELECT 1 {changes}) THEN ({latest}) ELSE r."{name}" END'
+
+
 def _view(kind: AnyKind) -> str:
     columns = []
     for field in kind.fields:
-        value = f'r."{field.name}"'
+        value = value_on(kind, field.name, "date('now', 'localtime')")
         if field.type == "time":
             columns.append(f"datetime(CAST({value} AS INTEGER), 'unixepoch') AS {field.name}_utc")
         elif field.is_text and kind.subject:

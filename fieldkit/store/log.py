@@ -13,6 +13,7 @@ from fieldkit.store.chain import Chain
 from fieldkit.store.engine import Conn
 from fieldkit.store.facts import CORRECTION
 from fieldkit.store.tables import id_ranges, scalar, select, to_text
+from fieldkit.store.written import Written
 
 
 class Origin(NamedTuple):
@@ -65,6 +66,14 @@ class Log:
             counts = {kind: count for kind, (count, _hash) in json.loads(seals).items()}
             found.append(Import(batch=batch, file=file, entered=entered, author=author, state=state, counts=counts))
         return found
+
+    def written_after(self, number: int) -> Written:
+        """What has been stored in this file since the batch with that number."""
+        return Written(self._conn, range(number + 1, self.last_number() + 1))
+
+    def written_beyond(self, heads: list[str]) -> Written:
+        chain = Chain(self._conn)
+        return Written(self._conn, chain.beyond(chain.coverage(heads)))
 
     def rows_since(self, heads: list[str], but: Collection[str] = ()) -> Iterator[tuple[AnyKind, Row]]:
         """Every row written after these heads, whether or not it counts, except of the kinds named.

@@ -7,7 +7,8 @@ from fieldkit.store.tables import AMONG, among, column_of
 # Any other kind defines the values of the first field of its key.
 _DEFINED = {
     "components": "SELECT text FROM name WHERE id IN (SELECT name FROM holding)",
-    "units": "SELECT unit FROM now_units UNION SELECT unit FROM now_components WHERE unit NOT NULL",
+    "units": "SELECT unit FROM now_units UNION SELECT unit FROM now_components WHERE unit NOT NULL"
+    " UNION SELECT value FROM now_dated_changes WHERE kind = 'components' AND field = 'unit' AND value NOT NULL",
 }
 
 
@@ -38,5 +39,7 @@ class Names:
             f"SELECT 'tag', text FROM name WHERE id IN ({tags} EXCEPT SELECT name FROM holding)"
             " UNION SELECT 'stream', stream FROM now_components"
             " WHERE stream NOT IN (SELECT stream FROM now_streams) AND stream NOT NULL"
+            " UNION SELECT 'stream', value FROM now_dated_changes WHERE kind = 'components' AND field = 'stream'"
+            " AND value NOT IN (SELECT stream FROM now_streams) AND value NOT NULL"
         )
         return set(rows)

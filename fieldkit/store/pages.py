@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from typing import Generic
 
 from fieldkit.model.ldar_kinds import COMPONENTS, Component
 from fieldkit.model.schema import Kind, R
+from fieldkit.store import dated
 from fieldkit.store.engine import Conn
+from fieldkit.store.layout import value_on
 from fieldkit.store.tables import scalar, select, to_text
 
 _SEARCHED = ("tag", "type", "unit", "area", "line", "stream", "pid", "location")
@@ -19,8 +22,8 @@ class Found(Generic[R]):
 
 
 class Pages:
-    def __init__(self, conn: Conn) -> None:
-        self._conn = conn
+    def __init__(self, conn: Conn, today: date) -> None:
+        self._conn, self._today = conn, today
 
     def of_kind(self, kind: Kind[R]) -> Found[R]:
         """Facts with the last stored first, and register rows by their key. A fact's `component` is not filled in."""
@@ -30,6 +33,7 @@ class Pages:
 
         def read(start: int, stop: int) -> list[R]:
             table = select(conn, kind, where, [kind.name, stop - start, start], source=source)
+            table = dated.as_on(conn, kind, table, self._today)
             return kind.records(to_text(conn, kind, table) | {"id": table["id"]})
 
         stored = scalar(conn, f"SELECT count(*) FROM {source}_{kind.sql_name}")
@@ -37,11 +41,15 @@ class Pages:
 
     def components_with(self, words: list[str]) -> Found[Component]:
         """By tag. Each word must be somewhere in a component's row, and be given in lower case."""
-        joined = " || ' ' || ".join(f"coalesce({name}, '')" for name in _SEARCHED)
+        conn, values = self._conn, list(_SEARCHED)
+        if dated.any_changes(conn, COMPONENTS):
+            values = [value_on(COMPONENTS, name, f"'{self._today}'") for name in _SEARCHED]
+        joined = " || ' ' || ".join(f"coalesce({value}, '')" for value in values)
         where = " AND ".join(f"instr(lower({joined}), ?)" for _word in words) or "1"
 
         def read(start: int, stop: int) -> list[Component]:
             page = f"{where} ORDER BY tag, id LIMIT ? OFFSET ?"
-            return COMPONENTS.records(select(self._conn, COMPONENTS, page, [*words, stop - start, start], source="now"))
+            table = select(conn, COMPONENTS, page, [*words, stop - start, start], source="now")
+            return COMPONENTS.records(dated.as_on(conn, COMPONENTS, table, self._today))
 
-        return Found(scalar(self._conn, f"SELECT count(*) FROM now_components WHERE {where}", *words), read)
+        return Found(scalar(conn, f"SELECT count(*) FROM now_components r WHERE {where}", *words), read)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields as dataclass_fields
 from datetime import date
 from functools import cached_property
@@ -10,15 +10,16 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from fieldkit.errors import one_of
 from fieldkit.model.clock import DAY, Clock
 from fieldkit.model.columns import Array, Coded, Row, Table, concat, take
-from fieldkit.model.ldar_kinds import COMPONENTS, REPAIRS, Component, Repair
+from fieldkit.model.kinds import DatedChange
+from fieldkit.model.ldar_kinds import REPAIRS, Repair
 from fieldkit.model.schema import AnyKind, Kind, R
 from fieldkit.model.settings import Settings
-from fieldkit.store import cache, facts
+from fieldkit.store import cache, dated, facts
 from fieldkit.store.census import Census
 from fieldkit.store.chain import Chain
+from fieldkit.store.components import Register, States
 from fieldkit.store.conflicts import Conflict, conflicts
 from fieldkit.store.engine import Conn
 from fieldkit.store.layout import PERIOD_BITS
@@ -26,81 +27,11 @@ from fieldkit.store.log import Log
 from fieldkit.store.names import Names
 from fieldkit.store.pages import Pages
 from fieldkit.store.record_ids import no_such_record
+from fieldkit.store.revisions import Revisions
 from fieldkit.store.tables import AMONG, among, column_of, name_words, scalar, select, to_text
 from fieldkit.store.tags import Tags
 
 T = TypeVar("T")
-
-
-class Register:
-    """The components, by column. Elsewhere a component is its position here."""
-
-    def __init__(self, conn: Conn, only: list[int] | None) -> None:
-        self._columns = cache.Snapshot(conn, "components", only)
-        self._loaded: dict[str, Any] = {}
-        self.ids = self._columns.numbers("id")
-        self._order = np.argsort(self.ids, kind="stable")
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def __getitem__(self, name: str) -> Coded:
-        if name not in self._loaded:
-            self._loaded[name] = self._columns.coded(name)
-        return self._loaded[name]
-
-    def numbers(self, name: str) -> Array:
-        if name not in self._loaded:
-            self._loaded[name] = self._columns.numbers(name)
-        return self._loaded[name]
-
-    @cached_property
-    def tag_rank(self) -> Array:
-        """Each component's place in the order of tags, which unlike its position is the same on every device."""
-        tags = self["tag"]
-        rank = np.empty(len(tags.words), np.int64)
-        rank[sorted(range(len(tags.words)), key=tags.words.__getitem__)] = np.arange(len(tags.words))
-        return rank[tags.codes]
-
-    def position(self, ids: Array) -> Array:
-        """The position of each component's id, or -1 for one that is not in this register."""
-        if not len(self):
-            return np.full(len(ids), -1)
-        if np.array_equal(ids, self.ids):
-            return np.arange(len(self))
-        found = self._order[np.minimum(np.searchsorted(self.ids[self._order], ids), len(self) - 1)]
-        return np.where(self.ids[found] == ids, found, -1)
-
-    def _table(self, positions: Array) -> Table:
-        return {
-            name: self[name].take(positions).text() if item.is_text else self.numbers(name)[positions]
-            for name, item in COMPONENTS.by_name.items()
-        }
-
-    def rows(self, positions: Array) -> list[Row]:
-        """For a list, which shows every field by its name."""
-        return COMPONENTS.rows(self._table(positions))
-
-    def components(self, positions: Array) -> list[Component]:
-        return COMPONENTS.records(self._table(positions) | {"id": self.ids[positions]})
-
-    def component(self, position: int) -> Component:
-        return self.components(np.array([position]))[0]
-
-    def in_unit(self, unit: str | None) -> Array:
-        """A mask of the unit's components, or of all. An unknown unit is refused, or it would pass for an empty one."""
-        if not unit:
-            return np.ones(len(self), bool)
-        return self["unit"].isin(one_of(unit, sorted(filter(None, self["unit"].words))))
-
-    def days(self, name: str, missing: float) -> Array:
-        """A date column as days since 1970."""
-        return self[name].map(lambda day: np.datetime64(day, "D").astype(int) if day else missing)
-
-    def present(self, first: date, last: date | None = None) -> Array:
-        """A mask of the components that were enrolled, and not yet removed, on some day of the span."""
-        enrolled = self["enrolled"].map(lambda day: day <= (last or first).isoformat(), bool)
-        return enrolled & self["removed"].map(lambda day: not day or day > first.isoformat(), bool)
 
 
 class Facts(Generic[R]):
@@ -148,7 +79,9 @@ class Records:
         self.today = as_of or self.clock.day(now)
         self.last_whole_day = self.today - DAY  # a deadline on or before this day has passed
         self.cutoff = self.clock.start(as_of + DAY) if as_of else math.inf
-        self.census, self.log, self.names, self.pages = Census(conn), Log(conn), Names(conn), Pages(conn)
+        self.census, self.log, self.names = Census(conn), Log(conn), Names(conn)
+        self.pages, self.revisions = Pages(conn, self.today), Revisions(conn)
+        self.seen_from: Records | None = None  # the later view, if this one looks back from it at a period's end
         self._worked_out: dict[Any, Any] = {}
 
     def once(self, function: Callable[..., T], *arguments: Any) -> T:
@@ -162,9 +95,15 @@ class Records:
         """The same view with every component in it."""
         return self if self.only is None else Records(self._conn, self.now, self.as_of, None)
 
-    def whole_life_of(self, component: int) -> "Records":
-        """A view of the one component at this position, which goes on past `as_of`."""
-        return Records(self._conn, self.now, None, [int(self.register.ids[component])])
+    def whole_life_of(self, components: list[int]) -> "Records":
+        """A view of the components at these positions, which goes on past `as_of`."""
+        return Records(self._conn, self.now, None, self.register.ids[components].tolist())
+
+    def at_end_of(self, day: date) -> "Records":
+        """The whole site as it stood once an earlier day was over, so that what was due on that day has passed."""
+        then = Records(self._conn, self.now, day, None)
+        then.last_whole_day, then.seen_from = day, self.seen_from or self.whole
+        return then
 
     @cached_property
     def digest(self) -> str:
@@ -172,7 +111,11 @@ class Records:
 
     @cached_property
     def register(self) -> Register:
-        return Register(self._conn, self.only)
+        return Register(self._conn, self.only, self.today)
+
+    @property
+    def states(self) -> States:
+        return self.register.states
 
     @cached_property
     def _tags(self) -> Tags:
@@ -201,7 +144,17 @@ class Records:
         return kind.rows(self._standing(kind, where, *params))
 
     def _standing(self, kind: AnyKind, where: str = "1", *params: Any) -> Table:
+        table = select(self._conn, kind, f"{where} ORDER BY entity", params, source="now")
+        return dated.as_on(self._conn, kind, table, self.today)
+
+    def undated(self, kind: AnyKind, entities: Collection[str] | None = None) -> Table:
+        """Register rows without their dated changes: as they were before the first."""
+        where, params = ("1", []) if entities is None else (f"entity IN {AMONG}", [among(entities)])
         return select(self._conn, kind, f"{where} ORDER BY entity", params, source="now")
+
+    def dated_changes(self, kind: AnyKind, entities: Collection[str] | None = None) -> list[DatedChange]:
+        """The earliest first. `as_of` does not narrow them."""
+        return dated.changes_of(self._conn, kind, entities)
 
     def entity_of(self, kind: AnyKind, number: int) -> str:
         """The register row that a stored row entered, void or not."""
@@ -241,14 +194,30 @@ class Records:
                 p for p in cache.periods(self._conn, kind) if start < p + 1 << PERIOD_BITS and p << PERIOD_BITS < end
             ]
             table = cache.load(self._conn, kind, names, spanned)
+        table = self._of_components(kind, table, start, end)
+        return Facts(self._conn, kind, cache.without(table, facts.hidden_among(self._conn, kind, table["id"])))
+
+    def stored_facts(self, kind: Kind[R], ids: list[int], fields: Iterable[str]) -> Facts[R]:
+        """The stored rows with these ids, whether or not they count."""
+        table = select(self._conn, kind, f"id IN {AMONG}", [among(ids)], [kind.subject, "time", *fields])
+        return Facts(self._conn, kind, self._of_components(kind, table, -math.inf, self.cutoff))
+
+    def first_time(self, kind: AnyKind) -> float | None:
+        """Of the earliest fact of a kind."""
+        for period in cache.periods(self._conn, kind):
+            if len(found := self.facts(kind, (), period << PERIOD_BITS, period + 1 << PERIOD_BITS)):
+                return float(found["time"].min())
+        return None
+
+    def _of_components(self, kind: AnyKind, table: Table, start: float, end: float) -> Table:
+        """The rows of the span that are about this view's components, or about none."""
         keep = (table["time"] >= start) & (table["time"] < end)
         if kind.subject == "tag" and len(keep):
             table["component"] = np.maximum(self._tags.owner(table["tag"], table["time"]) - 1, -1).astype(np.int32)
             keep &= (table["component"] >= 0) | (table["tag"] == 0)
         elif kind.subject == "tag":
             table["component"] = np.zeros(0, np.int32)
-        table = table if keep.all() else take(table, keep)
-        return Facts(self._conn, kind, cache.without(table, facts.hidden_among(self._conn, kind, table["id"])))
+        return table if keep.all() else take(table, keep)
 
     def facts_reaching_back(
         self,

@@ -160,10 +160,7 @@ class Site:
     def records_for(self, period: Period | None, as_of: date | None = None) -> Iterator[Records]:
         """A period that has ended is seen as it stood at the end of its last day."""
         with self.records(as_of) as records:
-            if period and period.last < records.today:
-                records = Records(self.conn, records.now, period.last, None)
-                records.last_whole_day = period.last
-            yield records
+            yield records.at_end_of(period.last) if period and period.last < records.today else records
 
     def write(
         self,

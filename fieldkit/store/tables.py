@@ -135,7 +135,7 @@ def select(
 ) -> Table:
     """Rows with their `id`. A fact's words come as this file's numbers for them."""
     names = ["id", *(kind.by_name if fields is None else fields)]
-    sql = f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} WHERE {where}"
+    sql = f"SELECT {quoted(names)} FROM {source}_{kind.sql_name} r WHERE {where}"
     types = [(n, "i8" if n == "id" else "O" if kind[n].is_text and not kind.subject else "f8") for n in names]
     try:
         rows = np.fromiter(conn.execute(sql, params), types)

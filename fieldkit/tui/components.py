@@ -1,5 +1,6 @@
 """Finding a component, its history and trend, and changing the register."""
 
+from datetime import date
 from gettext import gettext as _
 
 from rich.text import Text
@@ -8,17 +9,18 @@ from fieldkit.audit.exceptions import FieldException
 from fieldkit.display.listing import item_of
 from fieldkit.i18n import show
 from fieldkit.importing.by_hand import enter
-from fieldkit.importing.forms import as_typed, typed_day
+from fieldkit.importing.forms import as_typed, typed, typed_day
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import COMPONENTS, EVENTS, Component
 from fieldkit.office import components as register
+from fieldkit.office.reasons import need_reason
 from fieldkit.office.signoffs import component_values, tag_untagged
-from fieldkit.tui.dialogs import Ask, asks
+from fieldkit.tui.dialogs import Ask, asks, reason
 from fieldkit.tui.gauges import trace
 from fieldkit.tui.lists import Action, ListPage, from_records, on_item
-from fieldkit.tui.records import changing, reason
+from fieldkit.tui.records import changing, correct_or_change
 from fieldkit.views.browsing import search_components
-from fieldkit.views.history import history, trend
+from fieldkit.views.history import history_with_duties, trend
 from fieldkit.views.leaks import standing
 
 _EDITABLE = [item.name for item in COMPONENTS.sheet_fields if item.name != "tag"]
@@ -28,8 +30,8 @@ class HistoryPage(ListPage):
     def __init__(self, number: int, tag: str) -> None:
         super().__init__(
             tag,
-            _("Everything recorded of this component. Above is the trend of its readings."),
-            lambda site: history(site, number),
+            _("Everything recorded of this component, with its duties. Above is the trend of its readings."),
+            lambda site: history_with_duties(site, number),
             changing(),
             columns=["time", "kind", "what", "state", "detail"],
             detail=["detail", "reason", "author", "entered"],
@@ -61,19 +63,32 @@ def add(page: ListPage, found: FieldException | None = None) -> None:
         register.add_component(page.site, values)
         return _("Recorded.")
 
-    page.ask(_("Add a component"), asks(COMPONENTS, **defaults), submit)
+    page.ask_entry(_("Add a component"), asks(COMPONENTS, **defaults), submit)
+
+
+def _edited(page: ListPage, ids: list[int], values: dict[str, str], why: str) -> str:
+    def apply(day: date | None) -> str:
+        changed = register.edit_components(page.site, ids, values, why, day)
+        return _("Components changed: {count}.").format(count=show(changed))
+
+    if values.keys().isdisjoint(COMPONENTS.dated):
+        return apply(None)
+    need_reason(why)
+    with page.site.records() as records:
+        typed(records, COMPONENTS, values)  # a bad value is refused while its form is still open
+    return correct_or_change(page, _("Components"), apply)
 
 
 def _edit(page: ListPage, component: Component) -> None:
     with page.site.records() as records:
         before = as_typed(COMPONENTS, component, records.clock)
 
-    def submit(values: dict[str, str]) -> None:
+    def submit(values: dict[str, str]) -> str:
         why = values.pop("reason")
         changed = {name: value for name, value in values.items() if value != before[name]}
-        register.edit_components(page.site, [component.id], changed, why)
+        return _edited(page, [component.id], changed, why)
 
-    page.ask(component.tag, [*asks(COMPONENTS, *_EDITABLE, **before), reason()], submit)
+    page.ask_entry(component.tag, [*asks(COMPONENTS, *_EDITABLE, **before), reason()], submit)
 
 
 def _edit_all(page: ListPage, _row: Row) -> None:
@@ -81,15 +96,14 @@ def _edit_all(page: ListPage, _row: Row) -> None:
 
     def submit(values: dict[str, str]) -> str:
         ids = [item_of(row, Component).id for row in rows]
-        changed = register.edit_components(page.site, ids, {values["field"]: values["value"]}, values["reason"])
-        return _("Components changed: {count}.").format(count=show(changed))
+        return _edited(page, ids, {values["field"]: values["value"]}, values["reason"])
 
     questions = [
         Ask("field", _("Field"), choices={name: COMPONENTS[name].title for name in _EDITABLE}),
         Ask("value", _("Value")),
         reason(),
     ]
-    page.ask(_("Edit all {count} in this list").format(count=show(len(rows))), questions, submit)
+    page.ask_entry(_("Edit all {count} in this list").format(count=show(len(rows))), questions, submit)
 
 
 def _day() -> Ask:
@@ -101,19 +115,19 @@ def retag(page: ListPage, component: Component) -> None:
         day = typed_day(page.site, values["day"])
         register.retag_component(page.site, component.id, values["tag"], day, values["reason"])
 
-    page.ask(f"{component.tag}: {_('Retag')}", [Ask("tag", _("New tag")), _day(), reason()], submit)
+    page.ask_entry(f"{component.tag}: {_('Retag')}", [Ask("tag", _("New tag")), _day(), reason()], submit)
 
 
 def remove(page: ListPage, component: Component) -> None:
     def submit(values: dict[str, str]) -> None:
         register.remove_component(page.site, component.id, typed_day(page.site, values["day"]), values["reason"])
 
-    page.ask(f"{component.tag}: {_('Remove')}", [_day(), reason()], submit)
+    page.ask_entry(f"{component.tag}: {_('Remove')}", [_day(), reason()], submit)
 
 
 def _event(page: ListPage, component: Component) -> None:
     questions = asks(EVENTS, "event", "time", "note")
-    page.ask(component.tag, questions, lambda values: enter(page.site, EVENTS, values | {"tag": component.tag}))
+    page.ask_entry(component.tag, questions, lambda values: enter(page.site, EVENTS, values | {"tag": component.tag}))
 
 
 def search() -> ListPage:

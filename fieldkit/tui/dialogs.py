@@ -101,6 +101,10 @@ def asks(kind: AnyKind, *names: str, **defaults: str) -> list[Ask]:
     return [Ask.of(item, defaults.get(item.name, "")) for item in ([kind[name] for name in names] or kind.sheet_fields)]
 
 
+def reason() -> Ask:
+    return Ask("reason", _("Reason") + "*", hint=_("Why; it stays on record"))
+
+
 class Cycle(Static, can_focus=True):
     """A choice among words. The arrows, the space bar and a word's first letter change it."""
 

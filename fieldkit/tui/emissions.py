@@ -10,13 +10,14 @@ from fieldkit.emissions.rates import METHODS
 from fieldkit.emissions.totals import totals as summed
 from fieldkit.i18n import show_number
 from fieldkit.inventory.tanks import tank_year
-from fieldkit.inventory.whole import site_inventory
 from fieldkit.model.columns import Row
 from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
 from fieldkit.tui.dialogs import Choose, Notice
 from fieldkit.tui.lists import Action, ListPage, from_records
 from fieldkit.views import totals
+from fieldkit.views.closed_years import restatement_notes
+from fieldkit.views.results import site_inventory
 
 _GROUPS = ("unit", "type", "service", "stream", "month", "campaign", "tag")
 _NAMES = Listing([], [])
@@ -101,7 +102,9 @@ class EmissionsPage(_Yearly):
                 _(METHODS[book.rater.method]),
             ]
         )
-        self.notes = [f"{name}: {value}" for name, value in totals.summary(result)[3:]] + result.notes
+        restated = restatement_notes(records, book.period)
+        headline += f" · {_('restated')}" if restated else ""
+        self.notes = [f"{name}: {value}" for name, value in totals.summary(result)[3:]] + result.notes + restated
         self.call_later(
             self.lead, "\n".join([headline, *trend, "".join(f" {row['month'][5:]}  " for row in months), ""])
         )
@@ -123,6 +126,8 @@ class _InventoryPage(_Yearly):
     def figures(self, records: Records) -> Listing:
         whole = site_inventory(records, self.year(records))
         masses = f"{_('VOC')} {show_number(whole.voc_kg, 1)} kg · {_('Benzene')} {show_number(whole.benzene_kg, 1)} kg"
+        if restatement_notes(records, Period.of(self.year(records))):
+            masses += f" · {_('restated')}"
         self.call_later(self.lead, f"{self.year(records)} · {masses}\n")
         sources = totals.source_listing(whole)
         self.notes = [

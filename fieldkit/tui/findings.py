@@ -8,15 +8,15 @@ from fieldkit.audit.finding import Finding
 from fieldkit.audit.findings import audit
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import Component
-from fieldkit.office.signoffs import sign_off
+from fieldkit.office.signoffs import settle
 from fieldkit.tui import components
+from fieldkit.tui.dialogs import reason
 from fieldkit.tui.lists import Action, ListPage, from_records, on_item
-from fieldkit.tui.records import reason
 from fieldkit.views import findings as listings
 
 
 def _sign(page: ListPage, item: Finding | FieldException) -> None:
-    page.ask(_("Sign off"), [reason()], lambda values: sign_off(page.site, item.id, values["reason"]))
+    page.ask_entry(_("Sign off"), [reason()], lambda values: settle(page.site, item, values["reason"]))
 
 
 def findings() -> ListPage:

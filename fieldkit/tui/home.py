@@ -1,13 +1,16 @@
 """What needs attention today, and the way to everything else."""
 
+import textwrap
 from collections.abc import Callable
 from gettext import gettext as _
 from importlib import import_module
 
 from rich.text import Text
 
+from fieldkit.display.terminal import safe
 from fieldkit.i18n import N_, show
 from fieldkit.store.site import Site
+from fieldkit.tui.dialogs import Notice
 from fieldkit.tui.page import Key, Page
 
 # Each count, with the key that leads to it.
@@ -17,6 +20,8 @@ _ATTENTION = {
     "rechecks": ("l", N_("re-checks to make")),
     "overdue": ("d", N_("components overdue")),
     "due": ("d", N_("components due this week")),
+    "missed": ("u", N_("duties not met this year")),
+    "restated": ("y", N_("closed years changed")),
     "exceptions": ("x", N_("field exceptions")),
     "conflicts": ("s", N_("conflicts")),
     "unsent": ("s", N_("records not yet synced")),
@@ -26,6 +31,7 @@ _PLACES = {
     "r": (N_("Round"), "day", "DayPage"),
     "l": (N_("Leaks and repairs"), "leaks", "board"),
     "d": (N_("Due"), "planning", "due"),
+    "u": (N_("Duties"), "duties", "PeriodsPage"),
     "t": (N_("Routes"), "planning", "routes"),
     "c": (N_("Components"), "components", "search"),
     "x": (N_("Field exceptions"), "findings", "exceptions"),
@@ -36,21 +42,27 @@ _PLACES = {
     "v": (N_("VOC inventory"), "emissions", "inventory"),
     "a": (N_("Audit"), "findings", "findings"),
     "p": (N_("Reports"), "reports", "reports"),
+    "y": (N_("Closed years"), "years", "years"),
     "s": (N_("Sync"), "sync", "devices"),
     "g": (N_("Settings"), "records", "settings"),
 }
 
 
-def _count(site: Site) -> dict[str, int]:
+def _count(site: Site) -> tuple[dict[str, int], list[str]]:
+    """The counts, and what has been corrected in the site's rule pack."""
+    from fieldkit.display.rules import outdated_pack
     from fieldkit.views.attention import attention
 
-    return attention(site)
+    with site.records() as records:
+        outdated = outdated_pack(records)
+    return attention(site), outdated.lines if outdated else []
 
 
 class HomePage(Page):
     def __init__(self) -> None:
         super().__init__("fieldkit", _("On the left is what needs attention today. Press a letter to go there."))
         self.counts: dict[str, int] = {}
+        self._outdated: list[str] = []
         self._counted_at = -1
 
     def offered(self) -> list[Key]:
@@ -58,6 +70,8 @@ class HomePage(Page):
             return lambda: self.app.push_screen(getattr(import_module(f"fieldkit.tui.{module}"), name)())
 
         places = [Key(key, "", opener(module, name)) for key, (_label, module, name) in _PLACES.items()]
+        if self._outdated:
+            places.append(Key("k", "", lambda: self.app.push_screen(Notice(_("Rules"), "\n\n".join(self._outdated)))))
         return [*places, Key("f12", _("Sunlight"), self.app.switch_theme)]
 
     def on_mount(self) -> None:
@@ -71,8 +85,8 @@ class HomePage(Page):
             self._counted_at = self.app.changes
             self.call_after_refresh(self.work, _count, self._counted, only_latest=True)
 
-    def _counted(self, counts: dict[str, int]) -> None:
-        self.counts = counts
+    def _counted(self, found: tuple[dict[str, int], list[str]]) -> None:
+        self.counts, self._outdated = found
         self._draw()
 
     def _draw(self) -> None:
@@ -82,6 +96,9 @@ class HomePage(Page):
         for name, (key, label) in _ATTENTION.items():
             count = self.counts.get(name)
             left.append(Text(f"{'…' if count is None else show(count):>7} {_(label)} ({key})", "bold" if count else ""))
+        if self._outdated:
+            notice = f"{self._outdated[0]} {_('Press k to see what differs, and how to adopt it.')}"
+            left += [Text(), *(Text(f" {safe(line)}", "bold") for line in textwrap.wrap(notice, 45))]
         right = [Text(_("Go to"), "bold underline"), Text()]
         right += [
             Text.assemble((f" {key} ", "reverse bold"), " ", _(label)) for key, (label, *_where) in _PLACES.items()

@@ -1,6 +1,8 @@
 """Importing a sheet, with a preview of which column becomes which field, and of what would change."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from gettext import gettext as _
 from pathlib import Path
 
@@ -8,20 +10,21 @@ from fieldkit.display.failures import explain
 from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError
 from fieldkit.importing.account import Imported
-from fieldkit.importing.forms import typed, typed_duration
+from fieldkit.importing.forms import typed, typed_day, typed_duration
 from fieldkit.importing.mappings import save_mapping, with_mapping
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.preview import preview
-from fieldkit.importing.run import import_files
+from fieldkit.importing.restating import WouldRestate
+from fieldkit.importing.run import import_files, takes_effective
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import CALIBRATIONS
+from fieldkit.office.reasons import need_reason
 from fieldkit.office.withdrawals import withdraw
 from fieldkit.store.log import Import
 from fieldkit.store.site import Site
-from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
+from fieldkit.tui.dialogs import Ask, Choose, Form, Notice, reason
 from fieldkit.tui.lists import Action, ListPage, on_item
-from fieldkit.tui.records import reason
 from fieldkit.views.imports import import_listing
 
 
@@ -91,9 +94,10 @@ class _Mapping(ListPage):
         def change(values: dict[str, str]) -> str:
             with self.site.records() as records:
                 ceiling = typed(records, CALIBRATIONS, {"gas_ppm": values.pop("ceiling")})["gas_ppm"]
+            effective = typed_day(self.site, values.pop("effective", ""))
             offset = typed_duration(values.pop("clock_offset", "") or "0")
             given: Row = {name: value == "yes" if name in flags else value or None for name, value in values.items()}
-            self.options = replace(options, ceiling=ceiling, clock_offset=offset, **given)
+            self.options = replace(options, ceiling=ceiling, clock_offset=offset, effective=effective, **given)
             return ""
 
         def choice(name: str, label: str, words: dict[str, str]) -> Ask:
@@ -118,12 +122,37 @@ class _Mapping(ListPage):
             Ask("sheet", _("Which sheet of a workbook"), options.sheet or ""),
             Ask("encoding", _("Encoding"), options.encoding or "", hint=_("A text file's encoding, such as cp850")),
         ]
+        if self._can_be_dated:
+            hint = _("The day of a real change; else it is a correction")
+            questions.append(Ask("effective", _("Effective from"), str(options.effective or ""), hint=hint))
         if options.media:
             hint = _("What to add to the camera's clock, as -1h or 90s")
             questions.append(Ask("clock_offset", _("Clock offset"), f"{options.clock_offset:.0f}s", hint=hint))
         self.ask(_("Options"), questions, change)
 
+    @property
+    def _can_be_dated(self) -> bool:
+        return self.kind in IMPORTABLE and takes_effective(IMPORTABLE[self.kind])
+
+    def _ask_then_check(self, heading: str, question: Ask, keep: Callable[[str], None], lead: str = "") -> None:
+        self.tell("")
+        self.app.push_screen(Form(heading, [question], lambda values: keep(values[question.name]), self._check, lead))
+
+    def _ask_day(self) -> None:
+        def keep(text: str) -> None:
+            with self.site.records() as records:
+                today = records.today
+            self.options.effective = typed_day(self.site, text) or today
+
+        self._ask_then_check(_("Import"), Ask("day", _("Effective from"), hint=_("The day; else today")), keep)
+
     def failed(self, error: BaseException) -> None:
+        def keep(text: str) -> None:
+            self.options.restate = need_reason(text)
+
+        if isinstance(error, WouldRestate):
+            self._ask_then_check(_("Restate a closed year"), reason(), keep, error.difference)
+            return
         if " --" in (text := explain(error)):  # the importer's remedies name the command's options
             error = FieldkitError(text + "\n\n" + _("Here: o sets the options, m a column, and t a word's meaning."))
         super().failed(error)
@@ -147,10 +176,14 @@ class _Mapping(ListPage):
 
         def confirm(results: list[Imported]) -> None:
             self.tell("")
-            options = {
-                _("Import"): lambda: self.work(lambda site: self._run(site, dry_run=False), imported),
-                _("Not now"): lambda: None,
-            }
+            start = partial(self.work, partial(self._run, dry_run=False), imported)
+            options: dict[str, Callable[[], object]] = {_("Import"): start}
+            if self._can_be_dated and not self.options.effective and any(r.changed or r.added for r in results):
+                options = {
+                    _("Import, as holding for the past too"): start,
+                    _("It really changed, on a day: the past stays as it was"): self._ask_day,
+                }
+            options[_("Not now")] = lambda: None
             unused = [_("not used: {headings}").format(headings=", ".join(r.unused)) for r in results if r.unused]
             lead = "\n".join([*unused, _told(results, 100)])
             self.app.push_screen(Choose(_("This is what would change"), options, lead))
@@ -163,7 +196,7 @@ def _withdraw(page: ListPage, item: Import) -> None:
     def submit(values: dict[str, str]) -> None:
         withdraw(page.site, item.batch, withdrawn=item.state != "withdrawn", reason=values["reason"])
 
-    page.ask(item.file, [reason()], submit)
+    page.ask_entry(item.file, [reason()], submit)
 
 
 class ImportPage(ListPage):

@@ -28,7 +28,9 @@ def _record(heading: str, questions: list[Ask], act: repairs.Step, page: ListPag
     for ask in questions:
         if ask.name in ("started", "finished", "time"):
             ask.label, ask.hint = ask.label.rstrip("*"), _("A date, with or without a time of day; else now")
-    page.ask(f"{leak.tag}: {heading}", questions, submit)
+        elif ask.name == "delay_decided":
+            ask.hint = _("The day on which it was decided; else today")
+    page.ask_entry(f"{leak.tag}: {heading}", questions, submit)
 
 
 def _history(page: ListPage, leak: Leak) -> None:
@@ -77,7 +79,7 @@ def board() -> ListPage:
     steps: list[tuple[str, str, list[Ask], repairs.Step]] = [
         ("s", _("Start"), asks(REPAIRS, "started", *_WORK), repairs.start_repair),
         ("f", _("Finish"), asks(REPAIRS, "finished", *_WORK), repairs.finish_repair),
-        ("d", _("Delay"), asks(REPAIRS, "delay_until", "delay_reason"), repairs.delay_repair),
+        ("d", _("Delay"), asks(REPAIRS, "delay_until", "delay_reason", "delay_decided"), repairs.delay_repair),
         ("r", _("Re-check"), asks(READINGS, "ppm", "time", "technician", "instrument"), repairs.record_reading),
     ]
     actions = [

@@ -15,12 +15,14 @@ from fieldkit.display.listing import Listing, item_of
 from fieldkit.display.terminal import aligned, column_widths, safe
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
+from fieldkit.office.reasons import need_reason
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
-from fieldkit.tui.dialogs import Ask, Form, Notice
+from fieldkit.tui.dialogs import Ask, Form, Notice, reason
 from fieldkit.tui.page import Key, Page
 
 T = TypeVar("T")
+Submit = Callable[[dict[str, str]], object]
 
 
 class Rows(Widget):
@@ -193,9 +195,7 @@ class ListPage(Page):
         super().help()
         self.about = about
 
-    def ask(
-        self, heading: str, questions: Sequence[Ask], submit: Callable[[dict[str, str]], object], lead: str = ""
-    ) -> None:
+    def ask(self, heading: str, questions: Sequence[Ask], submit: Submit, lead: str = "") -> None:
         """Open a form. If `submit` returns text, the page then shows it."""
         said: list[object] = []
 
@@ -204,3 +204,39 @@ class ListPage(Page):
             self.reload()
 
         self.app.push_screen(Form(heading, questions, lambda values: said.append(submit(values)), then, lead))
+
+    def ask_entry(self, heading: str, questions: Sequence[Ask], submit: Submit, lead: str = "") -> None:
+        """A form that changes the site. If that would change a closed year, a second form asks for the reason."""
+        from fieldkit.importing.restating import WouldRestate
+
+        def first_try(values: dict[str, str]) -> object:
+            try:
+                return self._entered(partial(submit, dict(values)))
+            except WouldRestate as refusal:
+                self.call_after_refresh(self._ask_to_restate, partial(submit, values), refusal.difference)
+                return _("Nothing was written.")
+
+        self.ask(heading, questions, first_try, lead)
+
+    def make_entry(self, change: Callable[[], object]) -> None:
+        """The same for a change that needs no form."""
+        from fieldkit.importing.restating import WouldRestate
+
+        try:
+            self.tell(self._entered(change))
+            self.reload()
+        except WouldRestate as refusal:
+            self._ask_to_restate(change, refusal.difference)
+
+    def _ask_to_restate(self, change: Callable[[], object], difference: str) -> None:
+        def restate(values: dict[str, str]) -> str:
+            return self._entered(change, need_reason(values["reason"]))
+
+        self.ask(_("Restate a closed year"), [reason()], restate, difference)
+
+    def _entered(self, change: Callable[[], object], restate: str = "") -> str:
+        from fieldkit.importing.entries import entry
+
+        with entry(self.site, restate) as notes:
+            said = change()
+        return " ".join([said if isinstance(said, str) else _("Recorded."), *notes])

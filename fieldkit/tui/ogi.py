@@ -36,7 +36,7 @@ def _check(page: ListPage, _row: Row) -> None:
         questions = asks(
             OGI_CHECKS, "flow_l_min", "flow_g_h", "distance_m", "seen", "media", "technician", **_last(page)
         )
-        page.ask(
+        page.ask_entry(
             f"{_('Daily check')} 2/2",
             questions,
             lambda values: " · ".join(ogi.check_lines(record_check(page.site, setup | values))),
@@ -50,7 +50,7 @@ def _survey(page: ListPage, _row: Row) -> None:
     questions = asks(
         OGI, "tag", "leak", "unit", "area", "distance_m", "camera", "lens", "media", "technician", **_last(page)
     )
-    page.ask(_("Add a survey"), questions, lambda values: enter(page.site, OGI, values))
+    page.ask_entry(_("Add a survey"), questions, lambda values: enter(page.site, OGI, values))
 
 
 def _assign(page: ListPage, clip: StoredFile) -> None:
@@ -65,7 +65,7 @@ def _assign(page: ListPage, clip: StoredFile) -> None:
         camera=clip.camera or _last(page).get("camera", ""),
     )
     questions[-1].label, questions[-1].hint = _("Time"), _("Empty: the file's own")
-    page.ask(clip.name, questions, lambda values: assign_clip(page.site, clip.file, values))
+    page.ask_entry(clip.name, questions, lambda values: assign_clip(page.site, clip.file, values))
 
 
 def _clips(page: ListPage, _row: Row) -> None:

@@ -1,45 +1,86 @@
 """Records of any kind: listing, adding, correcting and voiding them; and the site's settings."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from gettext import gettext as _
 
 from fieldkit.display.listing import Listing
+from fieldkit.display.rules import outdated_pack
+from fieldkit.errors import FieldkitError
 from fieldkit.importing.by_hand import enter
-from fieldkit.importing.forms import typed_day
+from fieldkit.importing.forms import typed, typed_day
 from fieldkit.model.columns import Row
-from fieldkit.model.kinds import IMPORTABLE, KINDS
+from fieldkit.model.kinds import DATED_CHANGES, IMPORTABLE, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import AnyKind
 from fieldkit.office import corrections, sites
-from fieldkit.tui.dialogs import Ask, asks
+from fieldkit.office.reasons import need_reason
+from fieldkit.tui.dialogs import Ask, Choose, reason
 from fieldkit.tui.lists import Action, ListPage, from_records
 from fieldkit.views.browsing import browse
 from fieldkit.views.settings import setting_listing
 
 
-def reason() -> Ask:
-    return Ask("reason", _("Reason") + "*", hint=_("Why; it stays on record"))
+def correct_or_change(page: ListPage, heading: str, apply: Callable[[date | None], object]) -> str:
+    """For a form's `submit`: once the form has closed, ask which is meant. `apply` takes the day of a real change."""
+
+    def from_a_day(values: dict[str, str]) -> object:
+        with page.site.records() as records:
+            today = records.today
+        return apply(typed_day(page.site, values["day"]) or today)
+
+    question = Ask("day", _("Effective from"), hint=_("The day; else today"))
+    options = {
+        _("It really changed, on a day: the past stays as it was"): partial(
+            page.ask_entry, heading, [question], from_a_day
+        ),
+        _("It was recorded wrongly: correct it for the past too"): partial(page.make_entry, partial(apply, None)),
+    }
+    page.call_after_refresh(page.app.push_screen, Choose(heading, options))
+    return _("Nothing was written.")
+
+
+def _record_of(row: Row) -> str:
+    if not row["id"]:
+        raise FieldkitError(_("A duty is worked out from the records. Change those."))
+    return row["id"]
 
 
 def _correct(page: ListPage, row: Row) -> None:
-    kind = KINDS[row["id"].partition(":")[0]]
+    record = _record_of(row)
+    kind = KINDS[record.partition(":")[0]]
+
+    def submit(values: dict[str, str]) -> object:
+        given, why = {values["field"]: values["value"]}, need_reason(values["reason"])
+
+        def apply(day: date | None) -> None:
+            if day:
+                corrections.change_from(page.site, record, given, day, why)
+            else:
+                corrections.correct(page.site, record, given, why)
+
+        if not corrections.can_change_on_a_day(kind, values["field"]):
+            apply(None)
+            return _("Recorded.")
+        with page.site.records() as records:
+            typed(records, kind, given)  # a bad value is refused while its form is still open
+        return correct_or_change(page, _(kind.label), apply)
+
     questions = [
         Ask("field", _("Field"), "ppm", {item.name: item.title for item in kind.sheet_fields}),
         Ask("value", _("Value")),
         reason(),
     ]
-    page.ask(
-        _("Correct"),
-        questions,
-        lambda v: corrections.correct(page.site, row["id"], {v["field"]: v["value"]}, v["reason"]),
-    )
+    page.ask_entry(_("Correct"), questions, submit)
 
 
 def _void(page: ListPage, row: Row, void: bool) -> None:
-    page.ask(
+    record = _record_of(row)
+    page.ask_entry(
         _("Void") if void else _("Restore"),
         [reason()],
-        lambda values: corrections.set_void(page.site, row["id"], void, values["reason"]),
+        lambda values: corrections.set_void(page.site, record, void, values["reason"]),
     )
 
 
@@ -54,11 +95,14 @@ def changing() -> list[Action]:
 
 def _of_kind(kind: AnyKind) -> ListPage:
     def add(page: ListPage, _row: Row) -> None:
-        page.ask(
-            _(kind.label), asks(kind), lambda values: enter(page.site, kind, {k: v for k, v in values.items() if v})
+        page.ask_entry(
+            _(kind.label),
+            [Ask.of(item) for item in kind.entry_fields],
+            lambda values: enter(page.site, kind, {name: value for name, value in values.items() if value}),
         )
 
-    actions = [Action("a", _("Add"), add, needs_row=False), *changing()[:2]]
+    correct, void, _restore = changing()
+    actions = [Action("a", _("Add"), add, needs_row=False), correct, void] if kind.importable else [void]
     return ListPage(
         _(kind.label),
         _("Adding a row with the key of one that exists changes it."),
@@ -69,7 +113,7 @@ def _of_kind(kind: AnyKind) -> ListPage:
 
 
 def kinds() -> ListPage:
-    rows = [{"kind": name} for name, kind in IMPORTABLE.items() if kind is not COMPONENTS]
+    rows = [{"kind": name} for name in (*IMPORTABLE, DATED_CHANGES.name) if name != COMPONENTS.name]
     actions = [Action("enter", _("Open"), lambda page, row: page.app.push_screen(_of_kind(KINDS[row["kind"]])))]
     return ListPage(
         _("Other records"),
@@ -82,7 +126,9 @@ def kinds() -> ListPage:
 
 def _change(page: ListPage, row: Row) -> None:
     question = Ask("value", row["name"], str(row["value"]), hint=row["meaning"])
-    page.ask(_("Settings"), [question], lambda values: sites.change_settings(page.site, {row["name"]: values["value"]}))
+    page.ask_entry(
+        _("Settings"), [question], lambda values: sites.change_settings(page.site, {row["name"]: values["value"]})
+    )
 
 
 def _rules(page: ListPage, _row: Row) -> None:
@@ -95,7 +141,9 @@ def _rules(page: ListPage, _row: Row) -> None:
         Ask("pack", _("Rule pack"), hint=_("ispra, ispra-renewal, us-vva, or a TOML file")),
         Ask("day", _("Effective from"), hint=_("The day; else today")),
     ]
-    page.ask(_("Rules"), questions, adopt)
+    with page.site.records() as records:
+        outdated = outdated_pack(records)
+    page.ask_entry(_("Rules"), questions, adopt, "\n".join(outdated.lines[:-1]) if outdated else "")
 
 
 def settings() -> ListPage:

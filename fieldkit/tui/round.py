@@ -109,7 +109,7 @@ class RoundPage(Page):
         self.leak_shown = self._alarmed = False
         if after_tail:
             leak = self.round.stop.leak
-            self.analyzer.act(tag="" if leak and leak.finishes else self.round.stop.component.tag)
+            self.analyzer.act(tag="" if leak and leak.was_worked_on else self.round.stop.component.tag)
         self.draw()
 
     def _moved(self, move: Callable[[], None]) -> None:

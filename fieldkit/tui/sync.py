@@ -12,9 +12,8 @@ from fieldkit.home import preferences, remember
 from fieldkit.model.columns import Row
 from fieldkit.office.conflicts import resolve_conflict
 from fieldkit.store.verify import Verdict, verify
-from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
+from fieldkit.tui.dialogs import Ask, Choose, Form, Notice, reason
 from fieldkit.tui.lists import Action, ListPage
-from fieldkit.tui.records import reason
 from fieldkit.views.conflicts import conflict_listing
 from fieldkit.views.devices import device_listing
 
@@ -57,7 +56,7 @@ def _folder(page: ListPage, _row: Row) -> None:
 def _resolve(page: ListPage, row: Row) -> None:
     values = {str(number): option["value"][:40] for number, option in enumerate(row["options"], 1)}
     questions = [Ask("keep", _("Keep"), choices=values), reason()]
-    page.ask(
+    page.ask_entry(
         row["tag"],
         questions,
         lambda v: resolve_conflict(page.site, row["id"], int(v["keep"]), v["reason"]),

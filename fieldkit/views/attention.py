@@ -4,9 +4,12 @@ from datetime import timedelta
 
 import numpy as np
 
+from fieldkit.audit.closed_years import awaiting_reason, closed_within
 from fieldkit.audit.exceptions import field_exceptions
 from fieldkit.model.clock import day_number
+from fieldkit.model.periods import Period
 from fieldkit.programme.due import next_due
+from fieldkit.programme.duties import duties
 from fieldkit.store.site import Site
 from fieldkit.views.leaks import chosen_leaks
 
@@ -16,13 +19,16 @@ def attention(site: Site) -> dict[str, int]:
         leaks, week = chosen_leaks(records), records.today + timedelta(days=7)
         waiting = [leak for leak in leaks if leak.state == "awaiting-recheck"]
         in_time = [leak for leak in leaks if not leak.late and leak.state != "awaiting-recheck"]
-        days, today = records.once(next_due).day, day_number(records.today)
+        due, ledger = records.once(next_due), records.once(duties)
+        closed = closed_within(records, None)
         return {
             "late": len([leak for leak in leaks if leak.late]),
             "repairs": len([leak for leak in in_time if leak.next_deadline and leak.next_deadline <= week]),
             "rechecks": len(waiting),
-            "overdue": int(np.count_nonzero(days < today)),
-            "due": int(np.count_nonzero((days >= today) & (days <= day_number(week)))),
+            "overdue": int(np.count_nonzero(due.late)),
+            "due": int(np.count_nonzero(~due.late & (due.day <= day_number(week)))),
+            "missed": int(np.count_nonzero(ledger.not_met & ledger.chosen(Period.of(records.today.year)))),
+            "restated": len([year for year in closed if awaiting_reason(records, year)]),
             "exceptions": len(field_exceptions(records)),
             "conflicts": len(records.conflicts()),
             "unsent": site.peers.unsent(site.key.device),

@@ -21,7 +21,8 @@ def due(records: Records, until: date | None = None, unit: str | None = None) ->
         some = order[start:stop]
         tags, units = (register[name].take(found.component[some]).text().tolist() for name in ("tag", "unit"))
         frequencies, reasons = (column.take(some).text().tolist() for column in (found.frequency, found.reason))
-        days = map(day_of_number, found.day[some].tolist())
+        days, lates = map(day_of_number, found.day[some].tolist()), found.late[some].tolist()
+        columns = (tags, days, frequencies, reasons, units, lates)
         return [
             {
                 "tag": tag,
@@ -29,9 +30,9 @@ def due(records: Records, until: date | None = None, unit: str | None = None) ->
                 "frequency": frequency or None,
                 "reason": reason,
                 "unit": unit or None,
-                "late": day < records.today,
+                "late": late,
             }
-            for tag, day, frequency, reason, unit in zip(tags, days, frequencies, reasons, units, strict=True)
+            for tag, day, frequency, reason, unit, late in zip(*columns, strict=True)
         ]
 
     return Listing(["tag", "unit", "due", "late", "frequency", "reason"], Paged(len(order), page))

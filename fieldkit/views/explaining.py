@@ -67,6 +67,8 @@ def component(
 
 def tank(records: Records, name: str, year: int, method: str | None = None) -> Explanation:
     found = tank_year(records, year, method, only=name)
+    if not found.tanks and not found.not_estimated:
+        raise FieldkitError(_('"{tank}" was enrolled after {year}.').format(tank=name, year=year))
     if not found.tanks:
         raise FieldkitError(found.notes[0])
     result = found.tanks[0] | {

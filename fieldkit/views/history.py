@@ -1,12 +1,15 @@
 """Everything ever recorded of one component, with who entered it and when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from gettext import gettext as _
 
 from fieldkit.display.listing import Listing
 from fieldkit.display.values import version_text
+from fieldkit.i18n import show
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
+from fieldkit.model.kinds import DATED_CHANGES, DatedChange
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS
 from fieldkit.model.schema import AnyKind
 from fieldkit.store.history import Recorded, component_history
@@ -15,6 +18,7 @@ from fieldkit.store.record_ids import batch_of, record_id
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 from fieldkit.store.versions import VOID, Version
+from fieldkit.views.duties import Wanted, duty_listing
 
 _UNSAID = ("time", "tag", "entity", "component", "nth", "dwell")
 
@@ -44,13 +48,19 @@ def _said(kind: AnyKind, values: Row, clock: Clock) -> str:
 
 def _first_entry(records: Records, record: Recorded) -> _Entry:
     detail = _said(record.kind, record.original, records.clock)
+    time = record.original["time"] if record.kind.subject else record.original.get("started")
+    if record.kind is DATED_CHANGES:
+        change = DatedChange(**record.original)
+        value = version_text(COMPONENTS, change.field, COMPONENTS[change.field].from_text(change.value), records.clock)
+        detail, time = f"{change.field}: {value}", records.clock.undated(date.fromisoformat(change.effective))
     return _Entry(
         record=record,
         origin=records.log.origin(batch_of(record.id)),
-        time=record.original["time"] if record.kind.subject else record.original.get("started"),
+        time=time,
         what=_("recorded"),
         detail=f"{record.original['tag']}: {detail}" if record.kind is COMPONENTS else detail,
         state="void" if record.is_void else None,
+        reason=record.original["reason"] or "" if record.kind is DATED_CHANGES else "",
     )
 
 
@@ -100,3 +110,35 @@ def history(site: Site, number: int) -> Listing:
             entries += [_edit_entry(records, record, edit) for edit in record.edits]
     rows = [_line(entry, records.clock) for entry in sorted(entries, key=_place)]
     return Listing(["time", "kind", "what", "detail", "state", "reason", "author", "entered", "id"], rows)
+
+
+def own_duties(site: Site, number: int) -> Listing:
+    with site.records() as records:
+        listing = duty_listing(records, Wanted(components=[number]))
+        return replace(listing, columns=[key for key in listing.columns if key != "tag"], rows=list(listing.rows))
+
+
+def _day(row: Row) -> date:
+    when = row["time"] or row["entered"]
+    return when.date() if isinstance(when, datetime) else when
+
+
+def history_with_duties(site: Site, number: int) -> Listing:
+    """One list, for a screen. Each duty stands after the records of the day on which it was due, and has no id."""
+    recorded, owed = history(site, number), own_duties(site, number)
+    rows = [row for row in recorded.rows if row["kind"] == COMPONENTS.name]
+    later = [row for row in recorded.rows if row["kind"] != COMPONENTS.name]
+    for duty in owed.rows:
+        done = _("done {day}").format(day=show(duty["done"])) if duty["done"] else ""
+        later.append(
+            {
+                "time": duty["due"],
+                "kind": _("Duty"),
+                "what": owed.cell("duty", duty),
+                "state": owed.cell("state", duty),
+                "detail": "; ".join(filter(None, (done, duty["reason"]))),
+                "reason": duty["clause"],
+                "id": None,
+            }
+        )
+    return replace(recorded, rows=rows + sorted(later, key=_day))

@@ -10,12 +10,12 @@ from fieldkit.display.values import displayed_record
 from fieldkit.errors import FieldkitError
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Row
-from fieldkit.model.kinds import EDITS, REPORTS
+from fieldkit.model.kinds import DATED_CHANGES, EDITS, REPORTS
 from fieldkit.model.schema import AnyKind
 from fieldkit.store.records import Records
 from sync.files import file_hash
 
-_NO_BEARING = ("files", "reports", "routes", "devices", "mappings")
+_NO_BEARING = ("files", "reports", "routes", "devices", "mappings", "closings")
 
 
 def issued(records: Records) -> Listing:
@@ -28,7 +28,7 @@ def _name(kind: AnyKind, row: Row) -> str | None:
     """Whom a row of any kind is about. A survey of a whole unit has no tag, and goes by the unit."""
     if kind.subject:
         return row[kind.subject] or row.get("unit")
-    return row.get("subject") or row.get("tag") or row["entity"].removesuffix("#0")[:40]
+    return row.get("subject") or row.get("tag") or (row.get("record") or row["entity"]).removesuffix("#0")[:40]
 
 
 def changed_since(records: Records, path: Path) -> tuple[Row, Listing]:
@@ -42,6 +42,8 @@ def changed_since(records: Records, path: Path) -> tuple[Row, Listing]:
     end = records.clock.start(date.fromisoformat(report.last) + DAY)
     for kind, row in records.log.rows_since(json.loads(report.heads), but=_NO_BEARING):
         time = row.get("time") or row.get("started") or row.get("start")
+        if kind is DATED_CHANGES:
+            time = records.clock.undated(date.fromisoformat(row["effective"]))
         about = row["kind"] if kind is EDITS else kind.name
         if (time or 0) < end and about not in _NO_BEARING:
             rows.append(

@@ -8,7 +8,6 @@ import numpy as np
 from fieldkit.display.listing import Line, Listing
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
-from fieldkit.programme.chronic import chronic_emitters
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import latest_leak, schedule
 from fieldkit.programme.plant import Plant
@@ -17,13 +16,13 @@ from fieldkit.store.site import Site
 
 
 def leak_rows(records: Records, leaks: list[Leak]) -> list[Row]:
-    register, reasons = records.register, dict[object, str]()
-    components = np.array([leak.component for leak in leaks], int)
-    units, types = (register[name].take(components).text().tolist() for name in ("unit", "type"))
+    when_found, reasons = np.array([leak.state_found for leak in leaks], int), dict[object, str]()
+    units, types = (records.states[name].take(when_found).text().tolist() for name in ("unit", "type"))
     rows: list[Row] = []
     for leak, unit, type_ in zip(leaks, units, types, strict=True):
         if (case := leak.case) not in reasons:
             reasons[case] = leak.reason
+        delay = leak.delay
         cells = {
             "tag": leak.tag,
             "found": leak.found,
@@ -40,21 +39,24 @@ def leak_rows(records: Records, leaks: list[Leak]) -> list[Row]:
             "type": type_,
             "started": leak.started,
             "finished": leak.finished,
-            "delay_until": leak.delay_until,
-            "delay_reason": leak.delay_reason,
+            "delay_until": delay and delay.until,
+            "delay_reason": delay and delay.reason,
             "closed": leak.closed,
             "ppm_after": leak.ppm_after,
             "next_deadline": leak.next_deadline,
             "missed": leak.missed,
             "reason": reasons[case],
+            "delay_decided": delay and delay.decided,
+            "delay_entered": delay and delay.entered,
         }
         rows.append(Line(leak, cells))
     return rows
 
 
 def chosen_leaks(records: Records, closed_too: bool = False, unit: str | None = None) -> list[Leak]:
-    chosen = records.register.in_unit(unit).tolist()
-    return [leak for leak in records.once(schedule).leaks if (closed_too or not leak.closed) and chosen[leak.component]]
+    """A leak stays with the unit in which it was found."""
+    chosen, leaks = records.states.in_unit(unit).tolist(), records.once(schedule).leaks
+    return [leak for leak in leaks if (closed_too or not leak.closed) and chosen[leak.state_found]]
 
 
 def leak_listing(records: Records, leaks: list[Leak]) -> Listing:
@@ -77,7 +79,7 @@ def deadlines_text(leak: Leak) -> str:
         return _("Leak closed on {day}.").format(day=show(leak.closed))
     if leak.state == "awaiting-recheck":
         return _("Re-check by {day}.").format(day=show(leak.recheck_by))
-    dates = {"start": show(leak.excused(leak.start_by)), "finish": show(leak.excused(leak.finish_by))}
+    dates = {"start": show(leak.start.due), "finish": show(leak.finish.due)}
     return (_("Finish by {finish}.") if leak.started else _("Start by {start}, finish by {finish}.")).format(**dates)
 
 
@@ -85,12 +87,11 @@ def shutdown_list(records: Records, unit: str | None = None) -> Listing:
     """What waits for each unit's next shutdown: delayed repairs and chronic emitters."""
     why = {
         component: _("chronic emitter: replace it ({days})").format(days=show(days))
-        for component, days in records.once(chronic_emitters).items()
+        for component, days in records.once(schedule).chronic.items()
     }
     for leak in chosen_leaks(records):
-        if leak.delay_until:
-            delayed = _("delayed until {day}: {reason}").format(day=show(leak.delay_until), reason=leak.delay_reason)
-            why[leak.component] = "; ".join(filter(None, (delayed, why.get(leak.component))))
+        if leak.delays:  # even one decided too late to move a deadline says what the repair waits for
+            why[leak.component] = "; ".join(filter(None, (leak.delays[-1].text, why.get(leak.component))))
     waiting = zip(records.register.components(np.array(list(why), int)), why.values(), strict=True)
     rows = []
     for component, reason in sorted(waiting, key=lambda pair: (pair[0].unit or "", pair[0].tag)):
@@ -113,4 +114,9 @@ def standing(site: Site, tag: str) -> str:
     """Where a component's latest leak stands, in a sentence."""
     with site.records(only=[site.census.holder(tag)]) as records:
         leak = latest_leak(records)
-    return deadlines_text(leak) if leak else _("It has no leak.")
+    if leak is None:
+        return _("It has no leak.")
+    decided = leak.delays[-1].decided if leak.delays else None
+    if decided and leak.late and leak.state != "awaiting-recheck" and (leak.next_deadline or date.max) < decided:
+        return f"{deadlines_text(leak)} {_('It is late: a delay moves only a date that had not passed when decided.')}"
+    return deadlines_text(leak)

@@ -67,6 +67,10 @@ ASKED = [
     "history N1",
     "leaks --all --as-of 2025-12-31",
     "due --as-of 2025-12-31",
+    "duties --as-of 2025-12-31",
+    "duties --year 2025 --periods",
+    "close --year 2025",
+    "restatements",
     "shutdown --as-of 2025-12-31",
     "emissions --year 2025",
     "emissions --year 2025 --by unit --by area --by type --by service --by stream --by carcinogenic",
@@ -117,8 +121,10 @@ def build_site(folder):
         device("component", "edit", "V2", f"line={line}", "--reason", "a conflict")
     founder.send(desk, "--trust")
     desk("report", "--year", 2025, "--out", "report.html")
-    desk.load("readings", "tag,date,ppm\nV2,2025-07-01,5")
-    Path("more.csv").write_text("tag,date,ppm,spare\nV2,2025-08-01,6,x\n")
+    desk("component", "edit", "P3", "hours=4000", "--effective", "2025-09-01", "--reason", "a dated change")
+    desk("close", "--year", 2025)
+    desk.load("readings", "tag,date,ppm\nV2,2025-07-01,5", "--restate", "a late sheet")
+    Path("more.csv").write_text("tag,date,ppm,spare\nV2,2026-08-01,6,x\n")
     Path("counts.csv").write_text("type,service,count,unit\nvalve,gas,10,A\n")
     return desk
 
@@ -185,7 +191,7 @@ def csv_headings(desk):
 
 def sheet_columns():
     return {
-        kind.name: {item.name: {"required": item.required, "choices": list(item.choices)} for item in kind.sheet_fields}
+        kind.name: {item.name: {"required": item.required, "choices": list(item.choices)} for item in kind.entry_fields}
         for kind in (*IMPORTABLE.values(), ESTIMATE)
     }
 

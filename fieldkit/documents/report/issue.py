@@ -5,7 +5,7 @@ from datetime import date
 from gettext import gettext as _
 from pathlib import Path
 
-from fieldkit.documents.report import closing, emissions, monitoring, repairs, rules, summary
+from fieldkit.documents.report import closing, duties, emissions, monitoring, repairs, rules, summary
 from fieldkit.documents.report.subject import Subject
 from fieldkit.documents.writing import check_name, document, write
 from fieldkit.errors import one_of
@@ -23,11 +23,13 @@ _PARTS = (
     summary.summary,
     rules.rules,
     monitoring.census,
+    duties.duties,
     monitoring.monitoring,
     repairs.repairs,
     repairs.instruments,
     emissions.emissions,
     emissions.whole_site,
+    duties.restatements,
     closing.closing,
 )
 

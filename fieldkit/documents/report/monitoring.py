@@ -14,7 +14,7 @@ from fieldkit.model.columns import Array, Row
 from fieldkit.model.fields import TYPES
 from fieldkit.model.periods import FREQUENCIES, Period
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.reduction import Tallies, Tally, ladders
+from fieldkit.programme.reduction import Tally, ladders, leaking_by_unit
 from fieldkit.views import ogi
 from reports.document import Bars, Block, Heading, Text
 
@@ -49,15 +49,14 @@ def _tally_row(unit: str, tally: Tally) -> Row:
 
 
 def _leaking(subject: Subject, chosen: Array) -> Listing:
-    tallies = subject.records.once(Tallies)
+    """`chosen` is a mask of states."""
     period = Period(subject.period.first, min(subject.period.last, subject.records.today))
     parts = [
         Period(part.first, min(Period.around(part.first, "quarterly").last, subject.period.last))
         for part in period.split("quarterly")
     ]
-    rows = [
-        _tally_row(unit, tally) for part in parts for unit, tally in tallies.by_unit(part, chosen).items() if tally.read
-    ]
+    by_part = [leaking_by_unit(subject.records, part, chosen) for part in parts]
+    rows = [_tally_row(unit, tally) for tallies in by_part for unit, tally in tallies.items() if tally.read]
     return Listing(
         ["unit", "period", "components", "read", "leaking", "percent"], sorted(rows, key=lambda row: row["unit"])
     )
@@ -97,13 +96,13 @@ def monitoring(subject: Subject) -> Iterator[Block]:
     yield Heading(_("Percent leaking"), 2)
     yield from subject.table("percent-leaking", _leaking(subject, subject.chosen))
     yield Heading(_("Carcinogenic streams"), 2)
-    carcinogenic = records.once(Plant).carcinogenic(min(period.last, records.today))
+    carcinogenic = records.once(Plant).stream_values("carcinogenic", min(period.last, records.today), False)
     yield from subject.table("carcinogenic", _leaking(subject, subject.chosen & carcinogenic))
     rows = [
-        _tally_row(unit, tally) | {"after": tally.frequency_after}
+        _tally_row(unit, rung.tally) | {"after": rung.frequency}
         for unit, ladder in sorted(records.once(ladders).items())
-        for tally in ladder.judged
-        if tally.period.last in period and subject.unit in (None, unit)
+        for rung in ladder.rungs
+        if rung.tally.period.last in period and subject.unit in (None, unit)
     ]
     if rows:
         yield Heading(_("Frequency earned"), 2)

@@ -19,12 +19,30 @@ PRINTED_STILLS = 24
 
 
 def _late_and_delayed(subject: Subject) -> Listing:
-    leaks = [leak for leak in subject.leaks if leak.late or leak.delay_until]
+    leaks = [leak for leak in subject.leaks if leak.late or leak.delays]
     rows = [
         row | {"missed": ", ".join(worded(MISSED[name]) for name in leak.missed)}
         for leak, row in zip(leaks, leak_rows(subject.records, leaks), strict=True)
     ]
     return Listing(["tag", "found", "start_by", "finish_by", "missed", "delay_until", "delay_reason"], rows).filled()
+
+
+def _delays(subject: Subject) -> Listing:
+    """Every decision, with the day on which it was entered, so that one written down afterwards shows as such."""
+    rows = [
+        {
+            "tag": leak.tag,
+            "found": leak.found,
+            "delay_until": delay.until,
+            "delay_decided": delay.decided or _("not stated"),
+            "delay_entered": delay.entered,
+            "in_time": delay in leak.timely_delays,
+            "delay_reason": delay.reason,
+        }
+        for leak in subject.leaks
+        for delay in leak.delays
+    ]
+    return Listing(list(rows[0]) if rows else [], rows, labels={"in_time": _("Moved a date")})
 
 
 def repairs(subject: Subject) -> Iterator[Block]:
@@ -40,6 +58,9 @@ def repairs(subject: Subject) -> Iterator[Block]:
     yield from subject.table("closed-leaks", Listing(columns, leak_rows(records, closed)))
     yield Heading(_("Late and delayed repairs"), 2)
     yield from subject.table("late-repairs", _late_and_delayed(subject), limit=40)
+    if (delays := _delays(subject)).rows:
+        yield Heading(_("Decisions to delay"), 2)
+        yield from subject.table("delays", delays, limit=40)
     yield Heading(_("Chronic emitters and the next shutdown"), 2)
     yield from subject.table("shutdown", shutdown_list(records, subject.unit).filled(), limit=40)
     if files := [still for leak in subject.leaks for still in stills(records, leak)]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from gettext import gettext as _
 
+from fieldkit.display.rules import describe_rules
 from fieldkit.documents.report.subject import Subject
 from fieldkit.emissions.ledger import INTERVALS
 from fieldkit.emissions.rates import METHODS
 from fieldkit.i18n import show
 from fieldkit.model.fields import SECTORS
 from fieldkit.programme.plant import Plant
-from fieldkit.views.rules import describe_rules
 from reports.document import Block, Bullets, Heading, Pairs
 
 

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from gettext import gettext as _
 
@@ -19,8 +20,10 @@ from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
+from fieldkit.programme.duties import Duties, duties
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
+from fieldkit.programme.plant import Plant
 from fieldkit.store.media import Media
 from fieldkit.store.records import Facts, Records
 from reports.document import Block, Text
@@ -45,13 +48,30 @@ class Subject:
         unit = self.unit and _("unit {unit}").format(unit=self.unit)
         return " · ".join(filter(None, (self.campaign, str(self.period), unit)))
 
+    @property
+    def with_year_before(self) -> Period:
+        """A report prints the year before beside its own, so it says when either has been restated."""
+        return Period(date(self.period.first.year - 1, 1, 1), self.period.last)
+
     @cached_property
     def chosen(self) -> Array:
-        return self.records.register.in_unit(self.unit)
+        """A mask of states."""
+        return self.records.states.in_unit(self.unit)
 
     @cached_property
     def present(self) -> Array:
-        return self.chosen & self.records.register.present(self.period.first, self.period.last)
+        """The components that were in the plant in the period, each in the unit that it had at the end."""
+        register = self.records.register
+        return register.in_unit(self.unit) & register.present(self.period.first, self.period.last)
+
+    @cached_property
+    def duties(self) -> Duties:
+        return self.records.once(duties)
+
+    @cached_property
+    def owed(self) -> Array:
+        """A mask of the duties that fell due in the period."""
+        return self.duties.chosen(self.period, self.unit)
 
     @cached_property
     def readings(self) -> Facts[Reading]:
@@ -59,7 +79,7 @@ class Subject:
         fields = ["ppm", "over_range", "sensory", "reason", "background", "technician", "instrument", "campaign"]
         start, end = clock.start(self.period.first), clock.start(self.period.last + DAY)
         found = self.records.facts(READINGS, fields, start, end)
-        keep = self.chosen[found["component"]]
+        keep = self.chosen[self.records.once(Plant).states_of(found)]
         if self.campaign:
             keep &= found.coded("campaign").isin(self.campaign)
         return found if keep.all() else found.take(keep)
@@ -70,7 +90,7 @@ class Subject:
         return [
             leak
             for leak in self.records.once(schedule).leaks
-            if self.chosen[leak.component] and leak.found <= self.period.last
+            if self.chosen[leak.state_found] and leak.found <= self.period.last
             if leak.closed is None or leak.closed >= self.period.first
         ]
 

@@ -13,6 +13,7 @@ from fieldkit.i18n import show, show_number
 from fieldkit.model.fields import TYPES
 from fieldkit.programme.plant import has_result
 from fieldkit.programme.surveys import Surveys
+from fieldkit.views.closed_years import restatement_notes
 from reports.document import Bars, Block, Heading, Text, Tiles
 
 
@@ -38,13 +39,20 @@ def _compliance(subject: Subject) -> Iterator[Block]:
         codes = Counter(finding.code for finding in grave)
         told = "; ".join(f"{_(BREACHES[code])} ({count})" for code, count in codes.items())
         yield Text(f"{told[0].upper()}{told[1:]}.")
-    elif not len(subject.readings) and not subject.records.once(Surveys).all:
+    elif carried := sum(finding.count for finding in subject.findings if finding.code == "still-late"):
+        message = _("Not fully. Leaks that were already past a deadline when the period began: {count}.")
+        yield Text(message.format(count=show(carried)), "bad")
+    elif not len(subject.readings) and not any(s.day in subject.period for s in subject.records.once(Surveys).all):
         yield Text(_("It cannot be shown: no monitoring is recorded in this period."), "bad")
     else:
         yield Text(_("The records show no non-compliance at {day}.").format(day=day), "good")
+    message = _("Duties due in the period: {met} met, {missed} missed, {late} late, {excused} excused, {open} open.")
+    yield Text(message.format(**{state: show(n) for state, n in subject.duties.counts(subject.owed).items()}))
+    for note in restatement_notes(subject.records, subject.with_year_before):
+        yield Text(note, "bad")
     read = subject.readings["component"][has_result(subject.readings)]
     found = [leak for leak in subject.leaks if leak.found in subject.period]
-    late = [leak for leak in subject.leaks if leak.late]
+    late = subject.duties.late_leaks(subject.owed)
     yield Tiles(
         [
             (show(int(np.count_nonzero(subject.present))), _("components")),

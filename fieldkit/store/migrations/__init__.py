@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from fieldkit.store import cache, layout
 from fieldkit.store.engine import Conn
+from fieldkit.store.migrations.routines import add_field, add_register_kind
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -19,8 +20,32 @@ def _format_1(db: "Database") -> None:
     db.executescript(Path(__file__).with_name("format_1.sql").read_text("utf-8"))
 
 
+def _format_2(db: "Database") -> None:
+    add_field(db, "repairs", "delay_decided", "text")
+    add_field(db, "tanks", "enrolled", "text")
+    add_register_kind(
+        db,
+        "dated-changes",
+        {"kind": "text", "record": "text", "field": "text", "effective": "text", "value": "text", "reason": "text"},
+    )
+    db.execute("CREATE INDEX now_dated_changes_of ON now_dated_changes (kind, record, field, effective)")
+    add_register_kind(
+        db,
+        "closings",
+        {
+            "year": "number",
+            "revision": "number",
+            "digest": "text",
+            "reason": "text",
+            "figures": "text",
+            "heads": "text",
+            "software": "text",
+        },
+    )
+
+
 # In order. A file's format is the number of steps that it has been through.
-MIGRATIONS: list[Callable[["Database"], None]] = [_format_1]
+MIGRATIONS: list[Callable[["Database"], None]] = [_format_1, _format_2]
 
 
 def _run_step(db: "Database", number: int) -> None:

@@ -166,7 +166,7 @@ def test_bad_bundles_are_refused_with_the_cause(office, tmp_path):
         "cut short": whole[:-50],
         "damaged": whole[:-50] + bytes([whole[-50] ^ 1]) + whole[-49:],
         "another site": (tmp_path / "foreign.fkb").read_bytes(),
-        "Upgrade": whole.replace(b"BUNDLE 1", b"BUNDLE 2"),
+        "Upgrade": whole.replace(b"BUNDLE 2", b"BUNDLE 3"),
         "signature": (tmp_path / "altered.fkb").read_bytes(),
         "--trust": whole,
     }

@@ -45,13 +45,15 @@ def test_a_component_never_read(plant):
         "components",
         "tag,type,service,stream,enrolled\nA,pump,gas,benzene,2025-05-05\nB,pump,gas,benzene,\nC,pump,gas,benzene,",
     )
-    assert [row[0] for row in due(plant, "2025-11-01").values()] == ["2025-06-30", "2025-12-31", "2025-12-31"]
+    # With no reading, the programme starts at the first enrolment; and before that, on the day asked about.
+    assert [row[0] for row in due(plant, "2025-11-01").values()] == ["2025-06-30"] * 3
+    assert [row[0] for row in due(plant, "2025-02-01").values()] == ["2025-03-31"] * 2
     plant.load("readings", "tag,date,ppm\nC,2025-01-10,1\nB,2025-02-10,INACC")
     day, _frequency, reason = due(plant, "2025-11-01")["B"]
     assert (day, reason.endswith("tried 2025-02-10: INACC")) == ("2025-03-31", True)
 
 
-def test_events_call_for_a_reading_and_a_recheck_is_not_routine(plant):
+def test_events_call_for_a_reading_and_a_recheck_meets_its_period(plant):
     plant.load(
         "components",
         "tag,type,service,stream\nR,relief-valve,gas,\nS,relief-valve,gas,\nM,valve,gas,\nW,valve,gas,\nO,valve,gas,\nP,pump,gas,benzene",
@@ -64,7 +66,7 @@ def test_events_call_for_a_reading_and_a_recheck_is_not_routine(plant):
     plant.load("readings", "tag,date,ppm\nP,2025-03-28,20000\nP,2025-04-02,5\nR,2025-04-01,5")
     days = {tag: row[0] for tag, row in due(plant, "2025-03-31").items()}
     assert days == {"R": "2025-03-03", "S": "2025-03-04", "M": "2025-03-10", "W": "2025-03-11", "P": "2025-04-07"}
-    assert [due(plant, "2025-05-02")[tag][0] for tag in "PRO"] == ["2025-06-30", "2026-12-31", "2025-12-31"]
+    assert [due(plant, "2025-05-02")[tag][0] for tag in "PRO"] == ["2025-09-30", "2026-12-31", "2025-12-31"]
 
 
 def campaigns(plant, leaking_by_day, high=20000, skip=""):

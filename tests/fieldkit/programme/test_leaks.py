@@ -170,10 +170,10 @@ def test_without_times_a_day_runs_failing_repair_passing(plant):
     assert leaks(plant, "2025-03-03", "tag", "state") == [("F", "awaiting-recheck"), ("V", "closed")]
 
 
-def test_a_delay_excuses_until_its_date_and_belongs_to_the_last_leak_found(plant):
-    read(plant, "V,2025-01-07,20000", "V,2025-02-20,5", "V,2025-03-03,20000")
+def test_a_delay_excuses_until_its_date_and_no_leak_closed_in_an_earlier_year(plant):
+    read(plant, "V,2024-10-07,20000", "V,2024-11-20,5", "V,2025-03-03,20000")
     repair(plant, "V,,,2025-06-30,shutdown")
-    assert leaks(plant, "2025-02-10", "state", "late") == [("open", True)]
+    assert leaks(plant, "2024-11-10", "state", "late") == [("open", True)]
     assert leaks(plant, "2025-06-30", "state", "start_by", "late")[1] == ("delayed", "2025-03-10", False)
     assert leaks(plant, "2025-07-01", "state", "late")[1] == ("open", True)
     assert [row["tag"] for row in plant.json("shutdown", "--as-of", "2025-06-01")] == ["V"]
@@ -213,7 +213,8 @@ def test_us_clocks_are_calendar_days_from_detection_with_the_recheck_inside(tmp_
 
 def test_a_repair_by_commands(plant):
     read(plant, "V,2025-03-03,20000")
-    assert "2025-06-30" in plant("repair", "delay", "V", "--until", "2025-06-30", "--reason", "parts").out
+    delayed = plant("repair", "delay", "V", "--until", "2025-06-30", "--reason", "parts", "--decided", "2025-03-04")
+    assert delayed.out == "Recorded. Start by 2025-06-30, finish by 2025-06-30.\n"
     plant("repair", "start", "V", "--date", "2025-06-03", "--work-order", "WO-1")
     assert (
         "Re-check by 2025-06-11" in plant("repair", "finish", "V", "--date", "2025-06-04", "--action", "repacked").out

@@ -114,7 +114,7 @@ def test_a_backup_taken_during_a_round_restores_whole(plant):
     assert restored.digest() == plant.digest()
 
 
-def _second_format(conn):
+def _next_format(conn):
     conn.execute("CREATE TABLE added (n)")
     conn.execute("INSERT INTO added VALUES (1)")
 
@@ -157,21 +157,21 @@ def test_failing_each_write_in_turn(desk, monkeypatch, operation, kill):
         "sync": lambda site: syncing.import_file(site, bundle),
         "migration": lambda site: None,
     }[operation]
-    whole = {"save": (1, 1), "import": (2, 1), "sync": (2, 1), "migration": (0, 2)}[operation]
+    now = len(migrations.MIGRATIONS)
+    whole = {"save": (1, now), "import": (2, now), "sync": (2, now), "migration": (0, now + 1)}[operation]
     connect, states = sqlite3.connect, []
     monkeypatch.setattr(Failing, "kill", kill)
 
     def attempt(copy, nth):
         with monkeypatch.context() as patch, contextlib.suppress(sqlite3.OperationalError):
             patch.setattr(sqlite3, "connect", lambda *words, **named: connect(*words, **named, factory=Failing))
-            patch.setattr(
-                migrations, "MIGRATIONS", migrations.MIGRATIONS + [_second_format] * (operation == "migration")
-            )
+            patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS + [_next_format] * (operation == "migration"))
             Failing.left = nth
             with copy.site() as site:
                 work(site)
 
     while whole not in states:
+        assert len(states) < 500, "it never comes to its end"
         copy = desk.clone("copy")
         if not kill:
             attempt(copy, len(states) + 1)
@@ -185,12 +185,10 @@ def test_failing_each_write_in_turn(desk, monkeypatch, operation, kill):
                 conn.execute("SELECT (SELECT count(*) FROM readings), user_version FROM pragma_user_version").fetchone()
             )
         with monkeypatch.context() as patch:
-            patch.setattr(
-                migrations, "MIGRATIONS", migrations.MIGRATIONS + [_second_format] * (operation == "migration")
-            )
+            patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS + [_next_format] * (operation == "migration"))
             with copy.site() as site:
                 assert verify(site).ok
-        assert operation != "migration" or (copy.folder / "site.fieldkit.format-1.bak").exists()
+        assert operation != "migration" or (copy.folder / f"site.fieldkit.format-{now}.bak").exists()
         shutil.rmtree(copy.folder)
     assert len(states) > 3
-    assert set(states) == {(0, 1), whole}
+    assert set(states) == {(0, now), whole}

@@ -1,0 +1,24 @@
+"""Every check of a site's records."""
+
+from fieldkit.audit import duties, instruments, register, revisions, work
+from fieldkit.audit.finding import Finding
+from fieldkit.audit.scope import Scope
+
+# Those that can find a violation, and so bear on a closed year.
+_OF_THE_RULES = (
+    duties.monitoring,
+    duties.repairs,
+    duties.imaging,
+    instruments.calibration,
+    instruments.drift,
+    register.consistency,
+)
+_OTHERS = (duties.delays, revisions.corrected_leaks, revisions.changed_rules, work.pace, work.values, work.few_leaks)
+
+
+def violations(scope: Scope) -> list[Finding]:
+    return [finding for check in _OF_THE_RULES for finding in check(scope) if finding.severity == "violation"]
+
+
+def every_finding(scope: Scope) -> list[Finding]:
+    return [finding for check in (*_OF_THE_RULES, *_OTHERS) for finding in check(scope)]

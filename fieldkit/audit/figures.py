@@ -1,0 +1,114 @@
+"""A year's figures as at the end of 31 December, which closing the year records."""
+
+import hashlib
+import math
+from collections import Counter
+from contextlib import suppress
+from functools import cache
+from gettext import gettext as _
+from pathlib import Path
+from typing import NamedTuple
+
+from fieldkit.audit.checks import violations
+from fieldkit.audit.finding import BREACHES
+from fieldkit.audit.scope import Scope
+from fieldkit.emissions.totals import component_emissions
+from fieldkit.errors import FieldkitError
+from fieldkit.i18n import N_, show, show_number
+from fieldkit.inventory.whole import ALL_SOURCES, site_inventory
+from fieldkit.model.periods import Period
+from fieldkit.programme.duties import duties
+from fieldkit.programme.duty import DUTY_STATES
+from fieldkit.store.records import Records
+from fieldkit.version import __version__
+
+MEASURES = {
+    "voc_kg": N_("VOC (kg)"),
+    "toc_kg": N_("TOC (kg)"),
+    "benzene_kg": N_("Benzene (kg)"),
+    "duties": N_("Duties"),
+    "violations": N_("Violations"),
+}
+_SUBJECTS = ALL_SOURCES | DUTY_STATES | BREACHES | {"total": N_("all sources")}
+_CALCULATING = ("model", "programme", "emissions", "inventory", "audit")
+
+
+class Figure(NamedTuple):
+    measure: str
+    of: str  # a source, a state of duties, or the code of a violation
+    name: str = ""  # the unit, the source's own name, or the instrument
+
+    @property
+    def label(self) -> str:
+        subject = _(_SUBJECTS[self.of]) if self.of in _SUBJECTS else self.of
+        return ", ".join(filter(None, (_(MEASURES[self.measure]), subject, self.name)))
+
+    def value_in(self, figures: "Figures") -> float | None:
+        """A count that is not there is zero. A mass that is not there is unknown."""
+        return figures.get(self, None if self.measure.endswith("_kg") else 0)
+
+    def text(self, value: float | None) -> str:
+        if value is None:
+            return "—"
+        return show_number(value, 3) if self.measure.endswith("_kg") else show(round(value))
+
+
+Figures = dict[Figure, float]
+
+
+def in_order(figures: set[Figure] | Figures) -> list[Figure]:
+    return sorted(
+        figures, key=lambda item: (list(MEASURES).index(item.measure), item.of != "total", item.of, item.name)
+    )
+
+
+def differences(before: Figures, after: Figures) -> list[Figure]:
+    """Beyond what two computers' arithmetic can differ by."""
+    found = []
+    for figure in in_order({*before, *after}):
+        old, new = figure.value_in(before), figure.value_in(after)
+        if old != new and (old is None or new is None or not math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-6)):
+            found.append(figure)
+    return found
+
+
+def difference_lines(before: Figures, after: Figures) -> list[str]:
+    return [
+        f"{figure.label}: {figure.text(figure.value_in(before))} → {figure.text(figure.value_in(after))}"
+        for figure in differences(before, after)
+    ]
+
+
+def _masses(records: Records, year: int) -> Figures:
+    whole, found = site_inventory(records, year), dict[Figure, float]()
+    found[Figure("voc_kg", "total")], found[Figure("benzene_kg", "total")] = whole.voc_kg, whole.benzene_kg
+    for source in whole.sources:
+        if source.source != "components" and source.voc_kg is not None:
+            figure = Figure("voc_kg", source.source, source.name or "")
+            found[figure] = found.get(figure, 0) + source.voc_kg
+    for row in component_emissions(records, year, by=["unit"]).groups if len(records.register) else ():
+        found |= {Figure(measure, "components", row["unit"] or ""): row[measure] for measure in ("voc_kg", "toc_kg")}
+    return found
+
+
+def year_figures(records: Records, year: int) -> Figures:
+    period, found = Period.of(year), dict[Figure, float]()
+    then = records.at_end_of(period.last)
+    with suppress(FieldkitError):  # with a method that lacks its data, the masses are unknown
+        found |= _masses(then, year)
+    ledger = then.once(duties)
+    found |= {Figure("duties", state): count for state, count in ledger.counts(ledger.chosen(period)).items() if count}
+    cases = Counter[Figure]()
+    for finding in violations(Scope(then, period)):
+        cases[Figure("violations", finding.code, finding.group)] += finding.count
+    return found | dict(cases)
+
+
+@cache
+def software() -> str:
+    """The version, and a hash of the code and tables that give the figures, so that any correction to them shows."""
+    digest, root = hashlib.sha256(), Path(__file__).parent.parent
+    for package in _CALCULATING:
+        for path in sorted(path for path in (root / package).rglob("*") if path.suffix in (".py", ".csv")):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{__version__} {digest.hexdigest()[:8]}"

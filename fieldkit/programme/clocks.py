@@ -1,0 +1,98 @@
+"""A leak's deadlines, found by going through its work and its delays in order of day."""
+
+from datetime import date
+
+from fieldkit.model.periods import Period
+from fieldkit.programme.calendar import WorkCalendar
+from fieldkit.programme.duty import FINISH, GONE, NOT_MET, PASSED, RECHECK, REWORKED, START, Deadline
+from fieldkit.programme.leak import Delay, Leak, Work
+from fieldkit.programme.steps import Act
+
+
+class _Clocks:
+    def __init__(self, leak: Leak, calendar: WorkCalendar) -> None:
+        self._leak, self._rule, self._calendar = leak, leak.rules.repair, calendar
+        self.start = Deadline(START, leak.found, leak.start_by)
+        self.finish = Deadline(FINISH, leak.found, self._finish_by(leak.start_by))
+        self.recheck: Deadline | None = None
+        self.all = [self.start, self.finish]
+
+    def _finish_by(self, started: date) -> date:
+        # Allegato H counts from the start of work; the US rules count from detection.
+        origin = self._leak.found if self._rule.finish_from == "detection" else started
+        return self._calendar.add(origin, self._rule.days_to_finish, self._rule.working_days)
+
+    def take(self, work: Work) -> None:
+        if self.recheck:
+            if work.act == Act.FAIL:
+                self.recheck.done = work.day
+            self.recheck.lapse(work.day, REWORKED)
+            self._reopen(work.day)
+        if work.act == Act.START and not self.start.done:
+            self.start.done = work.day
+            if work.day <= self.finish.due:
+                self.finish.first_due = self._finish_by(work.day)
+        elif work.act == Act.FINISH:
+            self.finish.done = work.day
+            self.recheck = self._recheck_after(work.day)
+            self.all.append(self.recheck)
+
+    def _reopen(self, day: date) -> None:
+        """The repair was not finished after all."""
+        finish, self.recheck = self.finish, None
+        was_met = finish.done is not None and finish.done <= finish.due and not finish.forfeit
+        if was_met and Period.around(finish.due, "quarterly").last < day:
+            # That quarter has ended and may have been reported, so the breach belongs to the day on which it shows.
+            self.finish = Deadline(FINISH, day, day, forfeit=True)
+            self.all.append(self.finish)
+        else:
+            finish.done = None
+
+    def _recheck_after(self, finished: date) -> Deadline:
+        rule = self._rule
+        if rule.recheck_within_finish:
+            return Deadline(RECHECK, finished, max(self.finish.first_due, finished), self.finish.delayed_to)
+        return Deadline(RECHECK, finished, self._calendar.add(finished, rule.days_to_recheck, rule.working_days))
+
+    def delay(self, delay: Delay, day: date) -> bool:
+        """Move each date that had not passed on the day of the decision. Returns whether there was any."""
+        running = [] if self.start.done else [self.start]
+        # The finish moves even if the work is done, since its re-check may yet fail.
+        running += [deadline for deadline in (self.finish, self.recheck) if deadline and not deadline.forfeit]
+        in_time = [deadline for deadline in running if day <= deadline.due]
+        for deadline in in_time:
+            deadline.delayed_to = max(delay.until, day)
+        return bool(in_time)
+
+    def close(self, day: date, how: str) -> None:
+        if self.recheck and how != "removal":
+            self.recheck.done = day
+        for deadline in self.all:
+            deadline.lapse(day, GONE if how == "removal" else PASSED)
+
+
+def _when(item: Work | Delay) -> tuple[date, bool]:
+    """A decision comes after its day's work. One with no day comes before everything."""
+    return (item.day, False) if isinstance(item, Work) else (item.decided or date.min, True)
+
+
+def judge(leak: Leak, calendar: WorkCalendar, last_whole_day: date) -> None:
+    """Give the leak its deadlines, and the names of those that it missed. It can be called again with more delays."""
+    clocks, leak.timely_delays = _Clocks(leak, calendar), []
+    story: list[Work | Delay] = [*leak.work, *leak.delays]
+    story.sort(key=_when)
+    for item in story:
+        if isinstance(item, Work):
+            clocks.take(item)
+        elif clocks.delay(item, item.decided or leak.found):
+            leak.timely_delays.append(item)
+    if leak.closed:
+        clocks.close(leak.closed, leak.closed_by)
+    leak.deadlines, leak.recheck = clocks.all, clocks.recheck
+    leak.start, leak.finish = clocks.all[:2]
+    missed = {
+        "delay" if deadline.due != deadline.first_due and deadline.duty != RECHECK else deadline.duty
+        for deadline in clocks.all
+        if deadline.state(last_whole_day) in NOT_MET
+    }
+    leak.missed = [name for name in (START, FINISH, "delay", RECHECK) if name in missed]

@@ -1,0 +1,65 @@
+"""What a duty is called, the states that it can have, and a duty that is owed once."""
+
+from dataclasses import dataclass
+from datetime import date
+from gettext import gettext as _
+
+from fieldkit.i18n import N_, show
+from fieldkit.model.schema import choices
+
+ROUTINE, IMAGING, FOLLOW_UP, START, FINISH, RECHECK = "routine", "ogi", "follow-up", "start", "finish", "recheck"
+DUTIES = {
+    ROUTINE: N_("routine"),
+    IMAGING: N_("OGI"),
+    FOLLOW_UP: N_("follow-up"),
+    START: N_("start"),
+    FINISH: N_("finish"),
+    RECHECK: N_("recheck"),
+}
+DUTY_STATES = choices(N_("open"), N_("met"), N_("missed"), N_("late"), N_("excused"))
+OPEN, MET, MISSED, LATE, EXCUSED = range(len(DUTY_STATES))
+NOT_MET = (MISSED, LATE)
+
+# Why a duty stopped being owed.
+STOPPED = N_("out of service, or its unit down, for the whole time")
+GONE = N_("removed, or no longer owed, from {day}")
+PASSED = N_("the leak was closed by a passing reading on {day}")
+REWORKED = N_("there was more work on {day}")
+
+
+def excuse_text(excuse: str, day: date | None) -> str:
+    return _("excused: {why}").format(why=_(excuse).format(day=show(day)))
+
+
+@dataclass(slots=True)
+class Deadline:
+    """A duty that is owed once."""
+
+    duty: str
+    opens: date
+    first_due: date
+    delayed_to: date | None = None
+    done: date | None = None
+    lapsed: date | None = None  # the day from which it could no longer be done
+    excuse: str = ""  # why it lapsed
+    forfeit: bool = False  # it arose when its time had already run out, so it cannot be met
+
+    @property
+    def due(self) -> date:
+        """A delay never brings a duty forward of its first date."""
+        return self.delayed_to if self.delayed_to and self.delayed_to > self.first_due else self.first_due
+
+    def lapse(self, day: date, excuse: str) -> None:
+        if not self.done and not self.lapsed:
+            self.lapsed, self.excuse = day, excuse
+
+    def state(self, last_whole_day: date) -> int:
+        due = self.due
+        if not self.forfeit:
+            if self.done and self.done <= due:
+                return MET
+            if self.lapsed and self.lapsed <= due:
+                return EXCUSED
+        if self.done:
+            return LATE
+        return MISSED if self.forfeit or due <= last_whole_day else OPEN

@@ -1,0 +1,138 @@
+"""The duties that come round: one for each period of each spell, and the next one still to come.
+
+A period is owed by the regime that holds on its last day. So a new duty is first owed in the period in which it
+begins, and any reading of that period meets it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldkit.model.clock import day_number
+from fieldkit.model.columns import Array, Table, concat, ends, starts, take
+from fieldkit.model.periods import HALF_MONTHS, first_days, half_months
+from fieldkit.model.timeline import ALWAYS, FOREVER, repeated
+from fieldkit.programme.duty import EXCUSED, IMAGING, MET, MISSED, OPEN
+from fieldkit.programme.frequencies import with_frequencies
+from fieldkit.programme.spells import Regime, Spells, follows_on
+from fieldkit.programme.stops import Stops
+from fieldkit.programme.visits import Visits
+from fieldkit.store.records import Records
+
+_MONTH, _YEAR = HALF_MONTHS["monthly"], HALF_MONTHS["annual"]
+
+
+@dataclass(frozen=True)
+class Recurring:
+    """The duties of one name. `gone` is the day from which one was no longer owed, or `FOREVER`."""
+
+    table: Table  # component, unit, regime, opens, due, done, state, gone, outstanding
+    regimes: list[Regime]
+    current: Array  # each component's regime for its next duty, or -1
+
+
+def _reach(records: Records, spells: Table) -> Array:
+    """The last day of each spell for which periods are wanted."""
+    return np.minimum(spells["last"], np.maximum(spells["first"], day_number(records.today)))
+
+
+def _calendar_periods(records: Records, spells: Spells, chosen: Array) -> Table:
+    table = take(spells.table, chosen)
+    size = spells.of_regime(lambda regime: HALF_MONTHS.get(regime.frequency, 0))[chosen]
+    in_first_month = spells.of_regime(lambda regime: regime.first_month and regime.frequency == "quarterly")[chosen]
+    first, last = half_months(table["first"]) // size, half_months(_reach(records, table)) // size
+    row, step = repeated(np.where(table["last"] == FOREVER, last + 1, last) - first + 1)
+    begins = (first[row] + step) * size[row]
+    length = np.where(in_first_month, _MONTH, size)[row]
+    return {"spell": chosen[row], "opens": first_days(begins), "due": first_days(begins + length) - 1}
+
+
+def _biennial_periods(records: Records, spells: Spells, chosen: Array) -> list[Table]:
+    """Each is two calendar years, and begins in the year after the last reading."""
+    found, table, today = [], spells.table, day_number(records.today)
+    year = half_months(table["since"][chosen]) // _YEAR
+    while len(chosen):
+        opens, due = first_days(year * _YEAR), first_days((year + 2) * _YEAR) - 1
+        found.append({"spell": chosen, "opens": opens, "due": due})
+        done = records.once(Visits).read.first_within(table["component"][chosen], opens, due)
+        year = half_months(np.minimum(done, due)) // _YEAR + 1
+        goes_on = (opens <= today) & (first_days(year * _YEAR) <= table["last"][chosen])
+        chosen, year = chosen[goes_on], year[goes_on]
+    return found
+
+
+def _periods(records: Records, spells: Spells) -> Table:
+    """Every period that a spell touches, unless it was due before the spell began. They are in the spells' order."""
+    biennial = spells.of_regime(lambda regime: regime.frequency == "biennial")
+    parts = [_calendar_periods(records, spells, np.flatnonzero(~biennial))]
+    parts += _biennial_periods(records, spells, np.flatnonzero(biennial))
+    periods = concat(parts)
+    rows = np.flatnonzero(periods["due"] >= spells.table["first"][periods["spell"]])
+    if len(parts) > 1:
+        rows = rows[np.argsort(periods["spell"][rows], kind="stable")]
+    return take(periods, rows)
+
+
+def _taken_over(rows: Table, cut_short: Array) -> Array:
+    """Which periods appear again in a later spell of their component."""
+    taken = np.zeros(len(cut_short), bool)
+    if cut_short.any():
+        some = np.flatnonzero(np.isin(rows["component"], rows["component"][cut_short]))
+        keys = [rows[name][some] for name in ("component", "by_camera", "opens", "due")]
+        order = np.lexsort((rows["spell"][some], *reversed(keys)))
+        taken[some[order]] = ~ends(*(key[order] for key in keys))
+    return taken
+
+
+def _judged(records: Records, spells: Spells) -> Table:
+    """A period that outlasts its spell stays if it was met in time, or if the component owed nothing afterwards."""
+    visits, table = records.once(Visits), spells.table
+    rows = _periods(records, spells)
+    spell, opens, due = rows["spell"], rows["opens"], rows["due"]
+    component = rows["component"] = table["component"][spell]
+    camera = rows["by_camera"] = spells.of_regime(lambda regime: regime.duty == IMAGING)[spell]
+    last = np.minimum(due, table["last"][spell])
+    done = rows["done"] = visits.read.first_within(component, opens, last)
+    if camera.any():
+        done[camera] = visits.imaged.first_within(component[camera], opens[camera], last[camera])
+    is_met, cut_short = done != FOREVER, due > last
+    is_gone = cut_short & ~np.roll(follows_on(table), -1)[spell]
+    stopped = records.once(Stops).cover(component, np.maximum(opens, table["since"][spell]), due)
+    has_passed = due <= day_number(records.last_whole_day)
+    rows["state"] = np.select([is_met, is_gone | stopped, has_passed], [MET, EXCUSED, MISSED], OPEN).astype(np.int8)
+    rows["gone"] = np.where(is_gone, last + 1, FOREVER)
+    return take(rows, (~cut_short | is_met | is_gone) & ~_taken_over(rows, cut_short))
+
+
+def _up_to_the_next(records: Records, spells: Spells, rows: Table) -> Table:
+    """Of the periods that have not begun, a component keeps only the first, and only if it has no other open."""
+    today = day_number(records.today)
+    keep = (rows["opens"] <= today) & (spells.table["first"][rows["spell"]] <= today)
+    is_open = rows["state"] == OPEN
+    has_open = np.bincount(rows["component"][keep & is_open], minlength=len(records.register)) > 0
+    ahead = np.flatnonzero(is_open & ~has_open[rows["component"]])
+    keep[ahead[starts(rows["component"][ahead])]] = True
+    return take(rows, keep)
+
+
+def _outstanding(records: Records, rows: Table, current: Array) -> Array:
+    """The open duties, and the misses that nothing has followed."""
+    outstanding, missed = rows["state"] == OPEN, np.flatnonzero(rows["state"] == MISSED)
+    if len(missed):
+        settled, last_settled = np.isin(rows["state"], (MET, EXCUSED)), np.full(len(current), ALWAYS)
+        np.maximum.at(last_settled, rows["component"][settled], rows["due"][settled])
+        component, due = rows["component"][missed], rows["due"][missed]
+        read_since = ~rows["by_camera"][missed] & (records.once(Visits).read.latest(component) > due)
+        outstanding[missed] = (current[component] >= 0) & (last_settled[component] < due) & ~read_since
+    return outstanding
+
+
+def recurring(records: Records, duty: str) -> Recurring:
+    spells = with_frequencies(records, duty)
+    rows = _up_to_the_next(records, spells, _judged(records, spells))
+    rows |= {name: spells.table[name][rows["spell"]] for name in ("unit", "regime")}
+    current, goes_on = np.full(len(records.register), -1), spells.table["last"] == FOREVER
+    current[spells.table["component"][goes_on]] = spells.table["regime"][goes_on]
+    is_open = rows["state"] == OPEN
+    current[rows["component"][is_open]] = rows["regime"][is_open]
+    return Recurring(rows | {"outstanding": _outstanding(records, rows, current)}, spells.regimes, current)

@@ -1,0 +1,216 @@
+"""A spell is a stretch of days in which a component was in the programme, and nothing that sets its duties changed.
+
+Spells are columns, sorted by component and then by day. One that still goes on ends at `FOREVER`. A change that has
+not yet taken effect is not seen.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from gettext import gettext as _
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldkit.model.clock import DAY, day_number
+from fieldkit.model.columns import Array, Coded, Table, distinct, take
+from fieldkit.model.periods import FREQUENCIES
+from fieldkit.model.timeline import ALWAYS, FOREVER, Timeline
+from fieldkit.programme.duty import IMAGING, ROUTINE
+from fieldkit.programme.plant import Plant
+from fieldkit.programme.rules import EventRule, RecurringRule
+from fieldkit.programme.start import programme_start
+from fieldkit.store.records import Records
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regime:
+    """How often a recurring duty is owed, and why."""
+
+    duty: str
+    frequency: str
+    why: str
+    clause: str
+    own_clause: str = ""  # the rule's, where `clause` may become that of a reduction
+    first_month: bool = False
+    reducible: bool = False
+    monthly_until_clean: int = 0
+
+    @property
+    def reason(self) -> str:
+        return f"{_(FREQUENCIES[self.frequency])}: {self.why}"
+
+
+class Changes(NamedTuple):
+    """A timeline of named things, with each entry's name and first day."""
+
+    timeline: Timeline
+    entries: list[tuple[str, date]]
+
+
+def changes_of(records: Records, names: list[str], days_of: Callable[[str], Iterable[str | None]]) -> Changes:
+    subjects, days, entries = [], [], []
+    for subject, name in enumerate(names):
+        dated = sorted(date.fromisoformat(day) for day in days_of(name) if day)
+        for day in [date.min, *(day for day in dated if day <= records.today)]:
+            subjects.append(subject)
+            days.append(ALWAYS if day == date.min else day_number(day))
+            entries.append((name, day))
+    return Changes(Timeline(np.array(subjects, np.int64), np.array(days, np.int64)), entries)
+
+
+def split(spells: Table, timeline: Timeline, subjects: Array) -> tuple[Table, Array]:
+    """Cut spells where their subjects change. Returns them, and the entry that each has."""
+    pieces = timeline.split(subjects, spells["first"], spells["last"])
+    if len(pieces.row) == len(subjects):
+        return spells, pieces.entry
+    return take(spells, pieces.row) | {"first": pieces.first, "last": pieces.last}, pieces.entry
+
+
+def spell_on(spells: Table, timeline: Timeline, components: Array, days: Array | int) -> Array:
+    """The spell that each component is in on its day, or -1."""
+    found = timeline.at(components, days)
+    return np.where(np.append(spells["last"], ALWAYS)[found] >= days, found, -1)
+
+
+def follows_on(spells: Table) -> Array:
+    """Whether each spell begins on the day after its component's previous one ends."""
+    follows = np.zeros(len(spells["first"]), bool)
+    follows[1:] = (np.diff(spells["component"]) == 0) & (spells["first"][1:] == spells["last"][:-1] + 1)
+    return follows
+
+
+def _present(records: Records) -> Table:
+    """Each state of each component, from its enrolment until its removal."""
+    states, register, today = records.states, records.register, day_number(records.today)
+    removed = register.days("removed", FOREVER)
+    last_day = np.where(removed <= today, removed - 1, FOREVER)
+    spells = {
+        "component": states.component,
+        "state": np.arange(len(states)),
+        "first": np.maximum(states.first, register.days("enrolled", ALWAYS)[states.component]),
+        "last": np.minimum(states.last, last_day[states.component]),
+    }
+    rows = np.flatnonzero(spells["first"] <= np.minimum(spells["last"], today))
+    if states.any_changed:
+        rows = rows[np.lexsort((spells["first"][rows], spells["component"][rows]))]
+    return take(spells, rows)
+
+
+def covered(records: Records) -> Table:
+    """The spells in which a component's stream is in the programme, each with its `pack` and `carcinogenic`."""
+    plant, spells, streams = records.once(Plant), _present(records), records.states["stream"]
+    changes = changes_of(records, streams.words, lambda name: (row.effective for row in plant.streams.get(name, ())))
+    spells, entry = split(spells, changes.timeline, streams.codes[spells["state"]])
+    values = [plant.stream(name, day) for name, day in changes.entries]
+    spells["carcinogenic"] = np.array([stream.get("carcinogenic", False) for stream in values], bool)[entry]
+    spells = take(spells, np.array([stream.get("in_programme", True) for stream in values], bool)[entry])
+    days = np.array([ALWAYS, *(day_number(day) for day in plant.rules.dates[1:] if day <= records.today)])
+    packs = Timeline(np.zeros(len(days), np.int64), days)
+    spells, pack = split(spells, packs, np.zeros(len(spells["state"]), np.int64))
+    return spells | {"pack": pack}
+
+
+def fits(records: Records, rule: RecurringRule | EventRule, spells: Table) -> Array:
+    """Which of the spells the rule selects."""
+    chosen = np.ones(len(spells["state"]), bool)
+    access = [*rule.access, ""] if "normal" in rule.access else rule.access  # an empty access is normal
+    for name, words in (("type", rule.types), ("service", rule.services), ("access", access)):
+        if words:
+            chosen &= records.states[name].isin(*words)[spells["state"]]
+    if rule.carcinogenic is not None:
+        chosen &= spells["carcinogenic"] == rule.carcinogenic
+    return chosen
+
+
+def _regime(rule: RecurringRule, frequency: str) -> Regime:
+    if rule.access:
+        why = _("difficult or unsafe to reach")
+    elif rule.carcinogenic:
+        why = _("carcinogenic stream, never reduced for this type")
+    elif rule.types:
+        why = _("never reduced for this type")
+    else:
+        why = _("not a carcinogenic stream") if rule.duty == ROUTINE else rule.duty
+    return Regime(
+        duty=rule.duty,
+        frequency=frequency,
+        why=why,
+        clause=rule.source,
+        own_clause=rule.source,
+        first_month=rule.first_month,
+        reducible=rule.reducible,
+        monthly_until_clean=rule.monthly_until_clean,
+    )
+
+
+@dataclass(frozen=True)
+class Spells:
+    """The spells in which one recurring duty is owed. `since` is the day from which it has been owed unchanged."""
+
+    table: Table  # component, unit, first, last, since, regime
+    regimes: list[Regime]
+
+    def of_regime(self, question: Callable[[Regime], object]) -> Array:
+        """An answer for each spell."""
+        return np.array([question(regime) for regime in self.regimes] or [False])[self.table["regime"]]
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return Timeline(self.table["component"], self.table["first"])
+
+    def on(self, components: Array, days: Array | int) -> Array:
+        return spell_on(self.table, self._timeline, components, days)
+
+
+def _by_rule(records: Records, spells: Table, duty: str, regimes: list[Regime]) -> Array:
+    """Each spell's place in `regimes`, to which this adds; or -1 where the pack sets no date."""
+    regime = np.full(len(spells["state"]), -1)
+    for number, pack in enumerate(records.once(Plant).rules.packs):
+        untaken = spells["pack"] == number
+        for rule in (rule for rule in pack.monitoring if rule.duty == duty):
+            chosen = untaken & fits(records, rule, spells)
+            untaken &= ~chosen
+            if rule.frequency:
+                regime[chosen] = len(regimes)
+                regimes.append(_regime(rule, rule.frequency))
+    return regime
+
+
+def _with_imaging(records: Records, spells: Table, regimes: list[Regime]) -> Table:
+    """In a unit that is surveyed by OGI, the survey takes the place of the routine reading."""
+    plant = records.once(Plant)
+    names = records.states["unit"].words
+    changes = changes_of(records, names, lambda name: (row.effective for row in plant.units.get(name, ())))
+    frequencies = [plant.unit(name, day).ogi_frequency or "" for name, day in changes.entries]
+    spells, entry = split(spells, changes.timeline, spells["unit"])
+    rows = np.flatnonzero(np.array(list(map(bool, frequencies)), bool)[entry])
+    case, cases = distinct(entry[rows], spells["pack"][rows])
+    spells["regime"][rows] = case + len(regimes)
+    for change, pack in cases:
+        why = _("unit {unit} is surveyed by OGI").format(unit=changes.entries[change][0])
+        clause = plant.rules.packs[pack].ogi.source
+        regimes.append(Regime(duty=IMAGING, frequency=frequencies[change], why=why, clause=clause))
+    return spells
+
+
+def owed(records: Records, duty: str) -> Spells:
+    """From the programme's start, at the pack's own frequency, before any reduction."""
+    start, spells = records.once(programme_start) or records.last_whole_day + DAY, records.once(covered)
+    spells = spells | {"first": np.maximum(spells["first"], day_number(start))}
+    spells = take(spells, spells["first"] <= np.minimum(spells["last"], day_number(records.today)))
+    regimes: list[Regime] = []
+    spells |= {
+        "regime": _by_rule(records, spells, duty, regimes),
+        "unit": records.states["unit"].codes[spells["state"]],
+    }
+    if duty == ROUTINE and records.once(Plant).units:
+        spells = _with_imaging(records, spells, regimes)
+    spells = take(
+        {name: spells[name] for name in ("component", "unit", "first", "last", "regime")}, spells["regime"] >= 0
+    )
+    cadence = Coded.of(f"{regime.duty} {regime.frequency}" for regime in regimes).codes[spells["regime"]]
+    continues = follows_on(spells) & (cadence == np.roll(cadence, 1))
+    began = np.maximum.accumulate(np.where(continues, 0, np.arange(len(continues))))
+    return Spells(spells | {"since": spells["first"][began]}, regimes)

@@ -1,0 +1,133 @@
+"""What happened to a component, as steps in the order in which they are taken to have happened."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from enum import IntEnum
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldkit.model.clock import day_of_number, has_time
+from fieldkit.model.columns import Array, texts
+from fieldkit.model.ldar_kinds import Reading, Repair
+from fieldkit.programme.plant import Plant
+from fieldkit.programme.surveys import Surveys
+from fieldkit.store.records import Facts
+
+
+class Act(IntEnum):
+    """In their order at one moment."""
+
+    RELEASE = 0
+    FAIL = 1
+    START = 2
+    FINISH = 3
+    PASS = 4
+    REMOVAL = 5
+
+
+class Step(NamedTuple):
+    time: float
+    act: Act
+    rank: float  # among readings at one moment, the highest first
+    day: date
+    seen_by: str = ""  # "ppm", "ogi" or a sense
+    ppm: float | None = None
+    over_range: bool = False
+    record: int = 0  # the id of a reading or a survey
+    repair: Repair | None = None
+
+
+_MOMENT = attrgetter("time", "act", "rank")
+
+
+def _tie_break(sense: str) -> float:
+    """Readings at one moment are ordered by their values, since the order of their rows differs by device."""
+    return sum(sense.encode()) / 1e7
+
+
+def reading_steps(plant: Plant, readings: Facts[Reading], leaking: Array) -> list[Step]:
+    senses, over_range = readings.coded("sensory"), readings["over_range"] == 1
+    height = np.nan_to_num(readings["ppm"]) + np.where(over_range, 0.5, 0) + senses.map(_tie_break)
+    columns = (
+        readings["time"].tolist(),
+        texts([Act.PASS, Act.FAIL])[leaking.astype(int)].tolist(),
+        (-height).tolist(),
+        map(day_of_number, plant.clock.days(readings["time"]).tolist()),
+        senses.map(lambda sense: sense or "ppm", object).tolist(),
+        np.where(np.isnan(readings["ppm"]), None, readings["ppm"]).tolist(),  # type: ignore[call-overload]
+        over_range.tolist(),
+        readings["id"].tolist(),
+    )
+    return list(map(Step, *columns))
+
+
+def other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Repair]) -> list[Step]:
+    """Surveys, releases, repairs and removal. A replacement is a repair that starts and finishes at once."""
+    clock, steps, work = plant.clock, list[Step](), list(repairs)
+    for survey in surveys.of(component):
+        if survey.record.leak or survey.record.time < plant.horizon:
+            act = Act.FAIL if survey.record.leak else Act.PASS
+            steps.append(Step(survey.record.time, act, rank=1, day=survey.day, seen_by="ogi", record=survey.record.id))
+    for event in plant.events.get(component, ()):
+        if event.event == "release":
+            steps.append(Step(event.time, Act.RELEASE, rank=0, day=clock.day(event.time)))
+        elif event.event == "replacement":
+            work.append(Repair(tag=event.tag, started=event.time, finished=event.time))
+    for repair in work:
+        for act, time in ((Act.START, repair.started), (Act.FINISH, repair.finished)):
+            if time is not None and time < plant.horizon:
+                steps.append(Step(time, act, rank=0, day=clock.day(time), repair=repair))
+    if (removed := plant.register["removed"][component]) and date.fromisoformat(removed) <= plant.records.today:
+        day = date.fromisoformat(removed)
+        steps.append(Step(clock.undated_end(day), Act.REMOVAL, rank=0, day=day))
+    return steps
+
+
+def _placed(day: list[Step]) -> list[Step]:
+    """One day's steps. Those with no time of day run: failing reading, repair, passing reading."""
+    timed = [step for step in day if has_time(step.time)]
+    last_fail = max((step.time for step in timed if step.act == Act.FAIL), default=-np.inf)
+    last_start = max((step.time for step in timed if step.act == Act.START), default=-np.inf)
+    first_finish = min((step.time for step in timed if step.act == Act.FINISH), default=np.inf)
+    assumed = {
+        Act.RELEASE: -np.inf,
+        Act.FAIL: -np.inf,
+        Act.START: min(last_fail, first_finish),
+        Act.FINISH: max(last_fail, last_start),
+        Act.PASS: np.inf,
+        Act.REMOVAL: np.inf,
+    }
+    return sorted(day, key=lambda step: (step.time if has_time(step.time) else assumed[step.act], step.act, step.rank))
+
+
+def _with_finishes_first(day: list[Step], is_leaking: Callable[[], bool]) -> Iterator[Step]:
+    """A finish with no time of day comes before the day's last reading, unless that one found the leak."""
+    observations = [place for place, step in enumerate(day) if step.act in (Act.FAIL, Act.PASS)]
+    if not observations:
+        yield from day
+        return
+    before, last, after = day[: observations[-1]], day[observations[-1]], day[observations[-1] + 1 :]
+    yield from before
+    early = []
+    if last.act == Act.PASS or is_leaking():
+        # A repair that is known to have started later cannot have finished by then.
+        finished = {id(step.repair) for step in after if step.act == Act.FINISH and not has_time(step.time)}
+        finished -= {id(step.repair) for step in after if step.act == Act.START and has_time(step.time)}
+        early = [step for step in after if id(step.repair) in finished]
+    yield from early
+    yield last
+    yield from (step for step in after if not any(step is other for other in early))
+
+
+def in_order(steps: list[Step], is_leaking: Callable[[], bool]) -> Iterator[Step]:
+    """`is_leaking` says whether a leak is open after the steps that have been yielded so far."""
+    steps.sort(key=_MOMENT)
+    for _day, same_day in groupby(steps, key=attrgetter("day")):
+        day = list(same_day)
+        if len(day) == 1 or all(has_time(step.time) for step in day):
+            yield from day
+        else:
+            yield from _with_finishes_first(_placed(day), is_leaking)

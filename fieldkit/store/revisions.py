@@ -1,0 +1,87 @@
+"""What records said before someone changed them, and who did."""
+
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fieldkit.model.columns import take
+from fieldkit.model.schema import AnyKind
+from fieldkit.store import facts, register, trust
+from fieldkit.store.engine import Conn
+from fieldkit.store.tables import column_of, id_ranges, name_ids, scalar
+from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
+
+
+class Superseded(NamedTuple):
+    """Stored rows of facts that no longer count."""
+
+    rows: list[int]
+    by: Version  # the correction, voiding or withdrawal
+    now: int | None  # the row that counts in their place, if any does
+
+
+class Corrected(NamedTuple):
+    """One field of a register row."""
+
+    entity: str
+    earlier: list[Any]  # the other values that it has had
+    by: Version
+
+
+class Revisions:
+    def __init__(self, conn: Conn) -> None:
+        self._conn = conn
+
+    def of_facts(self, kind: AnyKind) -> list[Superseded]:
+        return [*self._edited(kind), *self._withdrawn(kind)]
+
+    def _edited(self, kind: AnyKind) -> Iterator[Superseded]:
+        conn, edits = self._conn, read_edits(self._conn, kind.name)
+        if not edits:
+            return
+        times = np.array([edit.time for edit in edits], float)
+        scope = facts.scope_of_points(conn, kind, name_ids(conn, [edit.subject for edit in edits]), times)
+        rows = take(scope.rows, (scope.rows["nth"] != facts.CORRECTION) & np.isin(scope.rows["time"], times))
+        for standing in {standing.rows[0]: standing for standing in facts.standings(conn, scope, rows)}.values():
+            if standing.versions and standing.counted and not standing.withdrawn_by:
+                corrections = [edit for edit in standing.edits if edit.active and edit.value not in (VOID, ORIGINAL)]
+                every = [standing.rows[0], *map(facts.correction_row, corrections)]
+                yield Superseded([row for row in every if row != standing.shown], standing.versions[0], standing.shown)
+
+    def _withdrawn(self, kind: AnyKind) -> Iterator[Superseded]:
+        conn = self._conn
+        for name, versions in trust.withdrawals(conn).items():
+            sql = "SELECT id FROM batch JOIN aside ON batch = id WHERE hash = ? AND why = ?"
+            if number := scalar(conn, sql, name, trust.WITHDRAWN):
+                sql = "SELECT id FROM hidden WHERE kind = ? AND id BETWEEN ? AND ?"
+                yield Superseded(column_of(conn, sql, kind.name, *id_ranges([number])[0]), versions[0], None)
+
+    def of_field(self, kind: AnyKind, field: str) -> list[Corrected]:
+        """The rows in which this field has had another value than it has now."""
+        entities = {edit.entity for edit in read_edits(self._conn, kind.name, "e.field = ?", field)}
+        found = []
+        for entity, history in sorted(register.histories(self._conn, kind, entities).items()):
+            versions = sorted((version for version in history[field] if version.active), key=lambda v: (v.clock, v.id))
+            if not versions:
+                continue
+            standing, values = live(history[field])[0], [version.value for version in versions]
+            if versions[0].field:  # the first is an edit, so the row was entered with this field empty
+                values.insert(0, None)
+            if earlier := [value for value in dict.fromkeys(values) if value != standing.value]:
+                found.append(Corrected(entity, earlier, standing))
+        return found
+
+    def edits(self, kind: AnyKind) -> list[Version]:
+        """Every edit of a kind that counts, the earliest first."""
+        edits = [edit for edit in read_edits(self._conn, kind.name) if edit.active]
+        return sorted(edits, key=lambda edit: (edit.clock, edit.id))
+
+    def entries(self, kind: AnyKind, field: str, entities: Collection[str]) -> dict[str, Version]:
+        """For each row, the version by which the field first got the value that it has."""
+        found = {}
+        for entity, history in register.histories(self._conn, kind, entities).items():
+            value = live(history[field])[0].value
+            equal = [version for version in history[field] if version.active and version.value == value]
+            found[entity] = min(equal, key=lambda version: (version.clock, version.by_hand))
+        return found
