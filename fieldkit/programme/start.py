@@ -18,7 +18,7 @@ def programme_start(records: Records) -> date | None:
         return records.seen_from.once(programme_start)
     if stated := stated_start(records):
         return stated
-    times = [time for kind in (READINGS, OGI) if (time := records.whole.first_time(kind)) is not None]
+    times = [time for kind in (READINGS, OGI) if (time := records.first_time(kind)) is not None]
     if times and (first := records.clock.day(min(times))) <= records.today:
         return first
     enrolled = records.census.first_enrolment()

@@ -13,7 +13,7 @@ from fieldkit.model.schema import AnyKind
 from fieldkit.store import cache
 from fieldkit.store.engine import Conn
 from fieldkit.store.layout import PERIOD, PERIOD_BITS
-from fieldkit.store.tables import AMONG, among, column_of, name_ids, select, to_text
+from fieldkit.store.tables import AMONG, among, column_of, name_ids, scalar, select, to_text
 from fieldkit.store.tags import Tags
 from fieldkit.store.trust import WITHDRAWN
 from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
@@ -74,6 +74,13 @@ def of_subjects(conn: Conn, kind: AnyKind, names: Iterable[int], fields: Iterabl
 def without_subject(conn: Conn, kind: AnyKind, fields: Iterable[str]) -> Table:
     where = f'{PERIOD} IN {AMONG} AND "{kind.subject}" IS NULL'
     return select(conn, kind, where, [among(cache.periods(conn, kind))], fields)
+
+
+def first_time(conn: Conn, kind: AnyKind) -> float | None:
+    counts = "id NOT IN (SELECT id FROM hidden WHERE kind = ?)"
+    sql = f"SELECT min(time) FROM rec_{kind.sql_name} WHERE {PERIOD} = ? AND {counts}"
+    times = (scalar(conn, sql, period, kind.name) for period in cache.periods(conn, kind))
+    return next((time for time in times if time is not None), None)
 
 
 def identity(kind: AnyKind, row: Row) -> str:

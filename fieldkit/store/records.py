@@ -203,11 +203,9 @@ class Records:
         return Facts(self._conn, kind, self._of_components(kind, table, -math.inf, self.cutoff))
 
     def first_time(self, kind: AnyKind) -> float | None:
-        """Of the earliest fact of a kind."""
-        for period in cache.periods(self._conn, kind):
-            if len(found := self.facts(kind, (), period << PERIOD_BITS, period + 1 << PERIOD_BITS)):
-                return float(found["time"].min())
-        return None
+        """Of the whole site's earliest fact of a kind."""
+        time = facts.first_time(self._conn, kind)
+        return time if time is not None and time < self.cutoff else None
 
     def _of_components(self, kind: AnyKind, table: Table, start: float, end: float) -> Table:
         """The rows of the span that are about this view's components, or about none."""

@@ -2,22 +2,25 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import date
 from gettext import gettext as _
 
 import numpy as np
 
 from fieldkit.display.listing import Line, Listing, Paged
 from fieldkit.errors import one_of
+from fieldkit.i18n import N_
 from fieldkit.model.clock import day_of_number
 from fieldkit.model.columns import Array, Coded, Row, distinct
 from fieldkit.model.periods import HALF_MONTHS, Period, first_days, half_months
 from fieldkit.model.timeline import FOREVER
 from fieldkit.programme.duties import Duties, duties, duty_name
-from fieldkit.programme.duty import DUTY_STATES
+from fieldkit.programme.duty import DUTIES, DUTY_STATES, IMAGING, ROUTINE
 from fieldkit.store.records import Records
 
 COLUMNS = ["tag", "unit", "duty", "opens", "due", "done", "state", "clause", "reason"]
 _STATES = list(DUTY_STATES)
+_REPAIRS = "repairs"
 
 
 def _names(ledger: Duties) -> Coded:
@@ -80,7 +83,7 @@ def duty_listing(records: Records, wanted: Wanted) -> Listing:
 
 @dataclass(frozen=True, kw_only=True)
 class UnitPeriod:
-    """One unit's duties of one name in one period."""
+    """One unit's duties of one name in one period. Starts, finishes and re-checks go together, as repairs."""
 
     unit: str
     duty: str
@@ -91,6 +94,7 @@ def _periods(records: Records, rows: Array) -> tuple[Array, list[UnitPeriod]]:
     """A recurring duty goes by its own period, and any other by the quarter in which it falls due."""
     ledger = records.once(duties)
     first, last, names = ledger.opens[rows], ledger.due[rows], _names(ledger)
+    names = Coded(np.where(ledger.is_repair, len(names.words), names.codes), [*names.words, _REPAIRS])
     once, size = rows >= ledger.recurring_count, HALF_MONTHS["quarterly"]
     quarter = half_months(last[once]) // size * size
     first[once], last[once] = first_days(quarter), first_days(quarter + size) - 1
@@ -101,15 +105,19 @@ def _periods(records: Records, rows: Array) -> tuple[Array, list[UnitPeriod]]:
     ]
 
 
+def _place(item: UnitPeriod) -> tuple[str, bool, str, date, int]:
+    """A unit's rounds come first, and of two periods that end together, the shorter."""
+    return item.unit, item.duty not in (ROUTINE, IMAGING), item.duty, item.period.last, -item.period.first.toordinal()
+
+
 def period_listing(records: Records, wanted: Wanted) -> Listing:
     """How many duties each unit owed in each period, and what became of them."""
     rows = wanted.rows(records)
     number, periods = _periods(records, rows)
     counts = np.zeros((len(periods), len(_STATES)), int)
     np.add.at(counts, (number, records.once(duties).state[rows]), 1)
-    by_period = zip(periods, counts.tolist(), strict=True)
     lines = []
-    for item, own in sorted(by_period, key=lambda pair: (pair[0].unit, pair[0].period.last, str(pair[0]))):
+    for item, own in sorted(zip(periods, counts.tolist(), strict=True), key=lambda pair: _place(pair[0])):
         about = {"unit": item.unit or None, "period": str(item.period), "duty": item.duty, "owed": sum(own)}
         span = {"first": item.period.first, "last": item.period.last}
         lines.append(Line(item, about | dict(zip(_STATES, own, strict=True)) | span))
@@ -120,7 +128,8 @@ def period_listing(records: Records, wanted: Wanted) -> Listing:
         "excused": _("Excused"),
         "open": _("Still open"),
     }
-    return Listing(["unit", "period", "duty", "owed", *labels], lines, labels=labels)
+    words = {"duty": DUTIES | {_REPAIRS: N_("repairs")}}
+    return Listing(["unit", "period", "duty", "owed", *labels], lines, words=words, labels=labels)
 
 
 def duties_of_period(records: Records, wanted: UnitPeriod) -> Listing:

@@ -1,9 +1,12 @@
 """Files of format 1 must open, whole, in every later release. The fixtures are never made again."""
 
+import contextlib
 import shutil
+import sqlite3
 
 import pytest
 
+from sync import bundle
 from tests.support import ROOT, Desk
 
 FIXTURES = ROOT / "tests/fixtures/format-1"
@@ -19,6 +22,27 @@ def released(request, tmp_path):
     else:
         desk("sync", "import", FIXTURES / "site.fkb")
     return desk
+
+
+def test_a_site_migrates_after_a_backup_and_a_laptop_on_format_1_can_still_send(tmp_path, monkeypatch):
+    office = Desk(shutil.copytree(FIXTURES, tmp_path / "office"))
+    assert office.digest() == DIGEST
+    for name, version in (("site.fieldkit.format-1.bak", 1), ("site.fieldkit", 2)):
+        with contextlib.closing(sqlite3.connect(office.folder / name)) as conn:
+            assert conn.execute("SELECT user_version, count(*) FROM pragma_user_version, rec_readings").fetchone() == (
+                version,
+                6,
+            )
+    office("component", "edit", "V2", "hours=100", "--effective", "2026-01-01", "--reason", "a record of format 2")
+    laptop = Desk(tmp_path / "laptop")
+    laptop("sync", "import", FIXTURES / "site.fkb")
+    laptop.load("readings", "tag,date,ppm\nV2,2026-02-02,7")
+    # A batch with no field of format 2 is the same bytes in both formats.
+    monkeypatch.setattr(bundle, "FORMAT", 1)
+    laptop("sync", "export", "old.fkb")
+    monkeypatch.setattr(bundle, "FORMAT", 2)
+    office("sync", "import", "old.fkb", "--trust")
+    assert office.ppm()[-1] == ("V2", 7) and office.json("verify")["ok"]
 
 
 def test_it_opens_with_every_kind_and_gives_the_same_results(released):
