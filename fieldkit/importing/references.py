@@ -74,7 +74,9 @@ def _identify_census(records: Records, parsed: Parsed) -> None:
     for index, listed in zip(rows.tolist(), COMPONENTS.records(take(table, rows)), strict=True):
         past = [holder.entity for holder in holders[listed.tag] if not holder.still_has_it]
         now = [holder.entity for holder in holders[listed.tag] if holder.still_has_it]
-        if any(_describes(listed, ever[entity]) for entity in past):
+        if EFFECTIVE in table and (holder := _holder_on(records, listed.tag, table[EFFECTIVE][index])):
+            table["entity"][index] = holder
+        elif any(_describes(listed, ever[entity]) for entity in past):
             table["entity"][index] = ""
         elif not now and not listed.removed:
             table["entity"][index] = ""
@@ -87,6 +89,17 @@ def _identify_census(records: Records, parsed: Parsed) -> None:
             " `fieldkit component add`."
         )
         parsed.notes.append(message.format(tags=", ".join(freed[:20])))
+
+
+def _holder_on(records: Records, tag: str, day: str) -> str | None:
+    """The component that a dated row means: the one that had the tag on its day, whatever became of it later."""
+    if not day:
+        return None
+    start = records.clock.start(date.fromisoformat(day))
+    (entity,) = records.census.entities_at(texts([tag]), np.array([start]))
+    (holder,) = records.all(COMPONENTS, entity=entity)
+    had_the_tag = holder.tag == tag or records.census.tagged_since(holder.id) > start
+    return entity if had_the_tag and (holder.removed or "9") > day else None
 
 
 def _describes(listed: Component, values_ever: dict[str, list[Any]]) -> bool:

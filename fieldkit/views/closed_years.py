@@ -65,5 +65,5 @@ def closing_listing(records: Records) -> Listing:
             "unexplained": len(closed.unexplained(now)),
         }
         rows.append(Line(closed, cells))
-    labels = {"entered": _("Closed"), "restated": _("Figures restated"), "unexplained": _("With no reason")}
+    labels = {"entered": _("Closed on"), "restated": _("Figures restated"), "unexplained": _("With no reason")}
     return Listing(["year", "entered", "author", "restated", "unexplained"], rows, labels=labels)

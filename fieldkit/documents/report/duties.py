@@ -15,9 +15,9 @@ from reports.document import Block, Heading, Text
 def duties(subject: Subject) -> Iterator[Block]:
     records, wanted = subject.records, Wanted(period=subject.period, unit=subject.unit)
     yield Heading(_("Duties"))
+    yield from subject.table("duties", period_listing(records, wanted))
     if start := records.once(programme_start):
         yield Text(_("Monitoring is owed from {day}, the programme's start.").format(day=show(start)))
-    yield from subject.table("duties", period_listing(records, wanted))
     yield Heading(_("Duties not met"), 2)
     not_met = duty_listing(records, replace(wanted, states=("missed", "late")))
     not_met.columns = ["tag", "unit", "duty", "due", "done", "state", "reason"]

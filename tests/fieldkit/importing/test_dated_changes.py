@@ -95,6 +95,14 @@ def test_rows_with_their_own_dates_give_one_history_in_either_order(plant, order
     assert voc(plant, 2025) == pytest.approx(PEGGED * 24 * (28 + 337 * 0.2))
 
 
+def test_a_dated_row_means_the_component_that_had_its_tag_on_that_day(plant):
+    plant("component", "remove", "V1", "--date", "2025-06-01", "--reason", "cut out")
+    plant("component", "add", "V1", "type=valve", "service=gas", "unit=C", "enrolled=2025-07-01")
+    assert plant.load("components", "tag,unit,effective\nV1,B,2025-02-01\nV1,A,2025-08-01").err == ""
+    changes = [(row["record"], row["value"]) for row in plant.json("list", "dated-changes")]
+    assert changes == [("V1#0", "B"), ("V1#1", "A")]
+
+
 def test_one_sheet_can_hold_a_components_whole_history(plant):
     rows = "V2,valve,gas,A,lean,\nV2,,,,rich,2025-02-01\nV3,,,B,,2025-03-01\nV3,valve,gas,A,rich,2025-02-01"
     (result,) = plant.json("import", "components", plant.file("c.csv", CENSUS.strip() + ",effective\n" + rows))

@@ -55,9 +55,8 @@ def test_a_units_periods_its_duties_and_a_components_history(plant):
 
 def test_a_delay_with_its_day_a_dated_change_and_a_restatement(plant):
     async def edit_stream(keys):
-        keys.press("e")
-        await keys.see("Size")
-        keys.press(*["down"] * 5, "ctrl+u", *"rich", "up", "up", "up", "up", "up", "up", *"rerouted", "f2")
+        keys.press("b")
+        await keys.fill("Edit all 1", "ss", "rich", "rerouted")  # the second field that begins with S
         await keys.see("It really changed")
 
     async def script(keys):
