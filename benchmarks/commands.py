@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.plant import FIELDKIT, YEAR, make_site, run, write_readings
+from benchmarks.plant import FIELDKIT, YEAR, make_site, run, write_history, write_readings
 
 COMPONENTS = 250_000
 ROUNDS = 3
@@ -46,6 +46,32 @@ def one_year(folder: Path) -> dict[str, tuple[float, float, bytes]]:
     return best
 
 
+def with_history(folder: Path) -> None:
+    """The ledger's commands again, on a copy of the site with quarterly duties, repairs, delays and dated changes."""
+    copy = folder / "history"
+    copy.mkdir()
+    for name in ("site.fieldkit", "components.csv", "readings.csv"):
+        shutil.copy(folder / name, copy)
+    write_history(copy, COMPONENTS)
+    for kind, *words in (
+        ("streams", "streams.csv"),
+        ("components", "components.csv", "--set", "stream=reformate"),
+        ("components", "changes.csv"),
+        ("repairs", "repairs.csv"),
+    ):
+        run([*FIELDKIT, "import", kind, *words], copy)
+    # At the year's end, or every later quarter would be missed by all.
+    year_end, best = ["--as-of", f"{YEAR}-12-31"], {}
+    commands = {"peer": [sys.executable, *REFERENCES["peer"]]}
+    commands |= {name: [*FIELDKIT, *TARGETS[name][0], *year_end] for name in ("due", "audit")}
+    for _round in range(ROUNDS):
+        for name, command in commands.items():
+            best[name] = min(best.get(name, (math.inf,)), run(command, copy)[:2])
+    print("With quarterly duties, repairs, delays and dated changes:")
+    for name, (seconds, megabytes) in best.items():
+        print(f"{name:10} {seconds:6.2f} s {megabytes:5.0f} MB  {seconds / best['peer'][0]:5.2f} x peer", flush=True)
+
+
 def ten_years(folder: Path, before: dict[str, tuple[float, float, bytes]]) -> None:
     for year in range(YEAR - 9, YEAR):
         write_readings(folder / "readings.csv", COMPONENTS, year)
@@ -63,5 +89,6 @@ if __name__ == "__main__":
         figures = one_year(Path(temporary))
         report = [*FIELDKIT, "report", "--year", str(YEAR), "--out", "report.pdf"]
         print("{:10} {:6.2f} s {:5.0f} MB".format("report", *run(report, Path(temporary))[:2]), flush=True)
+        with_history(Path(temporary))
         if "--ten-years" in sys.argv:
             ten_years(Path(temporary), figures)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,23 @@ def write_readings(path: Path, count: int, year: int = YEAR, quarters: int = 4) 
                 (*row[:4], f"TECH-{row[4]}", f"FID-{row[4]}")
                 for row in zip(*(c[order].tolist() for c in columns), strict=True)
             )
+
+
+def write_history(folder: Path, count: int) -> None:
+    """What makes the ledger work hardest: carcinogenic streams, each leak repaired or delayed, and dated changes."""
+    (folder / "streams.csv").write_text("stream,carcinogenic\nreformate,yes\nbenzene,yes\n")
+    moved = "".join(f"{tag},benzene,{YEAR}-{index % 12 + 1:02}-15\n" for index, tag in enumerate(tags(count)[::50]))
+    (folder / "changes.csv").write_text("tag,stream,effective\n" + moved)
+    with (folder / "readings.csv").open() as source, (folder / "repairs.csv").open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["tag", "started", "finished", "delay_until", "delay_reason", "delay_decided"])
+        leaks = (row for row in csv.DictReader(source) if float(row["ppm"]) > 10_000)
+        for index, row in enumerate(leaks):
+            day = date.fromisoformat(row["time"][:10])
+            if index % 20:
+                writer.writerow([row["tag"], day, day + timedelta(days=2), "", "", ""])
+            else:
+                writer.writerow([row["tag"], "", "", day + timedelta(days=120), "shutdown", day])
 
 
 def run(command: list[str], folder: Path) -> tuple[float, float, bytes]:

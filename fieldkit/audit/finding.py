@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from gettext import gettext as _
+from itertools import chain
 
 from fieldkit.i18n import N_, show
 from fieldkit.model.schema import choices
@@ -92,7 +93,9 @@ def gather(
     for case in cases:
         grouped[case.group].append(case)
     for group, found in sorted(grouped.items()):
-        tags, days = sorted({tag for case in found for tag in case.tags}), sorted({c.day for c in found if c.day})
+        # Not a set, whose order would be random: tags come nearly sorted, and then sort several times quicker.
+        tags = sorted(dict.fromkeys(chain.from_iterable(case.tags for case in found)))
+        days = sorted({case.day for case in found if case.day})
         when = " – ".join(dict.fromkeys(map(show, days[:1] + days[-1:])))
         count = sum(case.count for case in found)
         name = hashlib.sha256("\0".join([code, key, group, *tags, *map(str, days)]).encode()).hexdigest()[:8]

@@ -98,16 +98,17 @@ def _leaked_if(scope: Scope, reading: Reading, day: date, field: str, value: obj
 def _thresholds_raised(scope: Scope) -> Iterator[_Lost]:
     """A correction of a type or a stream removes a leak where it puts the threshold above the reading."""
     records, plant = scope.records, scope.plant
+    high = plant.readings.take(plant.readings["ppm"] >= plant.lowest_threshold)
+    high = high.take(~plant.leaking(high))
+    entities = set(scope.register["entity"].take(high["component"]).text()) if len(high) else set()
     corrections: dict[tuple[str, str], list[Corrected]] = {}
     for field in ("type", "stream"):
-        corrections |= {(field, item.entity): [item] for item in records.revisions.of_field(COMPONENTS, field)}
+        for item in records.revisions.of_field(COMPONENTS, field, entities):
+            corrections[field, item.entity] = [item]
     names = {row.entity: row.stream for rows in plant.streams.values() for row in rows}
-    for item in records.revisions.of_field(STREAMS, "carcinogenic"):
-        corrections.setdefault(("carcinogenic", names.get(item.entity, "")), []).append(item)
-    if not corrections:
-        return
-    high = plant.readings.take(plant.readings["ppm"] >= plant.lowest_threshold)
-    for reading in high.take(~plant.leaking(high)).records():
+    for item in records.revisions.of_field(STREAMS, "carcinogenic", names):
+        corrections.setdefault(("carcinogenic", names[item.entity]), []).append(item)
+    for reading in high.records() if corrections else ():
         day, entity = records.clock.day(reading.time), scope.register["entity"][reading.component]
         stream = records.states["stream"][records.states.of(reading.component, day)]
         for field, name in (("type", entity), ("stream", entity), ("carcinogenic", stream)):

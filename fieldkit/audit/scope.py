@@ -68,9 +68,12 @@ class Scope:
             self._ordered[name] = rows
         return self._ordered[name]
 
+    @cached_property
+    def _tags(self) -> Array:
+        return self.register["tag"].text()
+
     def tags(self, components: Array | list[int]) -> list[str]:
-        tags = self.register["tag"]
-        return [tags.words[code] for code in tags.codes[components].tolist()]
+        return self._tags[components].tolist()
 
     def unit_of(self, component: int, day: date) -> str:
         return self.records.states["unit"][self.records.states.of(component, day)]

@@ -1,11 +1,11 @@
 """Each component's next monitoring: the first of its duties in the ledger that a reading would answer."""
 
 from dataclasses import dataclass
-from gettext import gettext as _
 
 import numpy as np
 
 from fieldkit.i18n import show
+from fieldkit.i18n import worded as _  # cached, since a long list words a reason for each row
 from fieldkit.model.clock import day_of_number
 from fieldkit.model.columns import Array, Coded, distinct, ends, starts
 from fieldkit.model.fields import SKIPS

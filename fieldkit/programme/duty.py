@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
-from gettext import gettext as _
 
 from fieldkit.i18n import N_, show
+from fieldkit.i18n import worded as _  # cached, since a long list words a reason for each row
 from fieldkit.model.schema import choices
 
 ROUTINE, IMAGING, FOLLOW_UP, START, FINISH, RECHECK = "routine", "ogi", "follow-up", "start", "finish", "recheck"

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from gettext import gettext as _
 from typing import NamedTuple
 
 import numpy as np
 
 from fieldkit.i18n import N_, show
+from fieldkit.i18n import worded as _  # cached, since a long list words a reason for each row
 from fieldkit.model.clock import day_number, day_of_number, has_time
 from fieldkit.model.columns import Table, take
 from fieldkit.model.timeline import FOREVER, Timeline

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from gettext import gettext as _
 from typing import NamedTuple
 
 from fieldkit.i18n import N_, show, show_number
+from fieldkit.i18n import worded as _  # cached, since a long list words a reason for each row
 from fieldkit.model.fields import SENSES
 from fieldkit.model.ldar_kinds import Repair
 from fieldkit.model.periods import Period

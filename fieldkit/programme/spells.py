@@ -37,7 +37,7 @@ class Regime:
     reducible: bool = False
     monthly_until_clean: int = 0
 
-    @property
+    @cached_property
     def reason(self) -> str:
         return f"{_(FREQUENCIES[self.frequency])}: {self.why}"
 

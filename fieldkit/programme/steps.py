@@ -1,5 +1,6 @@
 """What happened to a component, as steps in the order in which they are taken to have happened."""
 
+import math
 from collections.abc import Callable, Iterator
 from datetime import date
 from enum import IntEnum
@@ -40,7 +41,9 @@ class Step(NamedTuple):
     repair: Repair | None = None
 
 
-_MOMENT = attrgetter("time", "act", "rank")
+_MOMENT, _DAY = attrgetter("time", "act", "rank"), attrgetter("day")
+# Where a step with no time of day is taken to lie among those that have one.
+_WHOLE_DAY = {Act.RELEASE: -math.inf, Act.FAIL: -math.inf, Act.PASS: math.inf, Act.REMOVAL: math.inf}
 
 
 def _tie_break(sense: str) -> float:
@@ -87,19 +90,17 @@ def other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Re
 
 
 def _placed(day: list[Step]) -> list[Step]:
-    """One day's steps. Those with no time of day run: failing reading, repair, passing reading."""
-    timed = [step for step in day if has_time(step.time)]
-    last_fail = max((step.time for step in timed if step.act == Act.FAIL), default=-np.inf)
-    last_start = max((step.time for step in timed if step.act == Act.START), default=-np.inf)
-    first_finish = min((step.time for step in timed if step.act == Act.FINISH), default=np.inf)
-    assumed = {
-        Act.RELEASE: -np.inf,
-        Act.FAIL: -np.inf,
-        Act.START: min(last_fail, first_finish),
-        Act.FINISH: max(last_fail, last_start),
-        Act.PASS: np.inf,
-        Act.REMOVAL: np.inf,
-    }
+    """One day's steps, given in order of time. Those with no time run: failing reading, repair, passing reading."""
+    last_fail, last_start, first_finish = -math.inf, -math.inf, math.inf
+    for step in day:
+        if has_time(step.time):
+            if step.act == Act.FAIL:
+                last_fail = step.time
+            elif step.act == Act.START:
+                last_start = step.time
+            elif step.act == Act.FINISH:
+                first_finish = min(first_finish, step.time)
+    assumed = _WHOLE_DAY | {Act.START: min(last_fail, first_finish), Act.FINISH: max(last_fail, last_start)}
     return sorted(day, key=lambda step: (step.time if has_time(step.time) else assumed[step.act], step.act, step.rank))
 
 
@@ -125,9 +126,10 @@ def _with_finishes_first(day: list[Step], is_leaking: Callable[[], bool]) -> Ite
 def in_order(steps: list[Step], is_leaking: Callable[[], bool]) -> Iterator[Step]:
     """`is_leaking` says whether a leak is open after the steps that have been yielded so far."""
     steps.sort(key=_MOMENT)
-    for _day, same_day in groupby(steps, key=attrgetter("day")):
+    for _day, same_day in groupby(steps, key=_DAY):
         day = list(same_day)
-        if len(day) == 1 or all(has_time(step.time) for step in day):
-            yield from day
-        else:
+        untimed = [step.act for step in day if not has_time(step.time)] if len(day) > 1 else []
+        if Act.FINISH in untimed:
             yield from _with_finishes_first(_placed(day), is_leaking)
+        else:
+            yield from _placed(day) if untimed else day

@@ -9,7 +9,7 @@ from fieldkit.model.columns import take
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import facts, register, trust
 from fieldkit.store.engine import Conn
-from fieldkit.store.tables import column_of, id_ranges, name_ids, scalar
+from fieldkit.store.tables import AMONG, among, column_of, id_ranges, name_ids, scalar
 from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
 
 
@@ -57,9 +57,10 @@ class Revisions:
                 sql = "SELECT id FROM hidden WHERE kind = ? AND id BETWEEN ? AND ?"
                 yield Superseded(column_of(conn, sql, kind.name, *id_ranges([number])[0]), versions[0], None)
 
-    def of_field(self, kind: AnyKind, field: str) -> list[Corrected]:
-        """The rows in which this field has had another value than it has now."""
-        entities = {edit.entity for edit in read_edits(self._conn, kind.name, "e.field = ?", field)}
+    def of_field(self, kind: AnyKind, field: str, among_rows: Collection[str]) -> list[Corrected]:
+        """Those of the rows in which this field has had another value than it has now."""
+        edits = read_edits(self._conn, kind.name, f"e.entity IN {AMONG} AND e.field = ?", among(among_rows), field)
+        entities = {edit.entity for edit in edits}
         found = []
         for entity, history in sorted(register.histories(self._conn, kind, entities).items()):
             versions = sorted((version for version in history[field] if version.active), key=lambda v: (v.clock, v.id))
