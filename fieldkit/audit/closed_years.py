@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from gettext import gettext as _
 from itertools import pairwise
 
-from fieldkit.audit.figures import Figure, Figures, difference_lines, differences, in_order, software, year_figures
+from fieldkit.audit.figures import (
+    Figure,
+    Figures,
+    difference_lines,
+    differences,
+    every_difference,
+    in_order,
+    software,
+    year_figures,
+)
 from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.reach import kinds_reaching
 from fieldkit.audit.scope import Scope
@@ -57,7 +66,7 @@ class ClosedYear:
         found: dict[Figure, list[str]] = {}
         for before, after in pairwise(self.revisions):
             author = records.log.origin(batch_of(after.id)).author
-            for figure in differences(stored_figures(before), stored_figures(after)):
+            for figure in every_difference(stored_figures(before), stored_figures(after)):
                 found.setdefault(figure, []).append(f"{after.reason or _('closed again on another device')} ({author})")
         return found
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import zlib
 from collections import Counter
 from contextlib import suppress
 from functools import cache
@@ -16,8 +17,9 @@ from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_, show, show_number
 from fieldkit.inventory.whole import ALL_SOURCES, site_inventory
+from fieldkit.model.columns import Array
 from fieldkit.model.periods import Period
-from fieldkit.programme.duties import duties
+from fieldkit.programme.duties import Duties, duties
 from fieldkit.programme.duty import DUTY_STATES
 from fieldkit.store.records import Records
 from fieldkit.version import __version__
@@ -26,8 +28,11 @@ MEASURES = {
     "voc_kg": N_("VOC (kg)"),
     "toc_kg": N_("TOC (kg)"),
     "benzene_kg": N_("Benzene (kg)"),
+    "methane_kg": N_("Methane (kg)"),
+    "constituent_kg": N_("Constituent (kg)"),
     "duties": N_("Duties"),
     "violations": N_("Violations"),
+    "check": N_("Which duties were not met (a check number)"),
 }
 _SUBJECTS = ALL_SOURCES | DUTY_STATES | BREACHES | {"total": N_("all sources")}
 _CALCULATING = ("model", "programme", "emissions", "inventory", "audit")
@@ -62,13 +67,21 @@ def in_order(figures: set[Figure] | Figures) -> list[Figure]:
     )
 
 
-def differences(before: Figures, after: Figures) -> list[Figure]:
+def every_difference(before: Figures, after: Figures) -> list[Figure]:
     """Beyond what two computers' arithmetic can differ by."""
     found = []
     for figure in in_order({*before, *after}):
         old, new = figure.value_in(before), figure.value_in(after)
         if old != new and (old is None or new is None or not math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-6)):
             found.append(figure)
+    return found
+
+
+def differences(before: Figures, after: Figures) -> list[Figure]:
+    """Those worth telling. The check number matters only where no count shows what has changed."""
+    found = every_difference(before, after)
+    if any(figure.measure in ("duties", "violations") for figure in found):
+        return [figure for figure in found if figure.measure != "check"]
     return found
 
 
@@ -86,9 +99,22 @@ def _masses(records: Records, year: int) -> Figures:
         if source.source != "components" and source.voc_kg is not None:
             figure = Figure("voc_kg", source.source, source.name or "")
             found[figure] = found.get(figure, 0) + source.voc_kg
-    for row in component_emissions(records, year, by=["unit"]).groups if len(records.register) else ():
+    if not len(records.register):
+        return found
+    components = component_emissions(records, year, by=["unit"])
+    for row in components.groups:
         found |= {Figure(measure, "components", row["unit"] or ""): row[measure] for measure in ("voc_kg", "toc_kg")}
-    return found
+    found[Figure("methane_kg", "components")] = components.methane_kg
+    return found | {
+        Figure("constituent_kg", "components", name): kg for name, kg in components.constituents_kg.items() if kg
+    }
+
+
+def _check_number(records: Records, ledger: Duties, rows: Array) -> int:
+    """It changes when one violation takes another's place, and not when a component is retagged."""
+    entities = records.register["entity"].take(ledger.component[rows]).text().tolist()
+    cases = zip(entities, ledger.due[rows].tolist(), strict=True)
+    return sum(zlib.crc32(f"{entity} {due}".encode()) for entity, due in cases) % 10**8
 
 
 def year_figures(records: Records, year: int) -> Figures:
@@ -98,6 +124,8 @@ def year_figures(records: Records, year: int) -> Figures:
         found |= _masses(then, year)
     ledger = then.once(duties)
     found |= {Figure("duties", state): count for state, count in ledger.counts(ledger.chosen(period)).items() if count}
+    if (not_met := ledger.chosen(period) & ledger.not_met).any():
+        found[Figure("check", "")] = _check_number(then, ledger, not_met)
     cases = Counter[Figure]()
     for finding in violations(Scope(then, period)):
         cases[Figure("violations", finding.code, finding.group)] += finding.count

@@ -57,7 +57,7 @@ def reach(records: Records, written: Written) -> dict[str, date]:
     found = {
         name: _of_rows(records, written, KINDS[name]) for name in written.counts.keys() - _NO_BEARING - {EDITS.name}
     }
-    for edit in written.edits():
+    for edit in written.edits:
         if edit.kind not in _NO_BEARING and found.get(edit.kind) != date.min:
             found[edit.kind] = min(found.get(edit.kind, date.max), _of_edit(records, edit))
     return {name: day for name, day in found.items() if day != date.max}

@@ -89,6 +89,11 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
             "Left as it is, since the field has a dated change: {change}. Give --effective if it changed again."
         )
         result.warnings.append(message.format(change=_change(kind, clock, change)))
+    if emptied := [change for change in outcome.changed if change.new is None]:
+        message = _(
+            "Stored values that empty cells have erased: {count}, as {change}. `fieldkit withdraw` undoes that."
+        )
+        result.warnings.append(message.format(count=len(emptied), change=_change(kind, clock, emptied[0])))
     if outcome.void:
         message = _("Rows that were voided or withdrawn, and stay void: {count}. --restore brings them back.")
         result.warnings.append(message.format(count=outcome.void))

@@ -48,6 +48,8 @@ def change_rows(site: Site, kind: AnyKind, entities: list[str], values: Row, day
         if faults := plan.faults():
             _place, name, cause = faults[0]
             raise FieldkitError(f'"{name}": {cause}.')
+        if plan.enrolment_kept:
+            raise FieldkitError(_("Another day of enrolment is a correction of the past. Enter it with no date."))
         outcome = put_plan(draft, plan, reason)
         draft.save()
     return {change.entity for change in outcome.changed}

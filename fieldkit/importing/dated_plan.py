@@ -45,6 +45,7 @@ class DatedPlan:
         self.new, self._rewritten = entities - self._first.keys(), set[str]()
         self.changes: list[Planned] = []
         self.not_yet_enrolled: list[str] = []
+        self.enrolment_kept: list[str] = []  # a dated row gave another `enrolled`, which would change the past
         for values in undated:
             self.row_count += 1
             self._rewrite(values["entity"], values)
@@ -78,6 +79,8 @@ class DatedPlan:
             if name in kind.dated and (value != before[name] or not row.only_differences):
                 self._later[row.entity][row.effective, name] = value
                 self.changes.append(Planned(row.entity, name, row.effective, old=before[name], new=value))
+            elif name == "enrolled" and value != before[name] and min(value or "", before[name] or "") < row.effective:
+                self.enrolment_kept.append(before[kind.key[0]])
             elif name not in kind.dated and name not in kind.key and value != before[name]:
                 self._rewrite(row.entity, {name: value})  # a description has no history
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fieldkit.importing.dated_plan import DatedPlan, plan_for
 from fieldkit.importing.parsed import EFFECTIVE
-from fieldkit.model.columns import Table
+from fieldkit.model.columns import Row, Table
 from fieldkit.model.kinds import DATED_CHANGES
 from fieldkit.model.schema import AnyKind
 from fieldkit.store.changes import Change, Draft, Outcome
@@ -16,7 +16,7 @@ def put_plan(draft: Draft, plan: DatedPlan, reason: str, restore: bool = False) 
     kind, rows = plan.kind, []
     outcome = draft.put_rows(kind, plan.rewritten, reason, fixed=["tag"], restore=restore)
     for planned in plan.changes:
-        row = {"kind": kind.name, "record": planned.entity, "field": planned.field, "effective": planned.effective}
+        row: Row = {"kind": kind.name, "record": planned.entity, "field": planned.field, "effective": planned.effective}
         value = kind[planned.field].to_text(planned.new)
         rows.append(row | {"entity": DATED_CHANGES.entity(row), "value": value, "reason": reason})
     dated = draft.put_rows(DATED_CHANGES, DATED_CHANGES.table(rows), reason, fixed=["reason"], restore=restore)

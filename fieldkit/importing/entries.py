@@ -27,6 +27,8 @@ def _corrected(records: Records, kind: AnyKind, edits: list[Edit]) -> list[str]:
     """For each row that was changed throughout, the day from which it has been there, or "" for always."""
     bearing = kind.dated or [name for name in kind.by_name if name != "next_shutdown"]
     entities = {edit.entity for edit in edits if edit.kind == kind.name and edit.field in (*bearing, "enrolled")}
+    if any(edit.kind == kind.name and edit.field == "enrolled" for edit in edits):
+        return [""]  # the years that it had before may be earlier than those that it has now
     table = records.undated(kind, entities)
     if "effective" in table:
         return [day for day in table["effective"].tolist() if not day]
@@ -54,7 +56,7 @@ def _first_year_on_record(records: Records, start: date | None) -> int | None:
 
 def _past_changed(records: Records, written: Written, start: date | None) -> str | None:
     """Which past years a change with no date alters. `start` is the programme's, before the change."""
-    edits, firsts = written.edits(), []
+    edits, firsts = written.edits, []
     for kind in _DATABLE:
         since = _corrected(records, kind, edits) + ([""] if _added_throughout(records, written, kind) else [])
         if not since:
@@ -76,10 +78,35 @@ def _past_changed(records: Records, written: Written, start: date | None) -> str
     return message.format(years=", ".join(years))
 
 
+def _still_overridden(records: Records, edits: list[Edit]) -> Iterator[str]:
+    """A stream's or a unit's dated rows are records of their own, which a correction of its first row leaves."""
+    for kind in (STREAMS, CONSTITUENTS, UNITS):
+        own = [edit for edit in edits if edit.kind == kind.name and edit.field in kind.by_name]
+        rows = kind.rows(records.undated(kind)) if own else []
+        for edit in own:
+            # Its key ends with its day, so the key of an undated row begins those of its dated ones.
+            later = [row for row in rows if row["effective"] and row["entity"] == edit.entity + row["effective"]]
+            if days := [date.fromisoformat(row["effective"]) for row in later if row[edit.field or ""] is not None]:
+                message = _("{name}: a dated row gives {field} too, and still holds from {day}. Correct it as well.")
+                yield message.format(name=later[0][kind.key[0]], field=edit.field, day=show(min(days)))
+
+
+def _typical_fittings_lost(records: Records, written: Written) -> Iterator[str]:
+    if FITTINGS.name not in written.counts:
+        return
+    listed_before = {row.tank for row in FITTINGS.records(records.undated(FITTINGS)) if row.count is not None}
+    listed_before |= {row.tank for row in records.all(TANKS) if row.enrolled}
+    if tanks := sorted(set(written.table(FITTINGS, "tank")["tank"]) - listed_before):
+        message = _("the fittings listed from a day take the place of all the typical ones. List every one")
+        yield f"{', '.join(tanks)}: {message}."
+
+
 def _notes(records: Records, written: Written, start: date | None) -> Iterator[str]:
     if past := _past_changed(records, written, start):
         yield past
-    voided = [edit for edit in written.edits() if edit.kind == DATED_CHANGES.name and edit.field == VOID]
+    yield from _still_overridden(records, written.edits)
+    yield from _typical_fittings_lost(records, written)
+    voided = [edit for edit in written.edits if edit.kind == DATED_CHANGES.name and edit.field == VOID]
     if gone := len(voided) - len(records.undated(DATED_CHANGES, [edit.entity for edit in voided])["id"]):
         yield _("Dated changes that no longer count: {count}. `fieldkit restore` brings one back.").format(count=gone)
     if start and (moved := programme_start(records)) and moved != start:

@@ -4,7 +4,7 @@ import json
 from gettext import gettext as _
 
 from fieldkit.audit.closed_years import ClosedYear, closed_years, figures_text
-from fieldkit.audit.figures import Figures, difference_lines, differences, software, year_figures
+from fieldkit.audit.figures import Figures, difference_lines, differences, every_difference, software, year_figures
 from fieldkit.audit.reach import kinds_reaching
 from fieldkit.errors import FieldkitError
 from fieldkit.model.kinds import CLOSINGS, Closing
@@ -48,8 +48,10 @@ def _revision(site: Site, closed: ClosedYear, figures: Figures, reason: str) -> 
 def _own_change_only(closed: ClosedYear, before: Figures, after: Figures) -> Figures:
     """The accepted figures, moved by as much as this entry moved them. What else has changed still needs its reason."""
     figures = closed.accepted
-    for figure in differences(before, after):
+    for figure in every_difference(before, after):
         figures[figure] = figures.get(figure, 0) + after.get(figure, 0) - before.get(figure, 0)
+        if figure not in after and abs(figures[figure]) < 1e-6:
+            del figures[figure]
     return figures
 
 

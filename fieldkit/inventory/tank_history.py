@@ -21,6 +21,8 @@ class Stretch:
     period: Period
     tank: TankRecord
     fittings: list[Fitting]
+    restocked: int  # the month in which its stock last changed, or 0 if that was not this year
+    were_typical: bool  # all its fittings were listed from a day, and before that it took the typical ones
 
     def share_of(self, month: int) -> float:
         """The part of a month that lies in it."""
@@ -50,9 +52,14 @@ def stretches(records: Records, year: int) -> list[list[Stretch]]:
         fittings = [(row, changes[FITTINGS.name, row.entity]) for row in every_fitting if row.tank == tank.tank]
         days = {date.fromisoformat(change.effective) for some in (own, *(c for _row, c in fittings)) for change in some}
         bounds = sorted({began, whole.last + DAY, *(day for day in days if began < day <= whole.last)})
-        found.append([])
+        parts: list[Stretch] = []
         for first, stop in pairwise(bounds):
             then = [_as_on(FITTINGS, row, some, first) for row, some in fittings]
             fitted = [row for row in then if row.count is not None]
-            found[-1].append(Stretch(Period(first, stop - DAY), _as_on(TANKS, tank, own, first), fitted))
+            now, restocked = _as_on(TANKS, tank, own, first), 0
+            if parts:
+                restocked = first.month if now.stock != parts[-1].tank.stock else parts[-1].restocked
+            were_typical = bool(fitted) and not tank.enrolled and all(row.count is None for row, _some in fittings)
+            parts.append(Stretch(Period(first, stop - DAY), now, fitted, restocked, were_typical))
+        found.append(parts)
     return found

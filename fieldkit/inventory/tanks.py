@@ -48,8 +48,8 @@ def _weather(records: Records, year: int) -> dict[int, Weather]:
     return found
 
 
-def _throughputs(tank: Tank, year: int, movements: list[Movement]) -> dict[int, dict[str, float]]:
-    """Each month's m³ by stock. In a month with no movement the tank holds what it last held."""
+def _throughputs(tank: Tank, year: int, movements: list[Movement], restocked: int) -> dict[int, dict[str, float]]:
+    """Each month's m³ by stock. With no movement the tank holds what it last held, until a dated change of stock."""
     if not movements:
         # Buried and variable-space tanks have no standing loss, so their estimate needs a throughput.
         own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.record.throughput_m3 or 0
@@ -63,17 +63,21 @@ def _throughputs(tank: Tank, year: int, movements: list[Movement]) -> dict[int, 
         for row in movements:
             if row.month in (None, month):
                 moved[row.stock or tank["stock"]] += row.throughput_m3 / (1 if row.month else 12)
-        found[month] = moved or dict.fromkeys(found.get(month - 1, [tank["stock"]]), 0)
+        held = [tank["stock"]] if month - 1 <= restocked <= month else list(found.get(month - 1, [tank["stock"]]))
+        found[month] = moved or dict.fromkeys(held, 0)
     return found
 
 
 def _tank_year(
-    tank: Tank, year: int, weather: dict[int, Weather], movements: list[Movement], stocks: Stocks
+    tank: Tank, part: Stretch, weather: dict[int, Weather], movements: list[Movement], stocks: Stocks
 ) -> list[tuple[Month, Losses]]:
     if tank.kind == "pressure":
         raise FieldkitError(_("a pressure tank has no method"))
     method = ap42.variable_space if tank.kind == "variable" and weather else METHODS[tank.method]
-    moved = _throughputs(tank, year, movements)
+    if part.were_typical:
+        tank.warnings.add(_("the fittings listed from a day take the place of all the typical ones. List every one"))
+    year = part.period.first.year
+    moved = _throughputs(tank, year, movements, part.restocked)
     yearly, months = sum(sum(by_stock.values()) for by_stock in moved.values()), []
     for number, by_stock in moved.items():
         for name, volume in by_stock.items():
@@ -158,12 +162,14 @@ def tank_year(
         row, name = parts[-1].tank, parts[-1].tank.tank
         moved, months = [item for item in movements if item.tank == name], []
         defaults, warnings = dict[str, str](), set[str]()
-        try:
-            for part in parts:
-                tank = Tank(part.tank, part.fittings, method, defaults, warnings)
-                months += _during(part, _tank_year(tank, year, weather, _while_enrolled(moved, parts), stocks))
-        except FieldkitError as error:
-            result.not_estimated.append({"tank": name, "reason": str(error).rstrip(".")})
+        for part in parts:
+            tank = Tank(part.tank, part.fittings, method, defaults, warnings)
+            try:
+                months += _during(part, _tank_year(tank, part, weather, _while_enrolled(moved, parts), stocks))
+            except FieldkitError as error:
+                when = f" ({part.period})" if len(parts) > 1 else ""
+                result.not_estimated.append({"tank": name, "reason": str(error).rstrip(".") + when})
+        if not months:
             continue
         own = [line for month, losses in months for line in _lines(records, month, losses)]
         lines += own

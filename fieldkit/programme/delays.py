@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from fieldkit.model.ldar_kinds import REPAIRS, Repair
-from fieldkit.model.record import known
 from fieldkit.programme.duty import RECHECK
 from fieldkit.programme.leak import Delay, Leak
 from fieldkit.store.records import Records
+from fieldkit.store.revisions import Entry
+
+_FIELDS = ("delay_until", "delay_reason", "delay_decided")
 
 
 @dataclass(frozen=True)
@@ -22,25 +24,54 @@ class Placed:
     rivals: list[Leak] = field(default_factory=list)
 
 
+def _decisions(records: Records, repair: Repair, entries: list[Entry]) -> list[Delay]:
+    """A row shows one delay, but can have been given several in turn. Putting off its end is a new decision."""
+    found, values = list[Delay](), dict[str, str | None]()
+    for entry in entries:
+        values |= entry.values
+        if not (text := values.get("delay_until")):
+            found = []
+            continue
+        until, entered = date.fromisoformat(text), records.clock.day(records.log.origin(entry.batch).entered)
+        reason, last = values.get("delay_reason") or "", found[-1] if found else None
+        delay = Delay(until=until, reason=reason, decided=None, entered=entered, clock=entry.clock, repair=repair)
+        if stated := entry.values.get("delay_decided"):
+            # It corrects the decision with this end, and any that is not earlier than its own day.
+            day = date.fromisoformat(stated)
+            found = [other for other in found if other.until != until and (other.decided or date.min) < day]
+            found.append(replace(delay, decided=day))
+        elif not last:
+            found.append(replace(delay, decided=entered if entry.by_hand else None))
+        elif until == last.until:
+            found[-1] = replace(last, reason=reason)
+        elif until < last.until or not (last.decided or entry.by_hand):
+            found[-1] = replace(delay, decided=last.decided)
+        else:
+            found.append(replace(delay, decided=entered))
+    return found
+
+
+def _order(delay: Delay) -> tuple[date, int, int, str]:
+    """Of two decisions on one day, the later entry stands; of two in one sheet, the shorter."""
+    if delay.decided:
+        return delay.decided, delay.clock, -delay.until.toordinal(), delay.repair.entity
+    return date.min, 0, delay.until.toordinal(), delay.repair.entity
+
+
 def decided_delays(records: Records, repairs: list[tuple[int, Repair]]) -> dict[int, list[Delay]]:
     """By component, in the order of their decisions. Those with no such day come first, the longest of them last."""
     rows = [(component, repair) for component, repair in repairs if repair.delay_until]
     if not rows:
         return {}
-    entries = records.revisions.entries(REPAIRS, "delay_until", [repair.entity for _component, repair in rows])
-    found = []
-    for component, repair in rows:
-        entry, until = entries[repair.entity], date.fromisoformat(known(repair.delay_until))
-        entered = records.clock.day(records.log.origin(entry.batch).entered)
-        typed_on = entered if entry.by_hand else None
-        decided = date.fromisoformat(repair.delay_decided) if repair.delay_decided else typed_on
-        delay = Delay(until=until, reason=repair.delay_reason or "", decided=decided, entered=entered, repair=repair)
-        # Of two decisions on one day, the later entry stands; of two in one sheet, the shorter.
-        place = (decided, entry.clock, -until.toordinal()) if decided else (date.min, 0, until.toordinal())
-        found.append((place, repair.entity, component, delay))
-    dated = {(component, delay.until) for *_order, component, delay in found if delay.decided}
+    entries = records.revisions.entries(REPAIRS, _FIELDS, [repair.entity for _component, repair in rows])
+    found = [
+        (component, delay)
+        for component, repair in rows
+        for delay in _decisions(records, repair, entries[repair.entity])
+    ]
+    dated = {(component, delay.until) for component, delay in found if delay.decided}
     by_component = defaultdict(list)
-    for *_order, component, delay in sorted(found, key=lambda item: item[:2]):
+    for component, delay in sorted(found, key=lambda pair: _order(pair[1])):
         # A sheet that repeats a delay without its day must not turn a late decision into a timely one.
         is_repeat = not delay.decided and (component, delay.until) in dated
         if not is_repeat and (delay.decided or date.min) <= records.today:

@@ -36,6 +36,7 @@ class Delay:
     reason: str
     decided: date | None  # None where a sheet did not say, and it is taken as timely
     entered: date
+    clock: int  # of the batch that entered it
     repair: Repair
 
     @property

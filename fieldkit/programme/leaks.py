@@ -187,7 +187,8 @@ def _placed_by_now(records: Records, delays: dict[int, list[Delay]]) -> dict[str
     undated = [component for component, own in delays.items() if not all(delay.decided for delay in own)]
     if not undated or records.today >= records.clock.day(records.now):
         return {}
-    return {placed.delay.repair.entity: placed for placed in schedule(records.whole_life_of(undated)).delays}
+    by_now = schedule(records.whole_life_of(undated)).delays
+    return {placed.delay.repair.entity: placed for placed in by_now if not placed.delay.decided}
 
 
 def schedule(records: Records) -> Schedule:

@@ -73,11 +73,11 @@ def _periods(records: Records, spells: Spells) -> Table:
     return take(periods, rows)
 
 
-def _taken_over(rows: Table, cut_short: Array) -> Array:
-    """Which periods appear again in a later spell of their component."""
+def _taken_over(rows: Table, cut_short: Array, has_begun: Array) -> Array:
+    """Which periods appear again in a later spell of their component that has begun."""
     taken = np.zeros(len(cut_short), bool)
     if cut_short.any():
-        some = np.flatnonzero(np.isin(rows["component"], rows["component"][cut_short]))
+        some = np.flatnonzero(has_begun & np.isin(rows["component"], rows["component"][cut_short]))
         keys = [rows[name][some] for name in ("component", "by_camera", "opens", "due")]
         order = np.lexsort((rows["spell"][some], *reversed(keys)))
         taken[some[order]] = ~ends(*(key[order] for key in keys))
@@ -101,7 +101,8 @@ def _judged(records: Records, spells: Spells) -> Table:
     has_passed = due <= day_number(records.last_whole_day)
     rows["state"] = np.select([is_met, is_gone | stopped, has_passed], [MET, EXCUSED, MISSED], OPEN).astype(np.int8)
     rows["gone"] = np.where(is_gone, last + 1, FOREVER)
-    return take(rows, (~cut_short | is_met | is_gone) & ~_taken_over(rows, cut_short))
+    has_begun = table["first"][spell] <= day_number(records.today)
+    return take(rows, (~cut_short | is_met | is_gone) & ~_taken_over(rows, cut_short, has_begun))
 
 
 def _up_to_the_next(records: Records, spells: Spells, rows: Table) -> Table:
@@ -120,7 +121,8 @@ def _outstanding(records: Records, rows: Table, current: Array) -> Array:
     outstanding, missed = rows["state"] == OPEN, np.flatnonzero(rows["state"] == MISSED)
     if len(missed):
         settled, last_settled = np.isin(rows["state"], (MET, EXCUSED)), np.full(len(current), ALWAYS)
-        np.maximum.at(last_settled, rows["component"][settled], rows["due"][settled])
+        settled_on = np.minimum(rows["due"], np.minimum(rows["done"], rows["gone"]))
+        np.maximum.at(last_settled, rows["component"][settled], settled_on[settled])
         component, due = rows["component"][missed], rows["due"][missed]
         read_since = ~rows["by_camera"][missed] & (records.once(Visits).read.latest(component) > due)
         outstanding[missed] = (current[component] >= 0) & (last_settled[component] < due) & ~read_since

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.model.kinds import KINDS
+from fieldkit.model.kinds import DATED_CHANGES, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import facts, register
@@ -39,8 +39,10 @@ def _distinct(versions: list[Version]) -> list[Version]:
 
 
 def _of_register(conn: Conn, kind: AnyKind) -> Iterator[Conflict]:
-    label = "tag" if "tag" in kind.by_name else kind.key[0]
-    subjects = dict(conn.execute(f'SELECT entity, "{label}" FROM now_{kind.sql_name} WHERE conflict'))
+    label = f'"{"tag" if "tag" in kind.by_name else kind.key[0]}"'
+    if kind is DATED_CHANGES:
+        label = "replace(record, '#0', '') || ' ' || field || ' ' || effective"
+    subjects = dict(conn.execute(f"SELECT entity, {label} FROM now_{kind.sql_name} WHERE conflict"))
     for entity, history in register.histories(conn, kind, subjects).items() if subjects else ():
         for field in kind.fields:
             if disagree(standing := live(history[field.name])):

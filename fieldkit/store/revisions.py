@@ -29,6 +29,15 @@ class Corrected(NamedTuple):
     by: Version
 
 
+class Entry(NamedTuple):
+    """The values that one batch gave to some fields of a register row."""
+
+    batch: int
+    clock: int
+    by_hand: bool
+    values: dict[str, Any]
+
+
 class Revisions:
     def __init__(self, conn: Conn) -> None:
         self._conn = conn
@@ -78,11 +87,14 @@ class Revisions:
         edits = [edit for edit in read_edits(self._conn, kind.name) if edit.active]
         return sorted(edits, key=lambda edit: (edit.clock, edit.id))
 
-    def entries(self, kind: AnyKind, field: str, entities: Collection[str]) -> dict[str, Version]:
-        """For each row, the version by which the field first got the value that it has."""
+    def entries(self, kind: AnyKind, fields: Collection[str], entities: Collection[str]) -> dict[str, list[Entry]]:
+        """For each row, what each batch that counts has said of these fields, in an order that all devices share."""
         found = {}
         for entity, history in register.histories(self._conn, kind, entities).items():
-            value = live(history[field])[0].value
-            equal = [version for version in history[field] if version.active and version.value == value]
-            found[entity] = min(equal, key=lambda version: (version.clock, version.by_hand))
+            by_batch: dict[int, Entry] = {}
+            for name in fields:
+                for version in (version for version in history[name] if version.active):
+                    entry = Entry(version.batch, version.clock, version.by_hand, {})
+                    by_batch.setdefault(version.batch, entry).values[name] = version.value
+            found[entity] = sorted(by_batch.values(), key=lambda entry: (entry.clock, repr(entry.values)))
         return found

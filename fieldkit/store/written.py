@@ -1,6 +1,7 @@
 """What some batches hold, by column, so that the reach of a large import is found without reading it by row."""
 
 from collections.abc import Collection
+from functools import cached_property
 
 from fieldkit.model.columns import Table, concat
 from fieldkit.model.kinds import EDITS, Edit
@@ -25,6 +26,7 @@ class Written:
         """Some fields of their register rows of a kind that they hold."""
         return concat([select(self._conn, kind, "id BETWEEN ? AND ?", ids, fields) for ids in self._ranges])
 
+    @cached_property
     def edits(self) -> list[Edit]:
         if EDITS.name not in self.counts:
             return []

@@ -28,7 +28,7 @@ def _changes(records: Records, closed: ClosedYear, now: Figures) -> list[Row]:
             **_named(figure),
             "closed": figure.value_in(first),
             "now": figure.value_in(now),
-            "cause": "; ".join(reasons.get(figure, []) + (likely if figure in unexplained else [])),
+            "cause": "; ".join(dict.fromkeys(reasons.get(figure, []) + (likely if figure in unexplained else []))),
             "explained": figure not in unexplained,
         }
         for figure in in_order({*differences(first, now), *unexplained})
@@ -48,7 +48,7 @@ def restatement_notes(records: Records, period: Period | None) -> list[str]:
     for closed in closed_within(records, period):
         if changes := _changes(present, closed, closed.now(present)):
             message = _("{year} was closed, and has been restated: {count} figures differ ({causes}).")
-            causes = "; ".join(dict.fromkeys(row["cause"] for row in changes))
+            causes = "; ".join(dict.fromkeys(part for row in changes for part in row["cause"].split("; ")))
             notes.append(message.format(year=closed.year, count=len(changes), causes=causes))
     return notes
 

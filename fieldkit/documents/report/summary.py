@@ -11,6 +11,7 @@ from fieldkit.documents.report.subject import Subject
 from fieldkit.emissions.rates import METHODS
 from fieldkit.i18n import show, show_number
 from fieldkit.model.fields import TYPES
+from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import has_result
 from fieldkit.programme.surveys import Surveys
 from fieldkit.views.closed_years import restatement_notes
@@ -28,6 +29,13 @@ def voc_bars(subject: Subject, key: str, title: str, most: int = 8) -> Iterator[
         yield Bars(title, names, {"": [row["voc_kg"] for row in rows]}, {"": [tonnes(row["voc_kg"]) for row in rows]})
 
 
+def _late_since(subject: Subject) -> int:
+    """A campaign ends with its last reading, before most of its leaks' deadlines."""
+    present = subject.records.seen_from or subject.records
+    found = {(leak.component, leak.time) for leak in subject.leaks if leak.found in subject.period}
+    return len([leak for leak in present.once(schedule).leaks if leak.late and (leak.component, leak.time) in found])
+
+
 def _compliance(subject: Subject) -> Iterator[Block]:
     yield Heading(_("Does the site comply?"), 2)
     grave = [finding for finding in subject.findings if finding.severity == "violation"]
@@ -42,6 +50,9 @@ def _compliance(subject: Subject) -> Iterator[Block]:
     elif carried := sum(finding.count for finding in subject.findings if finding.code == "still-late"):
         message = _("Not fully. Leaks that were already past a deadline when the period began: {count}.")
         yield Text(message.format(count=show(carried)), "bad")
+    elif subject.campaign and (since := _late_since(subject)):
+        message = _("Not fully. Leaks of this campaign that have missed a deadline since it ended: {count}.")
+        yield Text(message.format(count=show(since)), "bad")
     elif not len(subject.readings) and not any(s.day in subject.period for s in subject.records.once(Surveys).all):
         yield Text(_("It cannot be shown: no monitoring is recorded in this period."), "bad")
     else:

@@ -35,7 +35,7 @@ def test_a_leak_that_is_taken_away_is_named_with_who_when_and_why(plant, words):
 def test_a_change_that_leaves_the_leak_raises_nothing(plant):
     leak, clean = (row["id"] for row in plant.json("readings"))
     plant("correct", leak, "ppm=25000", "--reason", "digits swapped")
-    plant("correct", leak, "time=2026-02-13", "--reason", "the wrong year")
+    plant("correct", leak, "time=2025-02-12 10:00", "--reason", "the wrong day")
     plant("void", clean, "--reason", "the wrong tag")
     assert messages(plant, "leak-corrected") == messages(plant, "leak-corrected", "--year", 2025) == []
 
@@ -52,6 +52,25 @@ def test_an_import_that_corrects_an_imaged_or_untagged_leak_and_a_raised_thresho
     told = " ".join(messages(plant, "leak-corrected"))
     for part in ("52,000 ppm). Reason: second.csv", "4,000 ppm, type valve", "seen by OGI", "2025-06-06: 9,000 ppm"):
         assert part in told
+
+
+@pytest.mark.parametrize(
+    ("words", "was"),
+    [
+        ("rules ispra --effective 2025-03-02", "rules ispra-renewal"),
+        ("component edit V2 type=pump --effective 2025-01-01 --reason x", "type valve"),
+        ("correct ID time=2025-09-09 --reason x", "2025-04-01: 4,000 ppm"),
+        ("rules ispra --effective 2025-04-02", None),
+    ],
+)
+def test_a_change_that_is_dated_back_over_a_leak_or_moves_it_later(plant, words, was):
+    plant("rules", "ispra-renewal", "--effective", "2025-03-01")
+    plant.load("readings", "tag,date,ppm\nV2,2025-04-01,4000")
+    plant(*words.replace("ID", plant.json("readings")[-1]["id"]).split())
+    plant.load("readings", "tag,date,ppm\nV2,2025-10-01,3500")
+    assert [was in message and ": 1 (" in message for message in messages(plant, "leak-corrected")] == [True] * bool(
+        was
+    )
 
 
 def test_rules_changed_throughout_and_not_from_a_day(plant):

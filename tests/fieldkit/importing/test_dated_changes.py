@@ -169,10 +169,47 @@ def test_a_tank_is_as_it_was_before_its_day_and_as_it_is_after(desk, kind, value
     whole = {word.partition("=")[0]: word for word in [*(tank if kind == "tanks" else tank[:1]), *values]}
     always("add", kind, *whole.values())
     after = monthly(always)
-    assert desk("add", kind, "tank=T1", *values, "effective=2025-06-11").err == ""
+    said = desk("add", kind, "tank=T1", *values, "effective=2025-06-11").err
+    for text in (said, desk("tanks", "--year", 2025).err):
+        assert ("take the place of all the typical ones" in text) == (kind == "fittings")
     assert before != after and monthly(desk) == pytest.approx(
         [*before[:5], before[5] / 3 + after[5] * 2 / 3, *after[6:]]
     )
+
+
+def test_a_dated_stock_ends_the_one_last_moved_and_a_gap_costs_only_its_own_days(desk):
+    desk.load("weather", WEATHER)
+    desk.load("tanks", "tank,kind,stock,diameter_m,height_m\nT1,cone,diesel,20,10")
+    desk.load("movements", "tank,year,month,throughput_m3,stock\nT1,2025,3,3000,diesel")
+    desk("add", "tanks", "tank=T1", "stock=toluene", "effective=2025-07-01")
+    before = monthly(desk)
+    desk("add", "tanks", "tank=T1", "kind=pressure", "effective=2025-10-01")
+    result = desk.json("tanks", "--year", 2025, "--by", "month", "--by", "stock")
+    assert ["toluene" in row["stock"].lower() for row in result["groups"]] == [False] * 6 + [True] * 3
+    assert monthly(desk) == before[:9] and "(Q4 2025)" in result["not_estimated"][0]["reason"]
+
+
+def test_what_a_correction_cannot_reach_or_reaches_further_is_said(plant):
+    plant.load("streams", "stream,voc,effective\nlean,0.5,2025-01-01")
+    assert (
+        "lean: a dated row gives voc too, and still holds from 2025-01-01"
+        in plant("add", "streams", "stream=lean", "voc=0.3").err
+    )
+    census = "tag,type,service,enrolled\nV1,valve,gas,2026-01-01"
+    assert "keep their day of enrolment" in plant.load("components", census, "--effective", "2026-01-01").err
+    assert voc(plant, 2024) == pytest.approx(PEGGED * 8784 * 0.3)
+    assert "It changes the past: 2024, 2025" in plant.load("components", census).err
+    assert (
+        "empty cells have erased: 1, as V1: stream lean → —" in plant.load("components", CENSUS + "V1,valve,gas,A,").err
+    )
+
+
+def test_two_laptops_that_date_one_change_differently_are_told_which(plant):
+    laptop = plant.laptop("laptop")
+    change(plant, "2025-02-01", "hours=100")
+    change(laptop, "2025-02-01", "hours=200")
+    plant.meet(laptop)
+    assert [row["tag"] for row in plant.json("conflicts")] == ["V1 hours 2025-02-01"]
 
 
 def test_a_new_tank_counts_from_its_day_with_all_that_moved_through_it(desk):

@@ -95,6 +95,33 @@ def test_a_delay_typed_today_clears_no_late_repair_by_any_route(plant):
     assert finding(plant, "late-repair", "--year", 2025) and "too late to move" in plant.json("leaks")[0]["reason"]
 
 
+def test_a_delay_that_is_put_off_on_its_own_row_is_a_second_decision(plant):
+    read(plant, "2025-02-03,20000")
+    plant.load("repairs", ROWS + "V1,2025-02-04,,2025-04-15,parts,2025-02-10")
+    plant.load("repairs", ROWS + "V1,2025-02-04,,2025-09-01,shutdown,2025-04-10")
+    assert repair_duties(plant)[1] == ("finish", "2025-09-01", "missed")
+    assert leaks(plant, "2025-04-09", "delay_until", "delay_reason") == [("2025-04-15", "parts")]
+    record = plant.json("list", "repairs")[0]["id"]
+    plant.load("repairs", "tag,started,delay_until,delay_reason\nV1,2025-02-04,2098-01-01,shutdown")
+    plant("correct", record, "delay_until=2099-01-01", "--reason", "extended")
+    assert repair_duties(plant)[1] == ("finish", "2025-09-01", "missed")
+    plant("correct", record, "delay_until=2025-10-01", "delay_decided=2025-04-10", "--reason", "mistyped")
+    assert repair_duties(plant)[1] == ("finish", "2025-10-01", "missed")
+
+
+def test_a_delay_that_is_corrected_to_an_earlier_end_keeps_its_day(plant):
+    read(plant, "2025-02-03,20000")
+    plant.load("repairs", ROWS + "V1,,,2025-07-15,parts,")
+    plant("correct", plant.json("list", "repairs")[0]["id"], "delay_until=2025-07-14", "--reason", "mistyped")
+    assert [row[1] for row in repair_duties(plant)] == ["2025-07-14"] * 2
+
+
+def test_a_campaigns_report_answers_for_its_leaks_deadlines(plant, tmp_path):
+    plant.load("readings", "tag,time,sensory,campaign\nV1,2025-06-03,odour,C1")
+    plant("report", "--campaign", "C1", "--out", "report.html")
+    assert "missed a deadline since it ended: 1" in (tmp_path / "report.html").read_text()
+
+
 def test_a_delay_after_the_missed_start_moves_only_the_finish(plant, tmp_path):
     read(plant, "2025-02-03,20000")
     delay(plant, "2025-06-30", "2025-02-11")

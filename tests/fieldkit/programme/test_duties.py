@@ -159,6 +159,32 @@ def test_a_dated_row_of_a_unit_changes_only_what_it_gives(plant):
     assert [due(plant, day)["V1"][1] for day in ("2025-08-01", "2025-09-01")] == ["monthly", "annual"]
 
 
+def test_due_keeps_a_miss_though_a_duty_that_was_met_before_it_ends_later(plant):
+    plant.valves("V1").load("readings", READINGS + "V1,2025-03-29,5")
+    plant("add", "units", "unit=A", "ogi_frequency=bimonthly", "effective=2025-07-01")
+    assert due(plant, "2025-09-01")["V1"] == ("2025-08-31", "bimonthly", True)
+
+
+def test_a_met_duty_stays_listed_while_its_valve_is_about_to_return_to_that_frequency(tmp_path):
+    plant = Desk(tmp_path).init(rules="us-vva").valves("V1")
+    clean = [
+        "2022-01",
+        "2022-02",
+        "2022-04",
+        "2022-07",
+        "2023-01",
+        "2023-07",
+        "2024-01",
+        "2024-07",
+        "2025-01",
+        "2025-05",
+        "2025-06",
+    ]
+    plant.load("readings", READINGS + "V1,2025-04-01,900\n" + "\n".join(f"V1,{month}-10,5" for month in clean))
+    for day in ("2025-06-09", "2025-06-10", "2025-07-01"):
+        assert ("V1", "routine", "2025-12-31", "met") in ledger(plant, "--as-of", day)
+
+
 def test_the_programmes_start(plant):
     plant.load("components", "tag,type,service,stream,enrolled\nP1,pump,gas,benzene,2023-05-05")
     said = plant.load("readings", READINGS + "P1,2025-02-13,5").err
