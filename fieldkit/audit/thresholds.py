@@ -69,8 +69,7 @@ def _would_leak(records: Records, reading: Reading, day: date, field: str, value
     type_ = value if field == "type" else records.states["type"][state]
     stream = value or "" if field == "stream" else records.states["stream"][state]
     carcinogenic = value if field == "carcinogenic" else plant.stream(stream, day).get("carcinogenic")
-    threshold, ppm = rule.threshold(type_, bool(carcinogenic)), reading.ppm or 0
-    return ppm >= threshold if rule.at_threshold else ppm > threshold
+    return rule.exceeds(reading.ppm, rule.threshold(type_, bool(carcinogenic)))
 
 
 def _clock(records: Records, batch: int) -> int:

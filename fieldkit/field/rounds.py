@@ -112,7 +112,7 @@ class Round:
                 readings=readings[:_READINGS_KEPT],
                 read_today=bool(readings) and records.clock.day(readings[0].reading.time) == today,
                 leak=latest_leak(records),
-                leaks_at=lambda ppm: bool(plant.exceeds(np.array(ppm), threshold, today)),
+                leaks_at=lambda ppm: bool(plant.rules.at(today).leak.exceeds(ppm, threshold)),
             )
 
     def advance(self) -> None:

@@ -163,7 +163,9 @@ def _check_dated_changes(records: Records, parsed: Parsed) -> None:
         message = _("These were enrolled after the row's date, and do not count before that: {names}.")
         parsed.notes.append(message.format(names=", ".join(plan.not_yet_enrolled[:20])))
     if plan.enrolment_kept and not parsed.sheet:
-        parsed.fault(usable, "enrolled", _("Another day of enrolment is a correction of the past. Enter it with no date."))
+        parsed.fault(
+            usable, "enrolled", _("Another day of enrolment is a correction of the past. Enter it with no date.")
+        )
     elif plan.enrolment_kept:
         message = _("These keep their day of enrolment, since another would change the time before the row's: {names}.")
         parsed.notes.append(message.format(names=", ".join(plan.enrolment_kept[:20])))

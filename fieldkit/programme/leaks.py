@@ -60,22 +60,26 @@ class _Follower:
         leak, fails = self.open, step.act == Act.FAIL
         if leak and leak.state == "awaiting-recheck":
             self._recheck(leak, step)
-        elif leak and not fails and step.seen_by == "ppm" and not leak.needs_repair and step.day > leak.last_failed:
-            self._close(step, "reading")
-        if fails and leak:
+        elif leak and fails:
             self._fail_again(leak, step)
-        elif fails and not self.removed:
+        elif leak and step.seen_by == "ppm" and not leak.needs_repair and step.day > leak.last_failed:
+            self._close(step, "reading")
+        if fails and not self.open and not self.removed:
             self._open(step)
         self.released = False
 
     def _recheck(self, leak: Leak, step: Step) -> None:
-        by_camera = step.seen_by == "ogi"
+        """By the leak's own threshold. A reading that passes it, and fails a newer one, is a new leak."""
+        by_camera, fails = step.seen_by == "ogi", step.act == Act.FAIL
         (self.schedule.ogi_rechecks if by_camera else self.schedule.rechecks).add(step.record)
-        if step.act == Act.PASS:
-            self._close(step, "ogi" if by_camera else "recheck")
-        else:
+        if step.seen_by == "ppm" and not step.over_range:
+            fails = bool(leak.rules.leak.exceeds(known(step.ppm), leak.threshold))
+        if fails:
             leak.work.append(Work(step.day, Act.FAIL))
             leak.state, leak.finished = "open", None
+            self._fail_again(leak, step)
+        else:
+            self._close(step, "ogi" if by_camera else "recheck")
 
     def _fail_again(self, leak: Leak, step: Step) -> None:
         leak.needs_repair |= step.seen_by != "ppm"

@@ -159,14 +159,11 @@ class Plant:
             )
         return self._terms[day]
 
-    def exceeds(self, ppm: Array, limit: Array | float, day: date) -> Array:
-        return ppm >= limit if self.rules.at(day).leak.at_threshold else ppm > limit
-
     def may_leak(self, untagged: Untagged) -> bool:
         """A component with no tag has no known stream, so it is held to the lowest threshold that it could have."""
         rule, ppm = self.rules.at(self.clock.day(untagged.time)).leak, untagged.ppm or 0
         limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged.type in (None, type_))
-        return bool(untagged.over_range) or ppm > limit or (rule.at_threshold and ppm == limit)
+        return bool(untagged.over_range) or rule.exceeds(ppm, limit)
 
     @cached_property
     def lowest_threshold(self) -> float:
@@ -180,7 +177,7 @@ class Plant:
         high = readings.take(rows)
         limits = self.thresholds_of(high)
         for day, some in self.epochs(high["time"]):
-            leaking[rows[some]] |= self.exceeds(high["ppm"][some], limits[some], day)
+            leaking[rows[some]] |= self.rules.at(day).leak.exceeds(high["ppm"][some], limits[some])
         return leaking
 
     @cached_property

@@ -50,7 +50,7 @@ def _calendar_periods(records: Records, spells: Spells, chosen: Array) -> Table:
 def _biennial_periods(records: Records, spells: Spells, chosen: Array) -> list[Table]:
     """Each is two calendar years, and begins in the year after the last reading."""
     found, table, today = [], spells.table, day_number(records.today)
-    year = half_months(table["since"][chosen]) // _YEAR
+    year = half_months(spells.since[chosen]) // _YEAR
     while len(chosen):
         opens, due = first_days(year * _YEAR), first_days((year + 2) * _YEAR) - 1
         found.append({"spell": chosen, "opens": opens, "due": due})
@@ -97,7 +97,7 @@ def _judged(records: Records, spells: Spells) -> Table:
         done[camera] = visits.imaged.first_within(component[camera], opens[camera], last[camera])
     is_met, cut_short = done != FOREVER, due > last
     is_gone = cut_short & ~np.roll(follows_on(table), -1)[spell]
-    stopped = records.once(Stops).cover(component, np.maximum(opens, table["since"][spell]), due)
+    stopped = records.once(Stops).cover(component, np.maximum(opens, spells.since[spell]), due)
     has_passed = due <= day_number(records.last_whole_day)
     rows["state"] = np.select([is_met, is_gone | stopped, has_passed], [MET, EXCUSED, MISSED], OPEN).astype(np.int8)
     rows["gone"] = np.where(is_gone, last + 1, FOREVER)

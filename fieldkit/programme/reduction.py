@@ -83,7 +83,7 @@ def _reducible_tallies(records: Records, period: Period) -> dict[str, Tally]:
     spell = np.where(reducible[when_read], when_read, spells.on(everyone, last))
     components = np.flatnonzero(reducible[spell])
     spell = spell[components]
-    running = ~records.once(Stops).cover(components, np.maximum(spells.table["since"][spell], first), last)
+    running = ~records.once(Stops).cover(components, np.maximum(spells.since[spell], first), last)
     delayed = []
     if records.once(Plant).rules.at(period.last).reduction.delayed_leak:
         delayed = [leak.component for leak in records.once(schedule).leaks if leak.was_delayed_in(period)]

@@ -27,6 +27,10 @@ class LeakRule(_Section):
     carcinogenic_ppm: dict[str, float]
     default_is_ours: bool = False
 
+    def exceeds(self, ppm: Any, threshold: Any) -> Any:
+        """For one reading, or for a column of them."""
+        return ppm >= threshold if self.at_threshold else ppm > threshold
+
     def threshold(self, type_: str, carcinogenic: bool) -> float:
         general = self.ppm.get(type_, self.ppm["default"])
         special = self.carcinogenic_ppm.get(type_, self.carcinogenic_ppm.get("default", general))

@@ -19,7 +19,7 @@ from fieldkit.model.periods import FREQUENCIES
 from fieldkit.model.timeline import ALWAYS, FOREVER, Timeline
 from fieldkit.programme.duty import IMAGING, ROUTINE
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.rules import EventRule, RecurringRule
+from fieldkit.programme.rules import EventRule, RecurringRule, Rules
 from fieldkit.programme.start import programme_start
 from fieldkit.store.records import Records
 
@@ -32,9 +32,9 @@ class Regime:
     frequency: str
     why: str
     clause: str
-    own_clause: str = ""  # the rule's, where `clause` may become that of a reduction
     first_month: bool = False
     reducible: bool = False
+    reduction_clause: str = ""
     monthly_until_clean: int = 0
 
     @cached_property
@@ -124,7 +124,7 @@ def fits(records: Records, rule: RecurringRule | EventRule, spells: Table) -> Ar
     return chosen
 
 
-def _regime(rule: RecurringRule, frequency: str) -> Regime:
+def _regime(pack: Rules, rule: RecurringRule, frequency: str) -> Regime:
     if rule.access:
         why = _("difficult or unsafe to reach")
     elif rule.carcinogenic:
@@ -138,7 +138,7 @@ def _regime(rule: RecurringRule, frequency: str) -> Regime:
         frequency=frequency,
         why=why,
         clause=rule.source,
-        own_clause=rule.source,
+        reduction_clause=pack.reduction.source,
         first_month=rule.first_month,
         reducible=rule.reducible,
         monthly_until_clean=rule.monthly_until_clean,
@@ -147,14 +147,22 @@ def _regime(rule: RecurringRule, frequency: str) -> Regime:
 
 @dataclass(frozen=True)
 class Spells:
-    """The spells in which one recurring duty is owed. `since` is the day from which it has been owed unchanged."""
+    """The spells in which one recurring duty is owed."""
 
-    table: Table  # component, unit, first, last, since, regime
+    table: Table  # component, unit, first, last, regime
     regimes: list[Regime]
 
     def of_regime(self, question: Callable[[Regime], object]) -> Array:
         """An answer for each spell."""
         return np.array([question(regime) for regime in self.regimes] or [False])[self.table["regime"]]
+
+    @cached_property
+    def since(self) -> Array:
+        """For each spell, the day from which its duty has been owed at that frequency without a break."""
+        cadences = Coded.of(f"{regime.duty} {regime.frequency}" for regime in self.regimes)
+        cadence = cadences.codes[self.table["regime"]]
+        continues = follows_on(self.table) & (cadence == np.roll(cadence, 1))
+        return self.table["first"][np.maximum.accumulate(np.where(continues, 0, np.arange(len(continues))))]
 
     @cached_property
     def _timeline(self) -> Timeline:
@@ -174,7 +182,7 @@ def _by_rule(records: Records, spells: Table, duty: str, regimes: list[Regime]) 
             untaken &= ~chosen
             if rule.frequency:
                 regime[chosen] = len(regimes)
-                regimes.append(_regime(rule, rule.frequency))
+                regimes.append(_regime(pack, rule, rule.frequency))
     return regime
 
 
@@ -199,7 +207,7 @@ def owed(records: Records, duty: str) -> Spells:
     """From the programme's start, at the pack's own frequency, before any reduction."""
     start, spells = records.once(programme_start) or records.last_whole_day + DAY, records.once(covered)
     spells = spells | {"first": np.maximum(spells["first"], day_number(start))}
-    spells = take(spells, spells["first"] <= np.minimum(spells["last"], day_number(records.today)))
+    spells = take(spells, spells["first"] <= spells["last"])
     regimes: list[Regime] = []
     spells |= {
         "regime": _by_rule(records, spells, duty, regimes),
@@ -210,7 +218,4 @@ def owed(records: Records, duty: str) -> Spells:
     spells = take(
         {name: spells[name] for name in ("component", "unit", "first", "last", "regime")}, spells["regime"] >= 0
     )
-    cadence = Coded.of(f"{regime.duty} {regime.frequency}" for regime in regimes).codes[spells["regime"]]
-    continues = follows_on(spells) & (cadence == np.roll(cadence, 1))
-    began = np.maximum.accumulate(np.where(continues, 0, np.arange(len(continues))))
-    return Spells(spells | {"since": spells["first"][began]}, regimes)
+    return Spells(spells, regimes)

@@ -131,7 +131,8 @@ class Surveys:
         for state in states.all_of(component) if self.credits else ():
             unit, area = states["unit"][state], states["area"][state]
             for survey in (*self.credits.get((unit, None), ()), *self.credits.get((unit, area), ())):
-                if survey.day not in days and states.of(component, survey.day) == state:
+                was_there = self._enrolled[component] <= day_number(survey.day) < self._removed[component]
+                if was_there and survey.day not in days and states.of(component, survey.day) == state:
                     yield survey
 
 

@@ -143,14 +143,7 @@ class Writer:
         for tag, (first, last) in self.lives.items():
             for day in self.change_days(self.chance.choice([0, 0, 1, 2]), first, last, tag):
                 name = self.chance.choice([*CHOICES, "unit", "stream"])
-                value = self.chance.choice(CHOICES[name])
-                # It is not settled whether a move into a unit that is down excuses the new period.
-                if not any(
-                    stop.who == value and stop.day <= day < stop["end"]
-                    for stop in self.facts
-                    if stop.kind == "downtime"
-                ):
-                    self.add("components", day, tag, **{name: value})
+                self.add("components", day, tag, **{name: self.chance.choice(CHOICES[name])})
             if self.odds(0.1) and first < last:
                 self.add("retag", self.some_day(first + DAY, last), tag, new=f"N{tag}")
         for day in self.change_days(self.chance.randrange(4)):

@@ -236,12 +236,13 @@ class Plant(Work):
 
     def look_ahead(self, one):
         duty, plan = one.current, self.plan(one)
-        # Undocumented: nothing is listed ahead of the programme's start.
-        if not plan or self.today < self.start or (duty and duty.state(self.today) == "open"):
+        if not plan or (duty and duty.state(self.today) == "open"):
             return
         self.end_month(one)
         was, plan = plan, self.plan(one)
-        if plan != was:
+        if self.today < self.start:
+            day = self.start
+        elif plan != was:
             day = period("monthly", self.today)[1] + DAY
         elif plan.frequency == "biennial":
             day = date((duty.done or duty.due).year + 1, 1, 1)
@@ -260,8 +261,7 @@ class Plant(Work):
             day = period(plan.frequency, day)[1] + DAY
 
     def end_month(self, one):
-        # Undocumented: months before the programme's start count, and an OGI image spoils none.
-        looks = [look for look in one.looks if look.day >= self.day.replace(day=1) and not look.survey]
+        looks = [look for look in one.looks if look.day >= self.day.replace(day=1)]
         if any(look.failed for look in looks):
             one.monthly, one.clean = True, 0
         else:
@@ -281,7 +281,6 @@ class Plant(Work):
             counted += 1
             read += bool(looks)
             explained += not looks and any(day >= first for day in one.reasons)
-            # Undocumented: a failed re-check counts where the period has only re-checks, however many.
             leaking += delayed or any(look.failed for look in [look for look in looks if not look.recheck] or looks)
         if not counted:
             return

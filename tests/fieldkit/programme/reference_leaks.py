@@ -49,7 +49,7 @@ class Leak:
     def __init__(self, tag, unit, day, rules, urgent, by_ppm, seen):
         self.tag, self.unit, self.found, self.rules, self.seen = tag, unit, day, rules, seen
         self.by_ppm, self.last_failure = by_ppm, day
-        self.closed = self.recheck = self.delayed_to = None
+        self.closed = self.recheck = self.delayed_to = self.limit = None
         self.duties = []
         self.start_by = day if urgent else self.count(day, "days_to_start")
         self.finish_by = self.finish_for(self.start_by)
@@ -157,21 +157,23 @@ class Look:
     failed: bool
     recheck: bool
     pool: str | None
-    survey: bool
 
 
 class Work:
     """The part of `reference.Plant` that takes a component through one day's readings, repairs and events."""
 
-    def fails(self, one, fact):
-        # Undocumented: a re-check is judged by today's threshold, and not by its leak's.
+    def limit(self, one):
+        """Today's threshold, and whether a reading at it fails."""
+        leak = self.rules["leak"]
+        return leak["ppm"].get(one.fields["type"], leak["ppm"]["default"]), leak["at_threshold"]
+
+    def fails(self, one, fact, limit=None):
         if fact.kind == "ogi":
             return fact.get("leak") == "yes"
         if fact.get("sensory") or fact.get("over_range"):
             return True
-        leak = self.rules["leak"]
-        limit = leak["ppm"].get(one.fields["type"], leak["ppm"]["default"])
-        return fact["ppm"] >= limit if leak["at_threshold"] else fact["ppm"] > limit
+        ppm, at_threshold = limit or self.limit(one)
+        return fact["ppm"] >= ppm if at_threshold else fact["ppm"] > ppm
 
     def counts(self, survey, facts):
         return any(
@@ -184,8 +186,8 @@ class Work:
         looks = []
         for fact in facts:
             if fact.kind == "ogi" and not fact.who:
-                # Undocumented: a unit's survey serves even for a component that has been removed.
                 mine = fact["unit"] == one.fields["unit"] and fact.get("area") in (None, one.fields["area"])
+                mine = mine and not one.removed
             else:
                 mine = fact.kind in ("readings", "ogi") and fact.who == one.tag and not fact.get("reason")
             if mine and (fact.kind == "readings" or self.fails(one, fact) or self.counts(fact, facts)):
@@ -268,15 +270,17 @@ class Work:
         }
         one.released = False
         if one.leak:
-            one.leak.look(self.day, failed, by_ppm, any(grounds[why] for why in one.leak.rules["same_day"]))
-        elif failed:
+            still_fails = self.fails(one, fact, one.leak.limit) if recheck else failed
+            one.leak.look(self.day, still_fails, by_ppm, any(grounds[why] for why in one.leak.rules["same_day"]))
+        if failed and not one.leak:
             urgent = any(grounds[why] for why in repair["same_day"])
             one.leaks.append(Leak(one.tag, one.fields["unit"], self.day, repair, urgent, by_ppm, self.seen))
+            one.leak.limit = self.limit(one)
         if fact.kind == "readings":
             name = "routine" if repair["recheck_is_routine"] or not recheck else None
         else:
             name = "ogi" if self.counts(fact, facts) and not (recheck and fact.who) else None
-        one.looks.append(Look(self.day, name, failed, recheck, self.pool(one), fact.kind == "ogi"))
+        one.looks.append(Look(self.day, name, failed, recheck, self.pool(one)))
         one.last_look = fact.at
         for waiting in one.follow_ups:
             duty = waiting["duty"]
@@ -288,7 +292,7 @@ class Work:
         if not self.rules["after"][why] or not self.in_programme(one):
             return
         due = self.day if why == "release" else later(self.day, self.rules["after"]["days"], working=True)
-        # Undocumented: of like events on one day, the reading must follow the last.
+        # Of like events on one day, the reading must follow the last.
         one.duties[:] = [old for old in one.duties if (old.name, old.opens, old.due) != ("follow-up", self.day, due)]
         one.duties.append(Duty(one.tag, one.fields["unit"], "follow-up", self.day, due))
         if one.looks and one.looks[-1].day == self.day and not (at and one.last_look):

@@ -67,9 +67,7 @@ def test_no_duty_falls_due_before_what_creates_it(case):
         assert due >= start, row
         if row["state"] == "missed":
             packs = [fact.who for fact in facts if fact.kind == "rules" and fact.day <= due]
-            # A reduction is cited under the pack that judged it.
-            if "reduced" not in row["reason"]:
-                assert ("40 CFR" in row["clause"]) == ([case.history.rules, *packs][-1] == "us-vva"), row
+            assert ("40 CFR" in row["clause"]) == ([case.history.rules, *packs][-1] == "us-vva"), row
             assert value(["streams"], value(REGISTER, tag, "stream", due), "in_programme", due) == "yes", row
             camera = value(["units"], value(REGISTER, tag, "unit", due), "ogi_frequency", due)
             assert (row["duty"] == "routine") == (camera in (None, "method-21")), row
@@ -80,12 +78,8 @@ def test_no_duty_falls_due_before_what_creates_it(case):
 def test_a_years_violations_are_those_of_its_quarters(case):
     def violations(*options):
         found = case.desk.json("audit", "--year", 2023 + case.seed % 3, *options, "--as-of", END)
-        # These two are about the period as a whole: how it began, and what a year must cover.
-        found = [
-            each
-            for each in found
-            if each["severity"] == "violation" and each["code"] not in ("still-late", "m21-coverage")
-        ]
+        # Coverage is about the year as a whole.
+        found = [each for each in found if each["severity"] == "violation" and each["code"] != "m21-coverage"]
         cases = {(each["code"], each["group"], item) for each in found for item in each["tags"] + each["days"]}
         return cases, sum(each["count"] for each in found if each["code"] == "overdue")
 
@@ -117,9 +111,8 @@ def test_a_change_leaves_the_duties_due_before_it(case, tmp_path_factory):
     for day, (kind, who, cells) in zip(days, writer.chance.sample(changes, len(days)), strict=True):
         enter(desk, [Fact(kind, day, who, cells=cells)])
         after = ledger(desk, case.history, END)
-        # A re-check that fails only by a new pack's threshold reopens a finish that was due earlier.
         moved = set(before) ^ set(after)
-        assert not [row for row in moved if row.due < str(day) and (kind, row.duty) != ("rules", "finish")], (kind, day)
+        assert not [row for row in moved if row.due < str(day)], (kind, day)
         changed, before = changed + (after != before), after
     assert changed
 
