@@ -258,7 +258,7 @@ class Plant(Work):
                 ):
                     one.duties.append(duty)
                 return
-            day = period(plan.frequency, day)[1] + DAY
+            day = period("annual" if plan.frequency == "biennial" else plan.frequency, day)[1] + DAY
 
     def end_month(self, one):
         looks = [look for look in one.looks if look.day >= self.day.replace(day=1)]

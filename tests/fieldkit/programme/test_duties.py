@@ -242,3 +242,34 @@ def test_one_more_miss_ends_a_sign_off_though_it_adds_no_tag_and_no_day(plant):
     assert finding()["signed_off"]
     plant("withdraw", "spring.csv", "--reason", "another plant's")
     assert (finding()["count"], finding()["signed_off"]) == (4, None)
+
+
+def test_a_leaking_image_spoils_a_leak_free_month(tmp_path):
+    plant = Desk(tmp_path).init(rules="us-vva").valves("V1", "V2")
+    plant.load("readings", READINGS + "".join(f"V{n},2025-0{month}-10,5\n" for n in (1, 2) for month in (1, 2)))
+    plant.load("ogi", "date,camera,distance_m,tag,leak\n2025-02-20,C,3,V1,yes")
+    assert due(plant, "2025-03-02") == {
+        "V1": ("2025-03-31", "monthly", False),
+        "V2": ("2025-04-30", "quarterly", False),
+    }
+
+
+def test_the_first_duty_is_listed_before_the_programme_starts(plant):
+    plant.load("components", CENSUS + "P1,pump,gas,A,benzene")
+    plant("settings", "programme_start=2025-08-01")
+    assert ledger(plant, "--as-of", "2025-02-01") == [("P1", "routine", "2025-09-30", "open")]
+
+
+def test_a_recheck_that_passes_its_own_threshold_and_fails_a_newer_one_is_a_new_leak(desk):
+    desk.valves("V1")
+    desk.load("readings", READINGS + "V1,2025-02-03,20000\nV1,2025-02-12,700")
+    desk.load("repairs", "tag,started,finished\nV1,2025-02-04,2025-02-05")
+    desk("rules", "us-vva", "--effective", "2025-02-10")
+    repairs = [row for row in desk.json("duties", "--as-of", "2025-02-13") if row["duty"] != "routine"]
+    assert sorted((row["opens"], row["duty"], row["state"]) for row in repairs) == [
+        ("2025-02-03", "finish", "met"),
+        ("2025-02-03", "start", "met"),
+        ("2025-02-05", "recheck", "met"),
+        ("2025-02-12", "finish", "open"),
+        ("2025-02-12", "start", "open"),
+    ]
