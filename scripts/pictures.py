@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import subprocess
 import tempfile
 from datetime import date
@@ -9,14 +10,19 @@ from pathlib import Path
 
 import typer
 
+from drivers.sheets import units
+from drivers.sheets.text import fold
 from fieldkit.cli.main import root
 from fieldkit.demo.run import build_demo
 from fieldkit.documents.report.issue import write_report
 from fieldkit.field.machine import Machine
 from fieldkit.field.rounds import Round
 from fieldkit.i18n import set_language
+from fieldkit.importing import vocabulary
+from fieldkit.importing.campaign_layout import RECHECK_FIELDS
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import ESTIMATE
+from fieldkit.model.words import aliases, italian
 from fieldkit.tui.app import FieldkitApp
 from fieldkit.tui.round import RoundPage
 from tests.bench import Bench
@@ -46,18 +52,33 @@ def command_table() -> str:
     return "\n".join(["| Command | Does | Options |", "|---|---|---|", *rows])
 
 
-def column_table() -> str:
-    def cell(item):
-        name = f"**{item.name}**" if item.required else item.name
-        return name + (f" ({', '.join(item.choices)})" if item.choices and item.name not in ("type", "service") else "")
+def _meaning(item) -> str:
+    takes = units.examples(vocabulary.own_unit(item)) if item.type not in ("time", "fraction") else ""
+    choices = ", ".join(item.choices) if item.name not in ("type", "service") else ""
+    return ". ".join(filter(None, (item.title, choices, item.help, takes and f"Takes {takes}")))
 
-    rows = [
-        f"| `{kind.name}` | {', '.join(map(cell, kind.entry_fields))} |" for kind in (*IMPORTABLE.values(), ESTIMATE)
+
+def _italian_headings(item) -> str:
+    own = [italian(item.label), *aliases("italian_headings").get(item.name, [])]
+    found = {fold(name): name for name in reversed([*own, *aliases("second_italian_headings").get(item.name, [])])}
+    return ", ".join(reversed(found.values()))
+
+
+def column_tables() -> str:
+    kinds = [
+        (kind.name, kind.label, vocabulary.columns_of(kind), kind.dated) for kind in (*IMPORTABLE.values(), ESTIMATE)
     ]
-    return "\n".join(["| Kind | Fields |", "|---|---|", *rows])
+    kinds.append(("campaign", "Those of components, readings and repairs, and these", RECHECK_FIELDS, ()))
+    lines = []
+    for name, label, fields, is_dated in kinds:
+        lines += ["", f"## `{name}`", "", f"{label}.", "", "| Field | Meaning | Italian headings |", "|---|---|---|"]
+        for item in fields:
+            headings = italian(item.label) if is_dated and item.name == "effective" else _italian_headings(item)
+            lines.append(f"| {f'**{item.name}**' if item.required else item.name} | {_meaning(item)} | {headings} |")
+    return "\n".join(lines[1:])
 
 
-GENERATED = {"commands.md": command_table, "columns.md": column_table}
+GENERATED = {"commands.md": command_table, "columns.md": column_tables}
 
 
 async def _round(site, target: Path) -> None:
@@ -79,7 +100,8 @@ async def _round(site, target: Path) -> None:
 def main() -> None:
     set_language("en")
     for name, table in GENERATED.items():
-        head = (DOCS / name).read_text("utf-8").split("\n| ")[0]
+        head = (DOCS / name).read_text("utf-8")
+        head = re.split(r"\n(?:\| |## )", head)[0]
         (DOCS / name).write_text(f"{head}\n{table()}\n", "utf-8")
     (pictures := DOCS / "pictures").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as temporary:

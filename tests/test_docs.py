@@ -46,6 +46,7 @@ def test_the_demo_and_the_guides(without_pango, monkeypatch):
     said = fieldkit("demo").out
     assert all(words in said for words in ("LEAK", "delayed", "Leak/no-leak", "EPA correlation", "round --simulate"))
     monkeypatch.chdir("demo")
+    shutil.copytree(ROOT / "examples", "examples")
     assert {path.stem for path in Path("sheets").glob("*.csv")} == set(IMPORTABLE)
     for page in PAGES[1:]:
         run_commands(page)

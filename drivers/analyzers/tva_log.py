@@ -4,13 +4,12 @@ The manual gives the fields. The order of columns is unconfirmed, so each is fou
 """
 
 import re
-from collections.abc import Sequence
 from gettext import gettext as _
 from pathlib import Path
 
 from drivers.analyzers.tva import FID_CEILING_PPM, STATES
 from drivers.errors import DriverError
-from drivers.sheets.files import TOP, Grid
+from drivers.sheets.grid import TOP, Cells, Grid
 from drivers.sheets.sheet import Sheet
 from drivers.sheets.text import read_text
 
@@ -61,7 +60,7 @@ def read_log(path: Path, ceiling: float | None = None) -> Sheet:
 
     if next((line.strip() for line in lines if line.strip()), "") != "LOGGED DATA":
         raise refusal(1, _('a TVA log begins with "LOGGED DATA"'))
-    rows: list[Sequence[str]] = [HEADINGS, *[[]] * len(lines)]
+    rows: list[Cells] = [HEADINGS, *[[]] * len(lines)]
     columns: dict[str, tuple[int, int]] = {}
     for index, line in enumerate(lines):
         if re.fullmatch(r" *-{2,}( +-{2,})+ *", line):

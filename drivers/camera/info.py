@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 @dataclass
 class CameraFile:
-    format: str  # jpeg, fff or mp4
+    format: str  # jpeg, png, fff, or one of the videos in `files.VIDEOS`
     time: datetime | None = None  # with no zone where the file gives none
     camera: str | None = None
     serial: str | None = None

@@ -6,7 +6,7 @@ Cells are grouped by shape ("99/99/9999 99:99"), each shape is understood once, 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from gettext import gettext as _
 from itertools import count
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from drivers.sheets.grid import Cell, Shown, as_text
 from drivers.sheets.text import is_placeholder
 
 Array = NDArray[Any]
@@ -37,7 +38,13 @@ _DATES = (
     r"(?P<y>9999)[-/. ](?P<name>[a-z]{3,9})[-/. ](?P<d>99?)",
 )
 _PATTERNS = [re.compile(rf"{_WEEKDAY}{date}(?:(?:t|,? (?:ore |at |alle |- )?){_TIME})?") for date in _DATES]
-_PATTERNS.append(re.compile(_TIME))
+_PATTERNS += [re.compile(_TIME), re.compile(r"(?P<H>99?)(?P<M>99)"), re.compile(r"(?P<H>99)(?P<M>99)(?P<S>99)")]
+# What databases write for no date. Before a time of day, it leaves only that.
+_NO_DATE = re.compile(
+    r"(?:0{1,4}[-/.]0{1,2}[-/.]0{1,4}|0{8}|9999-?12-?31|(?:31[-/.]12|12[-/.]31)[-/.]9999|1899-12-3[01]|1900-01-0[01]"
+    r"|(?:3[01][-/.]12|12[-/.]3[01])[-/.]1899|(?:0?[01][-/.]0?[01])[-/.]1900)(?:[ T](?P<time>.+))?"
+)
+SWAPPED = "swapped"  # as an order of dates: a spreadsheet took each day up to 12 for the month
 _SERIAL = re.compile(r"99999(?:[.,]9+)?|9[.,]999+")
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 
@@ -52,6 +59,8 @@ class Moments:
     words: set[int]  # text with no digit in it
     errors: dict[int, str]
     undecided: bool = False
+    none: set[int] = field(default_factory=set)  # a database's way to write no date
+    half_swapped: bool = False  # it looks as if a spreadsheet had swapped day and month where it could
 
 
 def _serial(result: Moments, index: int, value: float) -> bool:
@@ -96,6 +105,8 @@ def _read_shape(match: re.Match[str], digits: Array) -> tuple[Array, Array, Arra
     if "H" in parts:
         hour, minute, second = number("H"), number("M"), number("S")
         valid = (hour <= (12 if "half" in parts else 23)) & (minute < 60) & (second < 60)
+        if "half" not in parts:
+            valid |= (hour == 24) & (minute == 0) & (second == 0)
         if "half" in parts:
             hour = hour % 12 + 12 * (parts["half"] == "p")
         seconds = np.where(valid, hour * 3600 + minute * 60 + second, -1)
@@ -104,16 +115,32 @@ def _read_shape(match: re.Match[str], digits: Array) -> tuple[Array, Array, Arra
     return dmy, mdy, seconds, offsets
 
 
+def _plain(cell: Cell) -> str | float:
+    """Text, or a spreadsheet's serial. A whole number up to 2400 is a time of day that has lost its zeros."""
+    if isinstance(cell, Shown):
+        return as_text(cell)
+    return f"{cell:04.0f}" if isinstance(cell, float) and cell.is_integer() and 100 <= cell <= 2400 else cell
+
+
+def _without_false_dates(result: Moments, cells: Sequence[str | float], suspects: list[int]) -> None:
+    for index in suspects:
+        if found := _NO_DATE.fullmatch(as_text(cells[index])):
+            alone = parse_moments([found["time"] or ""], np.ones(1))
+            result.seconds[index] = alone.seconds[0]
+            result.none.add(index)
+
+
 def parse_moments(
-    cells: Sequence[str | float], counts: Array, order: str | None = None, fallback: str | None = None
+    given: Sequence[Cell], counts: Array, order: str | None = None, fallback: str | None = None
 ) -> Moments:
-    """`order` is the user's word, dmy or mdy. Without it the column decides, and then `fallback`."""
+    """`order` is the user's word: dmy, mdy or swapped. Without it the column decides, and then `fallback`."""
+    cells: Sequence[Any] = given if set(map(type, given)) <= {str} else list(map(_plain, given))
     size = len(cells)
     result = Moments(np.full(size, np.nan), np.full(size, np.nan), np.full(size, np.nan), set(), {})
     if not size:
         return result
     month_first = np.full(size, np.nan)
-    dated, bad = np.zeros((2, size), bool)
+    dated, bad, in_either_order, year_first = np.zeros((4, size), bool)
     seen: dict[bytes, int] = defaultdict(count().__next__)
     joined, shapes = bytearray(), np.zeros(size, np.int32)
     for at in range(0, size, 5000):  # in blocks, to hold few small objects at once
@@ -129,22 +156,56 @@ def parse_moments(
         read = match and _read_shape(match, np.lib.stride_tricks.sliding_window_view(data, len(shape))[begins[rows]])
         if match and read:
             result.days[rows], month_first[rows], result.seconds[rows], result.offsets[rows] = read
-            dated[rows] = "y" in match.groupdict()
+            dated[rows], in_either_order[rows] = "y" in match.groupdict(), "a" in match.groupdict()
+            year_first[rows] = shape.startswith("9999-")
             continue
         for index in rows.tolist():
             cell = cells[index]
             if not isinstance(cell, str) or _SERIAL.fullmatch(shape):
                 bad[index] = not _serial(result, index, float(str(cell).replace(",", ".")))
-                month_first[index] = result.days[index]
+                month_first[index], year_first[index] = result.days[index], True
             elif "9" in shape or (shape.startswith("#") and not is_placeholder(cell)):
                 bad[index] = True
             else:
                 result.words.add(index)
-    _choose_order(result, cells, counts, month_first, order, fallback)
-    for index in np.flatnonzero(bad | (result.seconds < 0) | (dated & np.isnan(result.days))).tolist():
+    invalid = bad | (dated & np.isnan(result.days) & np.isnan(month_first))
+    _without_false_dates(result, cells, np.flatnonzero(invalid).tolist())
+    text_has_high_days = (np.isnan(result.days) != np.isnan(month_first))[in_either_order & ~invalid]
+    _choose_order(result, cells, counts, month_first, None if order == SWAPPED else order, fallback)
+    if order == SWAPPED or (len(text_has_high_days) and text_has_high_days.all()):
+        _check_swapped(result, cells, year_first & ~np.isnan(result.days), in_either_order & ~invalid, order)
+    invalid = bad | (dated & np.isnan(result.days))
+    invalid[list(result.none)] = False
+    for index in np.flatnonzero(invalid | (result.seconds < 0)).tolist():
         message = _('"{value}" is not a valid date or time. Write it as 2025-03-31 or 2025-03-31 14:30')
-        result.errors.setdefault(index, message.format(value=cells[index]))
+        result.errors.setdefault(index, message.format(value=as_text(cells[index])))
     return result
+
+
+def _check_swapped(result: Moments, cells: Sequence[str | float], typed: Array, text: Array, order: str | None) -> None:
+    """A spreadsheet that opens a file from another country swaps the dates that it can, and leaves the rest as text."""
+    days = result.days[typed].astype(np.int64).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    number = months.astype(np.int64)
+    swapped = _day_numbers(number // 12 + 1970, (days - months).astype(np.int64) + 1, number % 12 + 1)
+    if order == SWAPPED:
+        for index in np.flatnonzero(typed)[np.isnan(swapped)].tolist():
+            message = _('"{value}" has a day over 12, so it was not swapped. Correct the dates in the sheet')
+            result.errors[index] = message.format(value=as_text(cells[index]))
+        result.days[typed] = swapped
+        return
+    others = result.days[text & ~np.isnan(result.days)]
+    if not len(others) or np.isnan(swapped).any() or (swapped == result.days[typed]).all():
+        return
+    result.half_swapped = True
+    # It stops the import only where swapping them back brings the dates closer together.
+    if not order and np.ptp(np.r_[swapped, others]) < np.ptp(np.r_[result.days[typed], others]):
+        message = _(
+            "the spreadsheet seems to have swapped day and month in its date cells, and left days over 12 as text."
+            " To swap them back use --dates swapped; to keep them, give the text's order with --dates"
+        )
+        result.errors |= dict.fromkeys(np.flatnonzero(typed).tolist(), message)
+        result.undecided = True
 
 
 def _choose_order(
@@ -157,11 +218,11 @@ def _choose_order(
     order = order or (max(votes, key=votes.__getitem__) if any(votes.values()) else fallback)
     if not order or mixed:
         for index in np.flatnonzero(np.abs(dmy - mdy) > 0).tolist():
-            message = _("{value} may have the day or the month first. Pass --dates dmy or --dates mdy")
+            message = _("{value} may have the day or the month first. Give the order with --dates dmy or --dates mdy")
             result.errors[index] = message.format(value=cells[index])
             result.undecided = True
     for index in np.flatnonzero(only["dmy" if order == "mdy" else "mdy"]).tolist():
-        message = _('"{value}" does not fit this column\'s order of dates, {order}. Correct it, or pass --dates')
+        message = _('"{value}" does not fit this column\'s order of dates, {order}. Correct it, or use --dates')
         result.errors[index] = message.format(value=cells[index], order=order)
     result.days = mdy if order == "mdy" else dmy
 

@@ -1,154 +1,139 @@
-"""CSV files and workbooks, both as plain rows of cells."""
+"""Recognising a file by its content, whatever its name, and reading it into grids. Or saying why it cannot be read."""
 
-import csv
-import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+import zlib
 from gettext import gettext as _
-from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from xml.etree.ElementTree import ParseError
 
 from drivers.errors import DriverError
+from drivers.sheets.delimited import refuse_oversized_text, text_grids
+from drivers.sheets.grid import Book, Grid
 from drivers.sheets.text import detect_encoding, fold
 
 MAX_FILE_BYTES = 2 << 30
 MAX_WORKBOOK_BYTES = 1 << 30  # unpacked
-MAX_WORKBOOK_CELLS = 100_000_000
-MAX_COLUMNS = 2_000
-MAX_CELL = 32_767
-TOP = 50  # the headings are within this many rows
+MAX_TAGS = 100_000_000  # of XML. Reading takes time for each, even where it holds no value
+MAX_XLS_BYTES = 256 << 20
+MAX_PAGE_BYTES = 64 << 20
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OLD_XLS = (b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08\x08\x00", b"\x09\x08\x10\x00")
+_OTHER_FORMATS = {
+    b"%PDF-": "PDF", b"\xff\xd8\xff": "JPEG", b"\x89PNG": "PNG", b"\x1f\x8b": "gzip", b"Rar!": "RAR",
+    b"7z\xbc\xaf": "7z", b"SQLite format 3": "SQLite", b"\0\1\0\0Standard": "Access", b"{\\rtf": "RTF",
+    b"PAR1\x15": "Parquet",
+}  # fmt: skip
+_HTML = re.compile(r"<(!doctype html|html|head|body|meta|table)\b", re.IGNORECASE)
+_MIME = re.compile(r"(?=[-\w]+:).*?^content-type: *(multipart/related|text/html)", re.I | re.M | re.S)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ParseError, LookupError, ValueError, ArithmeticError, RuntimeError)
 
 
-@dataclass
-class Grid:
-    """One way to read a file: a separator of a text file, or a sheet of a workbook."""
+def _refuse_larger(path: Path, limit: int) -> None:
+    if path.stat().st_size > limit:
+        message = _("{file} is larger than the limit of {size} MB for its format. Split it, or save it as CSV.")
+        raise DriverError(message.format(file=path.name, size=limit >> 20))
 
-    description: str
-    top: list[Sequence[Any]]
-    rows: Callable[[], Iterator[Sequence[Any]]]
-    sheet: str | None = None
+
+def _not_a_sheet(path: Path, format_: str) -> DriverError:
+    message = _("{file} is not a sheet: its format is {format}. Get its table as XLSX, ODS or CSV.")
+    return DriverError(message.format(file=path.name, format=format_))
+
+
+def _refuse_oversized_archive(path: Path, archive: zipfile.ZipFile) -> None:
+    size, tags = sum(entry.file_size for entry in archive.infolist()), 0
+    if MAX_TAGS < size <= MAX_WORKBOOK_BYTES:
+        for entry in archive.infolist():
+            with archive.open(entry) as part:
+                while block := part.read(1 << 22):
+                    # An empty element costs as much as a pair of tags.
+                    tags += 2 * (block.count(b"<") - block.count(b"</"))
+    if size > MAX_WORKBOOK_BYTES or tags > MAX_TAGS:
+        message = _("{file} unpacks past the limit of 1 GiB or 50 million XML elements. Save the sheet as CSV.")
+        raise DriverError(message.format(file=path.name))
+
+
+def _read_archive(path: Path, book: Book) -> None:
+    from drivers.sheets.ods import read_ods
+    from drivers.sheets.xlsx import read_xlsx
+
+    with zipfile.ZipFile(path) as archive:
+        names = {name.replace("\\", "/").lstrip("/").lower() for name in archive.namelist()}
+        is_locked = any(entry.flag_bits & 1 for entry in archive.infolist()) or "encrypted-package" in names
+        if "content.xml" in names and not is_locked and "META-INF/manifest.xml" in archive.namelist():
+            with archive.open("META-INF/manifest.xml") as manifest:
+                is_locked = b"encryption-data" in manifest.read(1 << 20)
+        if is_locked:
+            raise DriverError(_("{file} is protected by a password. Save a copy without one.").format(file=path.name))
+        _refuse_oversized_archive(path, archive)
+        if "xl/workbook.bin" in names:
+            message = _("{file} is a binary workbook (XLSB), which fieldkit does not read. Save it as XLSX.")
+            raise DriverError(message.format(file=path.name))
+        if "content.xml" in names:
+            read_ods(archive, book)
+        elif any(name.endswith(("workbook.xml", "workbook.xml.rels")) for name in names):
+            read_xlsx(archive, book)
+        else:
+            raise _not_a_sheet(path, "DOCX" if "word/document.xml" in names else "ZIP")
+
+
+def _read_markup(path: Path, start: str, encoding: str | None, book: Book) -> None:
+    from drivers.sheets import web_pages, xml2003
+
+    if not start.startswith("<"):
+        _refuse_larger(path, MAX_PAGE_BYTES)
+        web_pages.read_mhtml(path.read_bytes().lstrip(b"\xef\xbb\xbf \r\n"), book)
+    elif xml2003.SPACE in start and re.search(r"<(\w+:)?Workbook\b", start):
+        _refuse_larger(path, MAX_XLS_BYTES)
+        with path.open("rb") as stream:
+            xml2003.read_xml2003(stream, book)
+    elif _HTML.search(start):
+        _refuse_larger(path, MAX_PAGE_BYTES)
+        data, stated = path.read_bytes(), None
+        if not encoding and not data.startswith((b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")):
+            stated = web_pages.stated_encoding(data)
+        encoding = encoding or stated or detect_encoding(path)
+        try:
+            text = data.decode(encoding)
+        except (UnicodeError, LookupError):
+            message = _("{file} is not a sheet in {encoding}. Save it as CSV UTF-8, or use --encoding.")
+            raise DriverError(message.format(file=path.name, encoding=encoding)) from None
+        web_pages.read_html(text, book)
+    else:
+        raise _not_a_sheet(path, "XML")
+
+
+def _read_workbook(path: Path, head: bytes, start: str, encoding: str | None, book: Book) -> None:
+    try:
+        if head.startswith(_ZIP):
+            _read_archive(path, book)
+        elif head.startswith((_OLE, *_OLD_XLS)):
+            from drivers.sheets.xls import read_xls
+
+            _refuse_larger(path, MAX_XLS_BYTES)
+            read_xls(path.read_bytes(), book)
+        else:
+            _read_markup(path, start, encoding, book)
+    except (*_DAMAGE, AssertionError) as error:  # the HTML parser asserts
+        message = _("{file} is damaged or cut short ({cause}). Get it again, or open it in a spreadsheet and save it.")
+        raise DriverError(message.format(file=path.name, cause=str(error)[:80])) from None
 
 
 def grids(path: Path, sheet: str | None = None, encoding: str | None = None) -> list[Grid]:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise DriverError(_("{file} is larger than the limit of {size} MB.").format(file=path.name, size=2048))
+    """With `sheet`, a workbook's other sheets are listed but not read."""
+    _refuse_larger(path, MAX_FILE_BYTES)
     with path.open("rb") as file:
-        magic = file.read(4)
-    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return _workbook(path, sheet)
-    return _text(path, encoding or detect_encoding(path))
-
-
-def _refuse_swallowed_rows(path: Path, rows: list[list[str]], separator: str, line: int) -> None:
-    """A cell may hold line ends. One that holds whole rows began with a quote that was never closed."""
-    full = max(max(map(len, rows)) - 1, 1)
-    for row in rows:
-        inner = [text for cell in row for text in cell.splitlines()[1:]]
-        if any(text.count(separator) >= full for text in inner):
-            message = _("{file}, line {line}: an unclosed quote takes in the rows after it. Close or remove it.")
-            raise DriverError(message.format(file=path.name, line=line + 1))
-        line += 1 + len(inner)
-
-
-def _text(path: Path, encoding: str) -> list[Grid]:
-    csv.field_size_limit(MAX_CELL)
-
-    def rows(separator: str) -> Iterator[Sequence[Any]]:
-        return chain.from_iterable(chunks(separator))
-
-    def chunks(separator: str) -> Iterator[list[list[str]]]:
-        try:
-            with path.open(encoding=encoding, newline="") as file:
-                reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=False)
-                line = 0
-                while chunk := list(islice(reader, 1000)):
-                    if reader.line_num - line > len(chunk):
-                        _refuse_swallowed_rows(path, chunk, separator, line)
-                    line = reader.line_num
-                    yield chunk
-        except csv.Error:
-            message = _("{file}, line {line}: a cell is longer than {limit} characters. Look for an unclosed quote.")
-            raise DriverError(message.format(file=path.name, line=reader.line_num, limit=MAX_CELL)) from None
-        except UnicodeError:
-            raise unreadable from None
-
-    unreadable = DriverError(
-        _("{file} is not a sheet in {encoding}. Pass --encoding, or save it as CSV UTF-8.").format(
-            file=path.name, encoding=encoding
-        )
-    )
-    try:
-        with path.open(encoding=encoding) as file:
-            head = file.read(1 << 20)
-    except (UnicodeError, LookupError):
-        raise unreadable from None
-    if "\0" in head.rstrip("\0"):
-        raise unreadable
-    stated = re.match(r'"?sep=(.)', head, re.IGNORECASE)
-    found = []
-    for separator in stated[1] if stated else ",;\t|":
-        try:
-            top: list[Sequence[Any]] = list(islice(csv.reader(io.StringIO(head), delimiter=separator), TOP))
-        except csv.Error:
-            continue
-        description = _("{encoding}, separator {separator}").format(encoding=encoding, separator=repr(separator))
-        found.append(Grid(description, top, partial(rows, separator)))
-    if not found:
-        list(islice(rows(","), TOP))  # raises, naming the line
-    return found
-
-
-def _refuse_oversized(path: Path) -> None:
-    """The workbook reader lays a sheet out whole, so one far-off cell could take all the memory."""
-    if not zipfile.is_zipfile(path):
-        return
-    too_large = DriverError(
-        _("{file} unpacks past the limit of 1 GiB or 100 million cells. Save the sheet as CSV.").format(file=path.name)
-    )
-    with zipfile.ZipFile(path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_WORKBOOK_BYTES:
-            raise too_large
-        for entry in archive.infolist():
-            if not entry.filename.startswith("xl/worksheets/"):
-                continue
-            rows, columns = 0, 26
-            with archive.open(entry) as part:
-                while chunk := part.read(1 << 22):
-                    rows = max([rows, *map(int, re.findall(rb'<(?:\w+:)?row r="(\d{1,9})"', chunk))])
-                    for letters in set(re.findall(rb' r="([A-Z]{2,3})\d', chunk)):
-                        columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(reversed(letters))))
-            if rows * columns > MAX_WORKBOOK_CELLS:
-                raise too_large
-
-
-def _workbook(path: Path, wanted: str | None) -> list[Grid]:
-    import zlib
-
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        _refuse_oversized(path)
-        # From its bytes, since a workbook is often saved under another format's extension.
-        book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
-        names = [name for name in book.sheet_names if wanted is None or fold(name) == fold(wanted)]
-        if not names:
-            message = _('{file} has no sheet "{sheet}". It has: {known}')
-            raise DriverError(message.format(file=path.name, sheet=wanted, known=", ".join(book.sheet_names)))
-        found = []
-        for name in names:
-            sheet = book.get_sheet_by_name(name)
-            rows: list[Any] = sheet.to_python(skip_empty_area=False)
-            # A cell merged downwards speaks for each row that it covers.
-            for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
-                for row in rows[top + 1 : bottom + 1]:
-                    if left < len(row):
-                        row[left] = rows[top][left]
-            found.append(Grid(_('sheet "{sheet}"').format(sheet=name), rows[:TOP], rows.__iter__, name))
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
-        message = _("{file} is not a workbook that can be read ({cause}). Save it again, with no password.")
-        raise DriverError(message.format(file=path.name, cause=error)) from None
-    return found
+        head = file.read(8192)
+    for magic, format_ in _OTHER_FORMATS.items():
+        if head.startswith(magic):
+            raise _not_a_sheet(path, format_)
+    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").decode("latin-1")
+    is_markup = start.startswith("<?xml") or (start.startswith("<") and _HTML.search(start)) or _MIME.match(start)
+    if not head.startswith((_ZIP, _OLE, *_OLD_XLS)) and not is_markup:
+        refuse_oversized_text(path)
+        return text_grids(path, encoding or detect_encoding(path))
+    book = Book(path.name, lambda name: sheet is None or fold(name) == fold(sheet))
+    _read_workbook(path, head, start, encoding, book)
+    if not any(grid.top for grid in book.grids):
+        raise DriverError(_("{file} is empty. Export or copy it again.").format(file=path.name))
+    return book.grids

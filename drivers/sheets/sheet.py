@@ -1,180 +1,192 @@
-"""Finding a sheet's headings, and reading the wanted columns as their distinct values."""
+"""Finding the table in a file: its separator or sheet, and its rows of headings. It never chooses between two."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from gettext import gettext as _
-from itertools import count, islice
-from operator import itemgetter
-from pathlib import Path
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import islice
+from typing import Protocol
 
 from drivers.errors import DriverError
-from drivers.sheets.files import MAX_COLUMNS, Grid, grids
-from drivers.sheets.text import tidy
+from drivers.sheets import heading_units, units
+from drivers.sheets.grid import MAX_COLUMNS, TOP, Cells, Grid, as_text
+from drivers.sheets.text import fold
 
-MAX_DISTINCT = 300_000
+_NEAR_THE_TOP = 50
 
 
 class NoHeadings(DriverError):
     pass
 
 
-@dataclass
-class Column:
-    """Each distinct cell once, so that it is parsed once. A cell is text, or a number that a workbook typed."""
-
-    codes: NDArray[Any]
-    cells: list[str | float]
-
-    @classmethod
-    def constant(cls, text: str, rows: int) -> "Column":
-        return cls(np.zeros(rows, np.int32), [tidy(text)])
-
-    def words(self) -> list[str]:
-        return [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells]
-
-    def take(self, rows: NDArray[Any]) -> "Column":
-        codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.cells)) > 0
-        if used.all():
-            return Column(codes, self.cells)
-        return Column((np.cumsum(used) - 1)[codes], [self.cells[i] for i in np.flatnonzero(used).tolist()])
+class SeveralSheets(DriverError):
+    def __init__(self, message: str, sheets: list[str]) -> None:
+        super().__init__(message)
+        self.sheets = sheets
 
 
-def as_text(cell: Any) -> str:
-    """A tag that a spreadsheet turned into 1001.0 is 1001 again."""
-    cell = _plain(cell)
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+class Judge(Protocol):
+    """What knows the headings that are looked for."""
 
+    def score(self, cells: Sequence[str]) -> int: ...
 
-def _plain(cell: Any) -> str | float:
-    if isinstance(cell, str):
-        return tidy(cell)
-    if isinstance(cell, bool):
-        return str(cell)
-    if isinstance(cell, timedelta):
-        cell = (datetime.min + cell % timedelta(days=1)).time()
-    if isinstance(cell, datetime):
-        return (cell + timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    return cell.isoformat() if isinstance(cell, date | time) else float(cell)
+    def is_enough(self, cells: Sequence[str]) -> bool: ...
 
-
-def _tidy_all(cells: list[Any]) -> list[str | float]:
-    try:
-        joined = "|".join(["", *cells, ""])
-    except TypeError:
-        return list(map(_plain, cells))
-    # A million clean timestamps are checked in one pass, not one call each.
-    clean = joined.isascii() and joined.isprintable() and not any(s in joined for s in ("  ", "| ", " |"))
-    return cells if clean else list(map(_plain, cells))
-
-
-class _Gatherer:
-    """Numbers a column's distinct cells. Where nearly all differ, as timestamps do, it gives up looking for repeats."""
-
-    def __init__(self) -> None:
-        self._seen: dict[Any, int] = defaultdict(count().__next__)
-        self._codes = [np.zeros(0, np.int32)]
-        self._rest: list[Any] = []
-
-    def add(self, cells: list[Any]) -> None:
-        if self._rest or len(self._seen) > MAX_DISTINCT:
-            self._rest += cells
-        else:
-            self._codes.append(np.fromiter(map(self._seen.__getitem__, cells), np.int32, len(cells)))
-
-    def column(self) -> Column:
-        later = np.arange(len(self._rest), dtype=np.int32) + len(self._seen)
-        cells, self._seen = [*self._seen, *self._rest], {}
-        return Column(np.concatenate([*self._codes, later]), _tidy_all(cells))
-
-
-@dataclass
-class Body:
-    columns: dict[int, Column]
-    numbers: NDArray[Any]  # each row's number in the file
-    overlong: NDArray[Any]  # rows with cells beyond the last heading
+    def knows(self, text: str) -> bool: ...
 
 
 @dataclass
 class Sheet:
-    name: str
+    name: str  # the file's
     grid: Grid
-    heading_row: int
+    heading_row: int  # the last of them, where the headings take several rows
     headings: list[str]
+    first_heading_row: int = 0
+    groups: list[str] = field(default_factory=list)  # what stands above each heading, as a campaign does
+    span: range | None = None  # the only rows to read
+    other_sheets: list[str] = field(default_factory=list)
+    joined: list[range] = field(default_factory=list)  # the rows of other tables that gave more columns to this one
 
     @property
     def description(self) -> str:
         return _("{format}, headings on row {row}").format(format=self.grid.description, row=self.heading_row + 1)
 
-    def rows(self) -> Iterator[Sequence[Any]]:
-        return islice(self.grid.rows(), self.heading_row + 1, None)
+    def rows(self) -> Iterator[Cells]:
+        return islice(self.grid.rows(), self.heading_row + 1, self.span.stop if self.span else None)
 
-    def read(self, wanted: Collection[int], progress: Callable[[int], None]) -> Body:
-        gatherers = {index: _Gatherer() for index in wanted}
-        width, total, overlong = len(self.headings), 0, []
-        source = self.rows()
-        # Few rows at a time, so that they are still in the processor's cache for the last column.
-        while chunk := list(islice(source, 1000)):
-            if set(map(len, chunk)) != {width}:
-                overlong += [total + i for i, row in enumerate(chunk) if any(map(as_text, row[width:]))]
-                chunk = [row if len(row) >= width else [*row, *[""] * (width - len(row))] for row in chunk]
-            for index, gatherer in gatherers.items():
-                gatherer.add(list(map(itemgetter(index), chunk)))
-            total += len(chunk)
-            progress(total)
-        columns = {index: gatherers.pop(index).column() for index in wanted}
-        # Empty rows, and the headings repeated on each printed page, are not data.
-        empty, repeated = np.ones(total, bool), np.ones(total, bool)
-        for index, column in columns.items():
-            if not (empty.any() or repeated.any()):
-                break
-            every = np.array(column.cells, object)
-            empty &= (every == "")[column.codes]
-            repeated &= (every == self.headings[index])[column.codes]
-        keep = np.flatnonzero(~(empty | repeated))
-        if len(keep) < total:
-            columns = {index: column.take(keep) for index, column in columns.items()}
-        return Body(columns, keep + self.heading_row + 2, np.isin(keep, overlong))
+    def sample(self, column: int) -> list[str]:
+        """The values of a column's first rows."""
+        cells = (row[column] for row in self.grid.top[self.heading_row + 1 :][:200] if column < len(row))
+        return [text for text in map(as_text, cells) if text]
 
 
-def _heading_row(grid: Grid, score: Callable[[list[str]], int]) -> tuple[int, int, list[str]]:
-    best: tuple[int, int, list[str]] = (0, 0, [])
-    rows = [[as_text(cell) for cell in row[: MAX_COLUMNS + 1]] for row in grid.top]
-    for number, cells in enumerate(rows):
-        points = score(cells)
-        # A heading merged down over two rows is, in a text file, above an empty cell.
-        if number and points:
-            above = rows[number - 1]
-            merged = [cell or (above[i] if i < len(above) else "") for i, cell in enumerate(cells)]
-            if score(merged) > points and sum(map(bool, above)) > 1:
-                cells, points = merged, score(merged)
-        if points > best[0] or (points and number == best[1] + 1 and cells == best[2]):
-            best = points, number, cells
+def texts(row: Cells) -> list[str]:
+    return [as_text(cell) for cell in row[: MAX_COLUMNS + 1]]
+
+
+def _at(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
+def _is_unit(text: str) -> bool:
+    is_bracketed = heading_units.brackets(text) == [text[1:-1].strip()]
+    is_of_time = text.upper() in ("UTC", "GMT") or heading_units.DATE_FORM.fullmatch(text)
+    return is_bracketed or units.is_unit(text) or bool(is_of_time)
+
+
+def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
+    """The headings with the units that the next row gives; or None if it is not a row of units."""
+    stated = [text if text != _at(headings, i) and text.strip("-–") else "" for i, text in enumerate(below)]
+    # A first row of data could be all single letters, but a row of units has none under its first heading.
+    first = next(i for i, heading in enumerate(headings) if heading)
+    if not any(stated) or not all(map(_is_unit, filter(None, stated))) or len(_at(stated, first)) == 1:
+        return None
+    joined, last = [], ""
+    for column in range(max(len(headings), len(stated))):
+        unit, heading = _at(stated, column), _at(headings, column)
+        last = heading or (last if unit else "")  # one heading can stand over several units
+        unit = unit if unit.startswith(("(", "[")) else f"({unit})"
+        joined.append(f"{last} {unit}".strip() if _at(stated, column) else heading)
+    return joined
+
+
+def _groups(above: list[str], own: list[str], judge: Judge) -> list[str]:
+    """A group's name is written once, over the first of its columns."""
+    found, last = [], ""
+    for column, heading in enumerate(own):
+        text = _at(above, column)
+        last = "" if not heading or text == heading else text or last
+        found.append(last)
+    return found if len(set(filter(None, above))) > 1 or (any(above) and not above[0]) else []
+
+
+def table_at(file: str, grid: Grid, rows: list[list[str]], place: int, start: int, judge: Judge) -> Sheet:
+    """The table whose headings are `rows[place]`, where `rows` begin at the grid's row `start`."""
+    own, above = rows[place], rows[place - 1] if place else []
+    headings, first, last = own, place, place
+    groups = _groups(above, own, judge)
+    # A heading merged down over two rows is, in a text file, above an empty cell.
+    merged = [_at(own, i) or _at(above, i) for i in range(max(len(own), len(above)))]
+    if sum(map(bool, above)) > 1 and judge.score(merged) > judge.score(own) > 0:
+        headings, first = merged, place - 1
+    elif any(a and a == b for a, b in zip(above, own, strict=False)):
+        first = place - 1
+    below = rows[place + 1] if place + 1 < len(rows) else []
+    if any(headings) and (joined := _with_units(headings, below)):
+        headings, last = joined, place + 1
+    return Sheet(file, grid, start + last, list(headings), start + first, groups)
+
+
+def _best_table(file: str, grid: Grid, judge: Judge, span: range | None, depth: int) -> tuple[int, Sheet] | None:
+    """The first that has every needed column; else the one with most known headings."""
+    start = span.start if span else 0
+    cells = list(islice(grid.rows(), start, min(span.stop, start + TOP))) if span else grid.top
+    best: tuple[int, Sheet] | None = None
+    rows: list[list[str]] = []
+    for place in range(min(len(cells), depth)):
+        # One known word is too little to stop at: it may be a title. The next row may be the headings' lower half.
+        if best and best[0] > 1 and place > best[1].heading_row + 1 and judge.is_enough(best[1].headings):
+            break
+        rows += map(texts, cells[len(rows) : place + 2])
+        if judge.score(rows[place]):
+            table = table_at(file, grid, rows, place, start, judge)
+            points = judge.score(table.headings)
+            follows = best and table.first_heading_row <= best[1].heading_row < table.heading_row
+            if not best or points > best[0] or (follows and points == best[0]):
+                best = points, table
     return best
 
 
-def open_sheet(
-    path: Path, score: Callable[[list[str]], int], sheet: str | None = None, encoding: str | None = None
-) -> Sheet:
-    """The separator, sheet and row whose cells `score` best as headings."""
-    found = [(*_heading_row(grid, score), grid) for grid in grids(path, sheet, encoding)]
-    if any(len(row) > MAX_COLUMNS for *_rest, grid in found for row in grid.top[:1]):
+def _fits(points: int, sheet: Sheet, judge: Judge) -> bool:
+    """It has every needed column, and a row. A single known word counts only at the very top of its sheet."""
+    is_headings = points > 1 or not any(sheet.grid.top[: sheet.first_heading_row])
+    return is_headings and judge.is_enough(sheet.headings) and any(any(texts(row)) for row in islice(sheet.rows(), TOP))
+
+
+def _named(grid: Grid) -> str:
+    return _("{sheet} (hidden)").format(sheet=grid.sheet) if grid.looks.hidden_sheet else grid.sheet or ""
+
+
+def _chosen(file: str, found: list[Grid], name: str | None) -> list[Grid]:
+    if name is None or found[0].sheet is None:
+        return found
+    chosen = [grid for grid in found if grid.sheet == name] or [g for g in found if fold(g.sheet or "") == fold(name)]
+    if not chosen:
+        message = _('{file} has no sheet "{sheet}". It has: {known}')
+        raise DriverError(message.format(file=file, sheet=name, known=", ".join(map(_named, found))))
+    return chosen
+
+
+def find_table(file: str, found: list[Grid], judge: Judge, name: str | None = None, span: range | None = None) -> Sheet:
+    """`name` is the sheet that the user has chosen, and `span` the rows."""
+    # A text file is tried with each separator, and the wrong ones need not be searched far.
+    for depth in (TOP,) if found[0].sheet else (_NEAR_THE_TOP, TOP):
+        tables = [
+            table for grid in _chosen(file, found, name) if (table := _best_table(file, grid, judge, span, depth))
+        ]
+        if any(points > 1 and judge.is_enough(table.headings) for points, table in tables):
+            break
+    if not tables and all(len(row) <= MAX_COLUMNS for grid in found for row in grid.top[:1]):
+        message = _(
+            "{file}: no row of known headings was found in its first {limit} rows. Name the columns with --map"
+            " field=Heading, or say where the table is with --rows."
+        )
+        raise NoHeadings(message.format(file=file, limit=TOP))
+    if not tables or any(len(table.headings) > MAX_COLUMNS for _points, table in tables):
         message = _("{file} has more than the limit of {limit} columns. Delete those not needed.")
-        raise DriverError(message.format(file=path.name, limit=MAX_COLUMNS))
-    points, number, headings, grid = max(found, key=itemgetter(0), default=(0, 0, [], None))
-    if not points or grid is None:
-        message = _("{file}: no row of known headings was found. Name the columns with --map field=Heading.")
-        raise NoHeadings(message.format(file=path.name))
-    rivals = [other.sheet for p, *_rest, other in found if other.sheet and p >= min(points, max(points - 1, 3))]
-    if len(rivals) > 1:
+        raise DriverError(message.format(file=file, limit=MAX_COLUMNS))
+    fitting = [table for points, table in tables if table.grid.sheet and _fits(points, table, judge)]
+    if len(fitting) > 1:
         message = _("{file}: several sheets fit ({sheets}). Choose one with --sheet.")
-        raise DriverError(message.format(file=path.name, sheets=", ".join(rivals)))
-    while not headings[-1] and grid.sheet is None and len(headings) > max(map(len, grid.top[number + 1 :]), default=1):
-        headings = headings[:-1]
-    return Sheet(path.name, grid, number, headings)
+        message = message.format(file=file, sheets=", ".join(_named(table.grid) for table in fitting))
+        raise SeveralSheets(message, [table.grid.sheet or "" for table in fitting])
+    visible = [pair for pair in tables if not pair[1].grid.looks.hidden_sheet and pair[0] > 1]
+    if fitting and not (fitting[0].grid.looks.hidden_sheet and visible):
+        sheet = fitting[0]
+    else:
+        sheet = max(visible or tables, key=lambda pair: pair[0])[1]
+    sheet.span = span
+    sheet.other_sheets = [_named(grid) for grid in found if grid.sheet and grid is not sheet.grid and grid.top]
+    widest = max(map(len, sheet.grid.top[sheet.heading_row + 1 :]), default=1)
+    while not sheet.headings[-1] and len(sheet.headings) > widest:
+        sheet.headings.pop()
+    return sheet

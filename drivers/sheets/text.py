@@ -23,7 +23,8 @@ _MARKS = {
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff\ud800-\udfff]")
 _UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\xa0-\xbf]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
-_PLACEHOLDERS = {"", "-", "--", "---", "–", "—", "/", "n/a", "#n/a", "#n/d", "na", "n.a.", "n.d.", "nd", "n/d", "null"}
+_PLACEHOLDERS = {"", "-", "--", "---", "–", "—", "/", "n/a", "na", "n.a.", "n.d.", "nd", "n/d", "null"}
+_NOT_COMPARED = re.compile("[^a-z0-9%]")
 
 
 def tidy(text: str) -> str:
@@ -35,6 +36,8 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """What is compared when case, accents, spacing and punctuation do not matter."""
+    if text.isascii():
+        return _NOT_COMPARED.sub("", text.lower())
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
 
 
@@ -52,6 +55,15 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     near = [f for f in folded if f[:5] == wanted[:5] or f[-4:] == wanted[-4:]] if len(folded) > 5000 else list(folded)
     close = difflib.get_close_matches(wanted, near[:20000], 1, 0.6)
     return folded[close[0]] if close else None
+
+
+def is_slip_for(word: str, known: str) -> bool:
+    """Whether one letter was dropped, added or changed, or two were swapped. Both are folded, and not short."""
+    if min(len(word), len(known)) < 5 or abs(len(word) - len(known)) > 1:
+        return False
+    at = next((i for i, (a, b) in enumerate(zip(word, known, strict=False)) if a != b), min(len(word), len(known)))
+    a, b = word[at:], known[at:]
+    return a[1:] == b or a == b[1:] or a[1:] == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
 
 
 def detect_encoding(path: Path) -> str:

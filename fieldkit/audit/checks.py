@@ -1,6 +1,6 @@
 """Every check of a site's records."""
 
-from fieldkit.audit import calibration, discards, duties, instruments, register, revisions, work
+from fieldkit.audit import calibration, discards, duties, instruments, reasons, register, revisions, work
 from fieldkit.audit.finding import Finding
 from fieldkit.audit.scope import Scope
 
@@ -16,6 +16,7 @@ _OF_THE_RULES = (
 )
 _OTHERS = (
     discards.discarded_gas,
+    reasons.unknown_words,
     duties.delays,
     revisions.corrected_leaks,
     revisions.changed_rules,

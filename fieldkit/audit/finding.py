@@ -34,6 +34,10 @@ CODES = {
     "no-result": ("warning", N_("Add the gas and what the instrument read, so that each test can be judged.")),
     "no-drift-check": ("violation", N_("Add the drift checks that were made, and end each day with one.")),
     "discarded-gas": ("warning", N_("Check that no leak was missed. `fieldkit list discards` lists them all.")),
+    "unknown-word": (
+        "warning",
+        N_("If it means a leak or a value, correct the readings. If a reason, add it to the setting skip_reasons."),
+    ),
     "certification": ("violation", N_("Run the quarterly tests, and record them.")),
     "drift": ("violation", N_("Check the instrument. `fieldkit route make --drift` makes the route.")),
     "short-dwell": ("prompt", _PROMPT),

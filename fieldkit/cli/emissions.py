@@ -180,6 +180,9 @@ def estimate(
     ceiling: sheet.Ceiling = None,
     percent: sheet.Percent = False,
     skip_invalid: sheet.SkipInvalid = False,
+    unit: sheet.Unit = None,
+    fill_down: sheet.FillDown = None,
+    rows: sheet.Rows = None,
     format_: Format = "table",
 ) -> None:
     from fieldkit.importing.options import ImportOptions
@@ -199,6 +202,9 @@ def estimate(
         ceiling=ceiling,
         percent=percent,
         skip_invalid=skip_invalid,
+        unit=pairs(unit),
+        fill_down=fill_down or [],
+        rows=rows,
     )
     with Working():
         result, how_read = estimate_sheet(

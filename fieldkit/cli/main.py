@@ -26,10 +26,11 @@ COMMANDS = {
         "doctor": N_("Check that this computer is ready"),
     },
     "sheets": {
-        "import": N_("Import sheets, or an analyzer's log"),
+        "import": N_("Import sheets, a contractor's campaign, or an analyzer's log"),
+        "campaigns": N_("List the campaigns, with their leaks and repairs"),
         "template": N_("Write an empty sheet, with its columns explained"),
         "add": N_("Enter one record of any kind"),
-        "export": N_("Write the whole register as XLSX, ODS or CSV"),
+        "export": N_("Write the whole register, or a campaign's sheet, as XLSX, ODS or CSV"),
     },
     "field": {
         "round": N_("Open the round screen"),

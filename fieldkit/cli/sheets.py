@@ -23,29 +23,33 @@ from fieldkit.cli.options import (
 )
 from fieldkit.cli.output import print_listing, progress, say, warn, written
 from fieldkit.display.listing import Listing
-from fieldkit.errors import one_of
+from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing.account import SHOWN
 from fieldkit.importing.by_hand import enter
 from fieldkit.importing.forms import typed_duration
 from fieldkit.importing.mappings import save_mapping, with_mapping
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.run import import_files
+from fieldkit.importing.run import KIND_NAMES, import_files
 from fieldkit.model.kinds import IMPORTABLE
 from fieldkit.model.ldar_kinds import COMPONENTS
 
 app = commands()
+_SHEETS = (".xlsx", ".ods", ".csv")
 KindName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(IMPORTABLE))]
 
 
 @app.command("import")
 def import_(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join([*IMPORTABLE, "tva"]))],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KIND_NAMES))],
     files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...")] = None,
     map_: sheet.Map = None,
     set_: sheet.Set = None,
     ignore: sheet.Ignore = None,
     translate: sheet.Translate = None,
+    unit: sheet.Unit = None,
+    fill_down: sheet.FillDown = None,
     sheet_name: sheet.Sheet = None,
+    rows: sheet.Rows = None,
     encoding: sheet.Encoding = None,
     decimal: sheet.Decimal = None,
     dates: sheet.Dates = None,
@@ -89,6 +93,9 @@ def import_(
         restore=restore,
         effective=effective,
         restate=restate,
+        unit=pairs(unit),
+        fill_down=fill_down or [],
+        rows=rows,
     )
     with opened(site) as own:
         options = with_mapping(own, mapping, options) if mapping else options
@@ -101,7 +108,7 @@ def import_(
                 say(*result.how_read(), *shown)
                 if more := len(result.changes) - len(shown):
                     say(_("And {count} more.").format(count=more))
-                say(result.summary())
+                say(*result.contents(), result.summary())
             warn(*result.warnings)
         if format_ != "table":
             print_listing(Listing([], list(map(vars, results))), format_)
@@ -135,10 +142,32 @@ def add(
 
 @app.command()
 def export(
-    target: Annotated[Path, typer.Argument(metavar="FILE.xlsx|FILE.ods|DIR")], site: SiteFile = None, as_of: AsOf = None
+    target: Annotated[Path, typer.Argument(metavar="FILE.xlsx|FILE.ods|DIR")],
+    name: Annotated[str | None, typer.Argument(metavar="[CAMPAIGN]")] = None,
+    campaign: Annotated[
+        bool, typer.Option("--campaign", help=_("A sheet for a contractor to fill in, or a named campaign's results"))
+    ] = False,
+    site: SiteFile = None,
+    as_of: AsOf = None,
 ) -> None:
+    from fieldkit.documents.campaign_sheet import export_campaign
     from fieldkit.documents.exporting import export_register
 
+    if name is not None and not campaign:
+        raise FieldkitError(_("Give one file. A campaign's name goes with --campaign."))
+    if name and name.lower().endswith(_SHEETS) and target.suffix.lower() not in _SHEETS:
+        target, name = Path(name), str(target)  # as in: export --campaign NAME FILE
     with reading(site, as_of) as records:
-        export_register(records, target, progress)
+        if campaign:
+            say(export_campaign(records, target, name))
+        else:
+            export_register(records, target, progress)
         written(target)
+
+
+@app.command()
+def campaigns(site: SiteFile = None, as_of: AsOf = None, format_: Format = "table") -> None:
+    from fieldkit.views.campaigns import campaign_listing
+
+    with reading(site, as_of) as records:
+        print_listing(campaign_listing(records), format_)

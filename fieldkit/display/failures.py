@@ -18,6 +18,10 @@ def explain(error: BaseException) -> str:
     elif isinstance(error, OSError):
         message = _("{file}: {cause}. Check the name, the free space, and that no other program has it open.")
         text = message.format(file=error.filename or "fieldkit", cause=error.strerror or error)
+    elif isinstance(error, MemoryError):
+        text = _(
+            "This needs more memory than the computer has free. Nothing was changed. Split the file, if it is one."
+        )
     elif is_locked(error):
         text = _("Not saved: the site file is locked by another program, such as a sync. Try again when that ends.")
     elif isinstance(error, UnusableFile):

@@ -48,6 +48,14 @@ def _write(path: Path, sheets: Iterable[tuple[str, Worksheet]]) -> None:
             write_csv_file(path / f"{name}.csv", sheet)
 
 
+def write_sheet(path: Path, sheet: Worksheet) -> None:
+    """One sheet, as CSV or a workbook by its file's name."""
+    if one_of(path.suffix.lower(), [".csv", *_WORKBOOKS]) == ".csv":
+        write_csv_file(path, sheet)
+    else:
+        _write(path, [(sheet.name, sheet)])
+
+
 def interval_listing(records: Records, period: Period) -> Worksheet:
     readings, days = intervals(records, period)
     rows = zip(

@@ -5,7 +5,7 @@ from gettext import gettext as _
 
 import numpy as np
 
-from fieldkit.emissions.rates import SCREENING_PPM, Rater, classes, screening_value
+from fieldkit.emissions.rates import SCREENING_PPM, Rater, ceiling_doubts, classes, screening_value
 from fieldkit.emissions.result import Emissions, summarise
 from fieldkit.errors import one_of
 from fieldkit.model.columns import Coded, Table, group, take
@@ -34,4 +34,8 @@ def estimate(table: Table, rater: Rater, by: Sequence[str], ignore_streams: bool
     notes = (
         [_("{count} components have no reading, and took the average factor.").format(count=unread)] if unread else []
     )
+    if rater.method == "correlation":
+        # A row stands for its count of components, and five on one value are enough to tell.
+        readings = np.repeat(ppm[~over], np.minimum(count[~over], 1000).astype(int))
+        notes += ceiling_doubts(readings, remedy=_("say so with --ceiling {value}"))
     return summarise(lines, count, rater, streams, keys, {"ignore_streams": ignore_streams}, notes)

@@ -50,7 +50,7 @@ def screening_value(ppm: Array, background: Array, leaking: Array, response: Arr
     return (ppm - usable) * np.where(np.greater(response, CORRECTED_ABOVE), response, 1)
 
 
-def ceiling_doubts(ppm: Array) -> list[str]:
+def ceiling_doubts(ppm: Array, remedy: str = "") -> list[str]:
     """Many readings on one round maximum were probably over range, which can change a total eightfold."""
     values, counts = np.unique(ppm[(ppm >= SCREENING_PPM - 1) & np.isfinite(ppm)], return_counts=True)
     top = int(counts.argmax()) if len(counts) else None
@@ -58,10 +58,11 @@ def ceiling_doubts(ppm: Array) -> list[str]:
         return []
     message = _(
         "{count} readings are exactly {ppm} ppm. If that is the instrument's ceiling, they are over range and emit"
-        " far more: import them with --ceiling {value} --correct."
+        " far more: {remedy}."
     )
     ceiling = int(values[top])
-    return [message.format(count=show(int(counts[top])), ppm=show(ceiling), value=ceiling)] * (ceiling < CEILING_PPM)
+    remedy = (remedy or _("import them with --ceiling {value} --correct")).format(value=ceiling)
+    return [message.format(count=show(int(counts[top])), ppm=show(ceiling), remedy=remedy)] * (ceiling < CEILING_PPM)
 
 
 @dataclass

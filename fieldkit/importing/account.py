@@ -1,12 +1,14 @@
 """What an import tells the user: how each file was read, what it changed, and which rows it skipped."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from gettext import gettext as _
 from pathlib import Path
 
-from drivers.sheets.sheet import as_text
+from drivers.sheets.grid import as_text
 from fieldkit.display.values import display
 from fieldkit.i18n import show
+from fieldkit.importing.misread import Misread
 from fieldkit.importing.parsed import Parsed
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
@@ -31,14 +33,26 @@ class Imported:
     batch: str | None = None
     changes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # titles, totals, and columns that repeat others
+    differs: int = 0  # rows that an earlier import stored with other values, and that were left so
+    unknown_words: dict[str, list[str]] = field(default_factory=dict)  # by field
+    holds: dict[str, int] = field(default_factory=dict)  # a campaign's components, readings, repairs and re-checks
 
-    def how_read(self) -> list[str]:
+    def not_used(self) -> list[str]:
+        found = [", ".join(self.unused)] if self.unused else []
+        return [_("not used: {headings}").format(headings=text) for text in (*found, *self.left_out)]
+
+    def how_read(self, label: Callable[[str], str] = str) -> list[str]:
         lines = [f"{self.file}: {self.found}"] if self.found else []
-        lines += [f'  {name} ← "{heading}"' for name, heading in self.columns.items()]
-        if self.unused:
-            more = " …" if len(self.unused) > 12 else ""
-            lines.append("  " + _("not used: {headings}").format(headings=", ".join(self.unused[:12]) + more))
-        return lines
+        lines += [f'  {label(name)} ← "{heading}"' for name, heading in self.columns.items()]
+        return lines + [f"  {line}" for line in self.not_used()]
+
+    def contents(self) -> list[str]:
+        message = _(
+            "Components: {components}. Readings: {readings}. Not read: {not_read}. Repairs: {repairs}."
+            " Re-checks: {rechecks}."
+        )
+        return [message.format(**{name: show(count) for name, count in self.holds.items()})] if self.holds else []
 
     def summary(self) -> str:
         return _("{file}: {added} added, {known} there already, {changed} changed, {skipped} skipped.").format(
@@ -57,31 +71,53 @@ def describe(parsed: Parsed) -> Imported:
         for name, heading in parsed.columns.items()
         if name != "time" or heading != parsed.columns.get("date")
     }
-    used = {part for heading in columns.values() for part in (heading, *heading.split("+"))}
+    if "repaired" in columns and columns.get("started") == columns["repaired"]:
+        del columns["started"]
     return Imported(
         file=parsed.sheet.name,
         found=parsed.sheet.description,
         columns=columns,
-        unused=[heading for heading in parsed.sheet.headings if heading and heading not in used],
+        unused=parsed.unused,
+        left_out=parsed.left_out,
+        unknown_words=parsed.unknown_words,
         skipped=int(parsed.bad.sum()),
         warnings=parsed.notes,
     )
 
 
 def _rival(kind: AnyKind, clock: Clock, old: Row, new: Row) -> str:
-    differing = [name for name in kind.by_name if old[name] != new[name] and name not in ("nth", "tag")]
-    changes = ", ".join(f"{name} {show(old[name]) or '—'} → {show(new[name]) or '—'}" for name in differing)
-    return f"{new['tag']} {show(clock.when(new['time']))}: {changes}"
+    names = [item.name for item in kind.fields if item.name in new and old.get(item.name) != new[item.name]]
+    changes = (Change("", name, old.get(name), new[name]) for name in names if name != "component")
+    when = show(clock.when(new["time"])) if new.get("time") else ""
+    about = new.get(kind.subject or "tag") or new.get(kind.fields[0].name)
+    return f"{about} {when}".strip() + ": " + ", ".join(_values(kind, clock, change) for change in changes)
+
+
+def add_misread(result: Imported, kind: AnyKind, misread: list[Misread], correct: bool, clock: Clock) -> None:
+    lines = [_rival(kind, clock, item.stored, item.now) for item in misread[:SHOWN]]
+    if correct:
+        result.changes += lines
+        result.changed += len(misread)
+        # Each was counted as there already; or as added, where it took the place of a row with another key.
+        of_known = min(len(misread), result.known) if kind.subject or kind.name == "components" else 0
+        result.known, result.added = result.known - of_known, max(result.added - len(misread) + of_known, 0)
+    elif misread:
+        result.differs += len(misread)
+        message = _(
+            "Rows that an earlier import read differently: {count}. They are not added again, and the stored values"
+            " stay until you import with --correct."
+        )
+        result.warnings += [*lines, message.format(count=show(len(misread)))]
 
 
 def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock) -> None:
     # A restored row counts as added, and an edited one as changed, so neither also counts as there already.
     edited = len({change.entity for change in outcome.changed})
     restored_facts = outcome.restored if kind.subject else 0
-    result.added = outcome.added + outcome.restored
-    result.known = outcome.known - restored_facts - edited
-    result.changed = edited + outcome.corrected
-    result.changes = [_change(kind, clock, change) for change in outcome.changed]
+    result.added += outcome.added + outcome.restored
+    result.known += outcome.known - restored_facts - edited
+    result.changed += edited + outcome.corrected
+    result.changes += [_change(kind, clock, change) for change in outcome.changed]
     for change in outcome.kept[:SHOWN]:
         result.warnings.append(_("Left as edited by hand: {change}").format(change=_change(kind, clock, change)))
     for change in outcome.undated[:SHOWN]:
@@ -91,7 +127,7 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
         result.warnings.append(message.format(change=_change(kind, clock, change)))
     if emptied := [change for change in outcome.changed if change.new is None]:
         message = _(
-            "Stored values that empty cells have erased: {count}, as {change}. `fieldkit withdraw` undoes that."
+            "Stored values that empty cells have erased: {count}, as {change}. Withdrawing the import undoes that."
         )
         result.warnings.append(message.format(count=len(emptied), change=_change(kind, clock, emptied[0])))
     if outcome.void:
@@ -108,9 +144,13 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
         result.warnings += [*rivals, message.format(count=len(outcome.rivals))]
 
 
-def _change(kind: AnyKind, clock: Clock, change: Change) -> str:
+def _values(kind: AnyKind, clock: Clock, change: Change) -> str:
     old, new = (show(display(kind[change.field], value, clock)) or "—" for value in (change.old, change.new))
-    return f"{change.entity.partition('|')[0].removesuffix('#0')}: {change.field} {old} → {new}"
+    return f"{kind[change.field].spoken_name} {old} → {new}"
+
+
+def _change(kind: AnyKind, clock: Clock, change: Change) -> str:
+    return f"{change.entity.partition('|')[0].removesuffix('#0')}: {_values(kind, clock, change)}"
 
 
 def write_rejects(parsed: Parsed, source: Path, folder: Path) -> str:

@@ -8,7 +8,7 @@ from fieldkit.importing.dated_plan import DatedPlan, DatedRow
 from fieldkit.importing.dated_rows import put_plan
 from fieldkit.importing.forms import form_table, now_text, typed
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.run import put_table
+from fieldkit.importing.storing import put_table
 from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import REPAIRS
 from fieldkit.model.schema import AnyKind

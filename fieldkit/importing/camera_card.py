@@ -1,6 +1,8 @@
 """A camera's card: keeping its files, matching them to a sheet's rows, and making a still of each leak."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from gettext import gettext as _
 from pathlib import Path
@@ -9,15 +11,19 @@ from drivers.camera.info import CameraFile
 from drivers.errors import DriverError
 from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
+from fieldkit.importing.options import ImportOptions
+from fieldkit.importing.parsed import a_few
 from fieldkit.importing.photos import add_still
 from fieldkit.model.clock import Clock, has_time, stored_instant
 from fieldkit.model.columns import Table
-from fieldkit.model.kinds import ATTACHMENTS, Attachment, StoredFile
+from fieldkit.model.kinds import ATTACHMENTS, FILES, Attachment, StoredFile
 from fieldkit.model.ldar_kinds import COMPONENTS, OGI_CHECKS
 from fieldkit.model.record import known
 from fieldkit.model.schema import AnyKind
 from fieldkit.store.changes import Draft
 from fieldkit.store.site import Site
+from fieldkit.store.stored_facts import find_fact
+from fieldkit.store.versions import VOID
 from sync.files import file_hash
 
 NEAR_S = 90  # a sheet gives its times only to the minute
@@ -80,15 +86,20 @@ def _doubt(claim: _Claim, clips: list[Clip]) -> str:
 
 
 class Card:
-    def __init__(self, site: Site, folder: Path, offset: float, clock: Clock, keep: bool = True) -> None:
+    def __init__(self, site: Site, folder: Path, options: ImportOptions, clock: Clock) -> None:
         from drivers.camera.files import EXTENSIONS, inspect
 
         if not folder.is_dir():
-            raise FieldkitError(_("{folder} is not a folder. Give the camera's card to --media.").format(folder=folder))
-        self._site, self._clock, self._keep = site, clock, keep
+            raise FieldkitError(
+                _("{folder} is not a folder. Give the one that holds the camera's files.").format(folder=folder)
+            )
+        self._site, self._clock, self._keep, self._correct = site, clock, not options.dry_run, options.correct
+        self._folder, self._others, offset = folder, list[Path](), options.clock_offset
         self.clips: list[Clip] = []
         self.warnings: list[str] = []
         self._names: dict[Path, str] = {}
+        with site.records() as records:
+            self._stored_files = {file.file for file in records.all(FILES, role="clip")}
         for path in sorted(folder.rglob("*")):
             if path.suffix.lower() in EXTENSIONS and path.is_file() and not path.name.startswith("."):
                 try:
@@ -98,6 +109,8 @@ class Card:
                     continue
                 time = info.time.replace(tzinfo=info.time.tzinfo or clock.zone).timestamp() if info.time else None
                 self.clips.append(Clip(path, info, None if time is None else stored_instant(time + offset)))
+            elif path.is_file():
+                self._others.append(path)
 
     def _store(self, draft: Draft, clip: Clip, role: str = "clip") -> str:
         if clip.path not in self._names:
@@ -113,6 +126,9 @@ class Card:
             latitude=clip.info.latitude,
             longitude=clip.info.longitude,
         )
+        if self._correct and clip.info.time and clip.info.time.tzinfo and file.file in self._stored_files:
+            self._stored_files.remove(file.file)
+            draft.put(FILES, [{"file": file.file, "time": clip.time}])  # release 1 did not read a video's offset
         draft.add_file(file)
         return file.file
 
@@ -131,15 +147,31 @@ class Card:
         found, doubts, links = [self._candidates(claim) for claim in claims], [], []
         claimed = [clips[0].path for clips, _by_name in found if len(clips) == 1]
         with self._site.records() as records:
-            attached = {(link.tag, link.time, link.file) for link in records.all(ATTACHMENTS)}
+            attached = defaultdict(list)
+            for link in records.all(ATTACHMENTS):
+                if role == "photo" or link.role != "photo":
+                    attached[link.tag, link.time].append(link)
         for claim, (clips, by_name) in zip(claims, found, strict=True):
             if len(clips) != 1 or (not by_name and claimed.count(clips[0].path) > 1):
                 doubts.append(_doubt(claim, clips))
                 continue
             clip = clips[0]
             time, file = claim.time or clip.time or 0.0, self._store(draft, clip, role)
-            if (claim.tag, time, file) in attached:
+            earlier = attached[claim.tag, time]
+            if any(link.file == file for link in earlier):
                 continue
+            if (
+                not by_name
+                and clip.info.time
+                and clip.info.time.tzinfo
+                and any(link.role == "clip" for link in earlier)
+            ):
+                if not self._correct:
+                    message = _("{row}: its file is now found to be {file}, and not the one attached. Use --correct.")
+                    doubts.append(message.format(row=claim.label, file=clip.path.name))
+                    continue
+                for link in earlier:
+                    draft.edit_fact(find_fact(self._site, ATTACHMENTS, link.id), VOID, draft.source)
             links.append(Attachment(tag=claim.tag, time=time, file=file, role=role))
             if claim.needs_still and clip.info.format != "fff":
                 try:
@@ -158,6 +190,24 @@ class Card:
         if links:
             draft.add(ATTACHMENTS, *links)
         return doubts
+
+    def not_kept(self, sheets: Sequence[Path]) -> list[str]:
+        """Call it last. The sheets that are imported may be on the card too."""
+        unclaimed = [clip.path for clip in self.clips if clip.path not in self._names]
+        others = [path for path in self._others if not any(map(path.samefile, sheets))]
+        return [
+            text.format(
+                count=len(paths), files=a_few([path.relative_to(self._folder).as_posix() for path in paths], 200)
+            )
+            for paths, text in (
+                (
+                    others,
+                    _("Files that are not kept, since they are no camera's pictures or videos: {count} ({files})."),
+                ),
+                (unclaimed, _("Files that are not kept, since no row names them: {count} ({files}).")),
+            )
+            if paths
+        ]
 
     def keep_rest(self, draft: Draft) -> int:
         """Files that no row claimed are kept too, to be assigned by hand. Returns how many files the card gave."""

@@ -11,10 +11,12 @@ from fieldkit.store.changes import save
 from fieldkit.store.site import Site
 
 _SAVED = ("map", "set", "ignore", "translate", "sheet", "encoding", "decimal", "dates", "ceiling", "percent")
+_SAVED_IF_GIVEN = ("unit", "fill_down")
 
 
 def save_mapping(site: Site, name: str, options: ImportOptions) -> None:
-    value = json.dumps({key: getattr(options, key) for key in _SAVED})
+    keys = [*_SAVED, *(key for key in _SAVED_IF_GIVEN if getattr(options, key))]
+    value = json.dumps({key: getattr(options, key) for key in keys})
     save(site, MAPPINGS, SavedMapping(name=name, value=value))
 
 

@@ -1,85 +1,106 @@
 """A sheet, or a form, becomes a table of one kind."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from gettext import gettext as _
-from pathlib import Path
 
 import numpy as np
 
-from drivers.sheets.dates import to_utc
-from drivers.sheets.headings import Matcher
-from drivers.sheets.sheet import Column, Sheet, open_sheet
+from drivers.sheets import units
+from drivers.sheets.column import Column
+from drivers.sheets.headings import Source
+from drivers.sheets.sheet import Sheet
 from drivers.sheets.text import fold, tidy
-from fieldkit.errors import FieldkitError, one_of
-from fieldkit.importing import cells, vocabulary
+from fieldkit.errors import one_of
+from fieldkit.importing import cells, doubts, quantities, times, vocabulary
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed, row_ranges
-from fieldkit.model.clock import NOON_S, Clock, mark_untimed
-from fieldkit.model.columns import Array, Coded, Table, group, is_null
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed
+from fieldkit.importing.reading import Reading, drop_unless_yes_or_no, matcher, refuse_missing
+from fieldkit.model.columns import Array, Coded, Table, is_null
+from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS
 from fieldkit.model.schema import AnyKind, Field
 from fieldkit.model.settings import Settings
 from fieldkit.store.site import Progress, no_progress
 
 
-def matcher(kind: AnyKind, options: ImportOptions) -> Matcher:
-    wanted = vocabulary.headings(kind)
-    for name in (*options.map, *options.set, *options.translate):
-        one_of(name, [item.field for item in wanted])
-    return Matcher(wanted, options.map, options.set, options.ignore)
-
-
-def open_for(kind: AnyKind, path: Path, options: ImportOptions) -> Sheet:
-    return open_sheet(path, matcher(kind, options).score, options.sheet, options.encoding)
-
-
-def _joined(parts: list[Column], between: str) -> Column:
-    number, examples = group(*(part.codes for part in parts))
-    words = [np.array(part.words(), object)[part.codes[examples]] for part in parts]
-    return Column(number, [between.join(filter(None, row)) for row in zip(*words, strict=True)])
-
-
 def parse_sheet(
     kind: AnyKind, sheet: Sheet, options: ImportOptions, settings: Settings, progress: Progress = no_progress
 ) -> Parsed:
-    found = matcher(kind, options).match(sheet.name, sheet.headings)
-    given = {*found, *options.set}
-    if "date" in given:
-        given.add("time")
-    needed = [item.name for item in kind.sheet_fields if item.required]
-    if kind.dated and (options.effective or EFFECTIVE in given):
-        needed = list(kind.key)  # a dated row changes only the fields that it gives
-    if kind is READINGS and not given & {"sensory", "reason"}:
-        needed.append("ppm")
-    if missing := [name for name in needed if name not in given]:
-        message = _(
-            "{file} has no column for {fields}. Its headings, on row {row}, are: {headings}. Use --map or --set."
-        )
-        shown = ", ".join(f'"{heading}"' for heading in sheet.headings[:30] if heading)
-        raise FieldkitError(
-            message.format(file=sheet.name, fields=", ".join(missing), row=sheet.heading_row + 1, headings=shown)
-        )
-    body = sheet.read({index for indexes in found.values() for index in indexes}, progress)
-    columns = {
-        name: _joined([body.columns[i] for i in indexes], " " if name in ("time", "date", "location") else "-")
-        if len(indexes) > 1
-        else body.columns[indexes[0]]
-        for name, indexes in found.items()
-    }
-    body.columns.clear()
-    columns |= {name: Column.constant(value, len(body.numbers)) for name, value in options.set.items()}
-    headings = {name: "+".join(sheet.headings[i] for i in indexes) for name, indexes in found.items()}
-    parsed = Parsed(kind, sheet, headings, body.numbers)
-    parsed.fault(
-        body.overlong, "…", _("it has more cells than there are headings. Put quotes round a value with a comma in it")
+    judge = matcher(kind, options)
+    found = judge.match(sheet.name, sheet.headings)
+    if kind is COMPONENTS:
+        drop_unless_yes_or_no(sheet, found, options)
+    refuse_missing(sheet, [kind[name] for name in judge.missing(found)])
+    reading = Reading(sheet, judge, [found], options, progress)
+    parsed = Parsed(
+        kind, sheet, {name: reading.heading(source) for name, source in found.items()}, reading.body.numbers
     )
-    return _parse(parsed, columns, options, settings)
+    reading.account(parsed)
+    columns = {name: reading.column(name, source) for name, source in found.items()}
+    compare_twins(parsed, reading, found, kind.by_name, options, settings)
+    reading.body.columns.clear()
+    columns |= constants(options, len(parsed.numbers))
+    if kind is FACTORS:
+        _fill_printed_groups(parsed, columns)
+    for name in set(options.fill_down).intersection(columns):
+        columns[name] = filled_down(columns[name])
+    return parse_columns(parsed, columns, options, settings)
+
+
+def constants(options: ImportOptions, rows: int) -> dict[str, Column]:
+    return {
+        name: replace(Column.constant(value, rows), unit=options.unit.get(name, ""))
+        for name, value in options.set.items()
+    }
+
+
+def filled_down(column: Column, where: Array | None = None) -> Column:
+    """An empty cell or a ditto mark takes the value above it."""
+    is_gap = np.array([cell == "" or cell in cells.DITTO for cell in column.cells], bool)[column.codes]
+    places = np.where(is_gap if where is None else is_gap & where, 0, np.arange(len(is_gap)))
+    return column.take(np.maximum.accumulate(places))
+
+
+def _fill_printed_groups(parsed: Parsed, columns: dict[str, Column]) -> None:
+    """A printed table of factors gives a type once for its services, and a factor once where they share it."""
+    in_a_group = columns["type"].is_empty()
+    for name in ("type", "kg_h"):
+        gaps = columns[name].is_empty() & in_a_group
+        columns[name] = filled_down(columns[name], in_a_group)
+        parsed.note(gaps & ~columns[name].is_empty(), name, _("an empty cell is taken to repeat the one above"))
+
+
+def compare_twins(
+    parsed: Parsed,
+    reading: Reading,
+    found: dict[str, Source],
+    fields: dict[str, Field],
+    options: ImportOptions,
+    settings: Settings,
+) -> None:
+    """Two columns that give one field in different units must agree, to 1% and their last digits."""
+    for name, source in found.items():
+        for twin in source.twins:
+            pair = [reading.column_at(name, index) for index in (source.columns[0], twin)]
+            heading, own = reading.sheet.headings[twin], vocabulary.own_unit(fields[name])
+            if any((unit := units.find(column.unit, own)) and unit.is_pending for column in pair):
+                parsed.unused.append(heading)  # a mass beside a volume
+                continue
+            first, second = (quantities.in_own_unit(fields[name], column, options, settings) for column in pair)
+            slack = 0.01 * np.abs(first) + sum(quantities.last_digit(fields[name], column) for column in pair) / 2
+            differs = (np.abs(first - second) > slack) | (np.isnan(first) & ~np.isnan(second))
+            message = _('"{other}" gives the same field another value. Choose between them with --map {field}=Heading')
+            parsed.fault(differs, name, message.format(other=heading, field=name))
+            parsed.undecided |= bool(differs.any())
+            parsed.left_out.append(
+                _('"{other}", which agrees with "{heading}"').format(other=heading, heading=reading.heading(source))
+            )
 
 
 def parse_form(kind: AnyKind, values: dict[str, str], settings: Settings, *, whole: bool) -> Parsed:
     """Without `whole`, only the given fields are checked."""
-    known = [item.field for item in vocabulary.headings(kind)]
+    known = [item.name for item in vocabulary.columns_of(kind) if item not in vocabulary.extra_fields(kind)]
     if kind.dated and not whole:
         known.remove(EFFECTIVE)  # it is no field of the record, and would be dropped
     for name in values:
@@ -87,41 +108,106 @@ def parse_form(kind: AnyKind, values: dict[str, str], settings: Settings, *, who
     blank = {item.name: "" for item in kind.sheet_fields if item.required and whole}
     columns = {name: Column.constant(value, 1) for name, value in (blank | values).items()}
     parsed = Parsed(kind, sheet=None, columns={}, numbers=np.ones(1, int))
-    return _parse(parsed, columns, ImportOptions(), settings, whole=whole)
+    return parse_columns(parsed, columns, ImportOptions(), settings, whole=whole)
 
 
-def _parse(
+def translated(column: Column, words: dict[str, str]) -> Column:
+    """A number is translated only as it is written: without its marks, 1.0 would be 10."""
+
+    def key(word: str) -> str:
+        return word if any(map(str.isdigit, word)) and not any(map(str.isalpha, word)) else fold(word) or word
+
+    known = {key(tidy(old)): tidy(new) for old, new in words.items()}
+    changed = [known.get(key(word), cell) for word, cell in zip(column.words(), column.cells, strict=True)]
+    return replace(column, cells=changed, is_plain=False)
+
+
+def _cells(item: Field, column: Column, options: ImportOptions, settings: Settings) -> cells.Cells:
+    if item.type == "text":
+        return cells.text_cells(item, column)
+    if item.type in ("choice", "bool", "month"):
+        return cells.word_cells(item, column)
+    return quantities.number_cells(item, column, options, settings)
+
+
+def _spread(table: Table, own: str, found: dict[str, Array], codes: Array) -> None:
+    """From distinct cells to rows. A field that a ppm cell fills too keeps what either gives."""
+    for name, values in found.items():
+        if name == own or not is_null(values).all():
+            values = values[codes]
+            table[name] = np.where(is_null(values) | (values == 0), table[name], values) if name in table else values
+
+
+def _parse_field(
+    parsed: Parsed, item: Field, column: Column, options: ImportOptions, settings: Settings
+) -> Array | None:
+    """Returns each row's unit, for a field that still needs it."""
+    name, found = item.name, _cells(item, column, options, settings)
+    broken = cells.broken_cells(column) if parsed.sheet else {}
+    summaries = {index: text for index, text in found.summaries.items() if index not in broken}
+    if "sensory" in found.values and "sensory" not in parsed.kind.by_name:
+        for index in np.flatnonzero(found.values.pop("sensory") != "").tolist():
+            found.errors[index] = _("a sensory leak has no value to estimate from. Write it as >10000")
+            found.notes = {text: indexes for text, indexes in found.notes.items() if indexes != [index]}
+    parsed.fault_cells(name, column.codes, found.errors | broken, found.undecided, summaries)
+    for text, indexes in found.notes.items():
+        parsed.note(np.isin(column.codes, indexes), name, text)
+    if found.unknown_words:
+        parsed.unknown_words[name] = found.unknown_words
+    if item.refers:
+        parsed.references[name] = Coded(column.codes, found.values[name].tolist())
+    if item.type == "text" and parsed.sheet:
+        doubts.note_spellings(parsed, name, found.values[name].tolist(), column)
+    _spread(parsed.table, name, found.values, column.codes)
+    parsed.former |= {
+        other: values[column.codes] for other, values in found.former.items() if other in parsed.kind.by_name
+    }
+    return None if found.units is None else found.units[column.codes]
+
+
+def parse_columns(
     parsed: Parsed, columns: dict[str, Column], options: ImportOptions, settings: Settings, *, whole: bool = True
 ) -> Parsed:
-    kind, table = parsed.kind, parsed.table
-    for name, words in options.translate.items():
-        if name in columns:
-            known = {fold(old) or old: tidy(new) for old, new in words.items()}
-            columns[name] = Column(columns[name].codes, [known.get(fold(w) or w, w) for w in columns[name].words()])
-    marked = {}
-    for item in kind.entry_fields:
-        if item.type == "time" and (item.name in columns or (item.name == "time" and "date" in columns)):
-            table[item.name] = _times(parsed, item, columns, options, settings)
-        elif (column := columns.pop(item.name, None)) is not None:
-            found = cells.parse_cells(item, column, options, settings)
-            parsed.fault_cells(item.name, column.codes, found.errors, found.undecided)
-            parsed.notes += found.notes
-            if item.refers:
-                parsed.references[item.name] = Coded(column.codes, found.values[item.name].tolist())
-            if item.type == "fraction":
-                marked[item.name] = found.values.pop("marked")[column.codes]
-            for name, values in found.values.items():
-                if name == item.name or not is_null(values).all():
-                    values = values[column.codes]
-                    if name in table:
-                        values = np.where(is_null(values) | (values == 0), table[name], values)
-                    table[name] = values
+    kind, table, fraction_units = parsed.kind, parsed.table, dict[str, Array]()
+    for name in options.translate.keys() & columns.keys():
+        columns[name] = translated(columns[name], options.translate[name])
+    for item in (*kind.entry_fields, *vocabulary.extra_fields(kind)):
+        names = ["date", "time"] if item.name == "time" else [item.name]
+        given: dict[str, Column] = {name: columns.pop(name) for name in names if name in columns}
+        if not given:
+            continue
+        if item.type == "time":
+            table[item.name] = times.time_column(parsed, item.name, given, options, settings)
+        elif item.type == "date":
+            table[item.name] = times.day_column(parsed, item.name, given[item.name], options, settings)
+        elif (stated := _parse_field(parsed, item, given[item.name], options, settings)) is not None:
+            (fraction_units if item.type == "fraction" else parsed.pending_units)[item.name] = stated
     if "over_range" in table:  # "no" is stored as nothing, so that a reading has one form
         table["over_range"] = np.where(table["over_range"] == 1, 1, np.nan)
-    _fractions(parsed, marked, options.percent)
+    _fractions(parsed, {name: stated != "" for name, stated in fraction_units.items()}, options.percent)
+    _merge_extra_columns(parsed)
+    doubts.notice(parsed, options)
     _date_rows(parsed, options.effective)
     _check(parsed, whole)
     return parsed
+
+
+def _merge_extra_columns(parsed: Parsed) -> None:
+    table, kind = parsed.table, parsed.kind
+    if "repaired" in table:
+        for some in (table, parsed.former) if "repaired" in parsed.former else (table,):
+            day = some.pop("repaired")
+            for name in ("started", "finished"):
+                own = some.get(name, table.get(name, day))
+                some[name] = np.where(np.isnan(own), day, own)
+        parsed.columns.setdefault("started", parsed.heading("repaired"))
+    for flag, access in (("dtm", "difficult"), ("utm", "unsafe")):
+        if flag in table:
+            given, before = table.pop(flag), table.get("access", kind["access"].nulls(len(parsed.numbers)))
+            unflagged = np.where((given == 0) & (before == ""), "normal", before)
+            table["access"] = np.where((given == 1) & (before != "unsafe"), access, unflagged)
+    if kind is COMPONENTS and "carcinogenic" in table:
+        parsed.called_carcinogenic = table.pop("carcinogenic") == 1
 
 
 def _date_rows(parsed: Parsed, day: date | None) -> None:
@@ -159,64 +245,18 @@ class _WithNulls(dict[str, Array]):
         return self._nulls(name)
 
 
-def _times(
-    parsed: Parsed, item: Field, columns: dict[str, Column], options: ImportOptions, settings: Settings
-) -> Array:
-    names = [name for name in (("date", "time") if item.name == "time" else (item.name,)) if name in columns]
-    parts = []
-    for name in names:
-        column = columns.pop(name)
-        found = cells.moments(column, options, settings)
-        if name == names[0]:
-            cells.need_dates(found, column)
-        parsed.fault_cells(name, column.codes, found.errors, found.undecided)
-        parts.append([values[column.codes] for values in (found.days, found.seconds, found.offsets)])
-    parsed.columns.setdefault(item.name, parsed.columns.get(names[0], names[0]))
-    days, seconds, offsets = parts[0]
-    if len(parts) > 1:
-        days = np.where(np.isnan(days), parts[1][0], days)
-        seconds, offsets = (np.where(np.isnan(parts[1][i]), parts[0][i], parts[1][i]) for i in (1, 2))
-    untimed, stated = np.isnan(seconds), ~np.isnan(offsets)
-    wall = days * 86400 + np.where(untimed, NOON_S, seconds)
-    utc, repeated, skipped = to_utc(wall, Clock(settings.timezone).zone, later=options.dst == "second")
-    for odd, message in (
-        (
-            repeated & (not options.dst),
-            _(
-                "Rows {rows}: that hour came twice as the clocks went back. The first is taken;"
-                " --dst second takes the other."
-            ),
-        ),
-        (skipped, _("Rows {rows}: that hour was skipped as the clocks went forward. It is read as winter time.")),
-    ):
-        if (odd & ~stated).any():
-            parsed.notes.append(message.format(rows=row_ranges(parsed.numbers[odd & ~stated].tolist())))
-    return mark_untimed(np.where(stated, wall - offsets, utc), untimed)
-
-
-def _fractions(parsed: Parsed, marked: dict[str, Array], all_percent: bool) -> None:
-    """Divide by 100 what is given as per cent.
-
-    That is a cell with a % sign, a column with one in its heading, and a column whose values are mostly above 1.
-    """
+def _fractions(parsed: Parsed, has_unit: dict[str, Array], all_percent: bool) -> None:
+    """A value with no unit is per cent if the user says so, or if its column's values are mostly above 1."""
     table = parsed.table
-    bare = {name: np.where(signs, np.nan, table[name]) for name, signs in marked.items()}
-    stated = {name for name in marked if all_percent or "%" in parsed.columns.get(name, "")}
-    shown = {n for n, v in bare.items() if n not in stated and (v >= 2).any() and (v > 1).sum() >= (v > 0).sum() / 2}
-    parsed.notes += [
-        _('"{heading}" is read as per cent.').format(heading=parsed.columns.get(n, n)) for n in sorted(shown)
-    ]
-    for name, signs in marked.items():
-        if shown and name not in stated | shown and (bare[name] > 0).any():
+    bare = {name: np.where(stated, np.nan, table[name]) for name, stated in has_unit.items()}
+    shown = {n for n, v in bare.items() if not all_percent and (v >= 2).any() and (v > 1).sum() >= (v > 0).sum() / 2}
+    parsed.notes += [_('"{heading}" is read as per cent.').format(heading=parsed.heading(n)) for n in sorted(shown)]
+    for name, stated in has_unit.items():
+        if shown and name not in shown and (bare[name] > 0).any():
             parsed.undecided = True
-            parsed.fault(
-                bare[name] > 0,
-                name,
-                _("it may be a fraction, or per cent like another column. Pass --percent, or add % signs"),
-            )
-        table[name] = np.where(signs | (name in stated | shown), np.round(table[name] / 100, 12), table[name])
-        parsed.fault(
-            (table[name] > 1) & ~parsed.bad,
-            name,
-            _("a fraction is at most 1. For per cent, add a % sign or pass --percent"),
-        )
+            cause = _("it may be a fraction, or per cent like another column. Add % signs, or use --percent")
+            parsed.fault(bare[name] > 0, name, cause)
+        if all_percent or name in shown:
+            table[name] = np.where(stated, table[name], np.round(table[name] / 100, 12))
+        cause = _("a fraction is at most 1. For per cent, add a % sign or use --percent")
+        parsed.fault((table[name] > 1) & ~parsed.bad, name, cause)

@@ -1,13 +1,53 @@
 """Which column would become which field, before anything is imported."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from drivers.sheets.sheet import NoHeadings, as_text, open_sheet
-from fieldkit.importing import vocabulary
+from drivers.sheets.files import grids
+from drivers.sheets.headings import Source
+from drivers.sheets.sheet import NoHeadings, Sheet, find_table
+from fieldkit.importing import campaign_layout, vocabulary
+from fieldkit.importing.campaign import open_campaign
+from fieldkit.importing.campaign_layout import CAMPAIGN, CampaignMatcher, find_layout
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.parsing import matcher, open_for
-from fieldkit.model.columns import Row
-from fieldkit.model.schema import AnyKind
+from fieldkit.importing.reading import drop_unless_yes_or_no, matcher, open_for
+from fieldkit.model.kinds import IMPORTABLE
+from fieldkit.model.schema import Field
+
+
+@dataclass(frozen=True)
+class Mapped:
+    item: Field
+    column: str  # its heading as --map names it, or several, or ""
+    values: list[str]  # the first
+
+
+@dataclass(frozen=True)
+class Preview:
+    description: str
+    headings: list[str]
+    fields: list[Mapped]
+    unused: list[str]
+
+
+class _Fullest:
+    """Takes the fullest row for the headings, so that the user has columns to choose from."""
+
+    def score(self, cells: Sequence[str]) -> int:
+        return sum(map(bool, cells))
+
+    def is_enough(self, cells: Sequence[str]) -> bool:
+        return False
+
+    def knows(self, text: str) -> bool:
+        return False
+
+
+def fields_of(kind_name: str) -> list[Field]:
+    if kind_name == CAMPAIGN:
+        return list(campaign_layout.FIELDS.values())
+    return vocabulary.columns_of(IMPORTABLE[kind_name]) if kind_name in IMPORTABLE else []
 
 
 def _numbered(headings: list[str]) -> list[str]:
@@ -18,24 +58,31 @@ def _numbered(headings: list[str]) -> list[str]:
     ]
 
 
-def preview(kind: AnyKind, path: Path, options: ImportOptions) -> tuple[list[str], list[Row]]:
-    """The sheet's headings, and each field with its column and first values."""
+def _opened(kind_name: str, path: Path, options: ImportOptions) -> Sheet:
     try:
-        sheet = open_for(kind, path, options)
+        return open_campaign(path, options) if kind_name == CAMPAIGN else open_for(IMPORTABLE[kind_name], path, options)
     except NoHeadings:
-        # Take the fullest row for the headings, so that the user has columns to choose from.
-        sheet = open_sheet(path, lambda cells: len([cell for cell in cells if cell]), options.sheet, options.encoding)
-    found = matcher(kind, options).match(sheet.name, sheet.headings, choose_first=True)
-    names, first, rows = _numbered(sheet.headings), sheet.grid.top[sheet.heading_row + 1 :][:3], []
-    for wanted in vocabulary.headings(kind):
-        indexes, name = found.get(wanted.field, []), wanted.field
-        cells = (as_text(row[index]) for row in first for index in indexes[:1] if index < len(row))
-        required = name in kind.by_name and kind[name].required
-        rows.append(
-            {
-                "field": f"{name}*" if required else name,
-                "column": "+".join(names[index] for index in indexes) or None,
-                "values": options.set.get(name) or " | ".join(cells),
-            }
-        )
-    return names, rows
+        found = grids(path, options.sheet, options.encoding)
+        return find_table(path.name, found, _Fullest(), options.sheet, options.span())
+
+
+def _sources(kind_name: str, sheet: Sheet, options: ImportOptions) -> list[dict[str, Source]]:
+    if kind_name == CAMPAIGN:
+        layout = find_layout(sheet, CampaignMatcher(options), options, choose_first=True)
+        return [layout.shared, *(block.found for block in layout.blocks)]
+    found = matcher(IMPORTABLE[kind_name], options).match(sheet.name, sheet.headings, choose_first=True)
+    drop_unless_yes_or_no(sheet, found, options)
+    return [found]
+
+
+def preview(kind_name: str, path: Path, options: ImportOptions) -> Preview:
+    sheet = _opened(kind_name, path, options)
+    parts, names, fields = _sources(kind_name, sheet, options), _numbered(sheet.headings), []
+    for item in fields_of(kind_name):
+        sources = [part[item.name] for part in parts if item.name in part]
+        column = ", ".join("+".join(names[index] for index in source.columns) for source in sources)
+        values = sheet.sample(sources[0].columns[0])[:3] if sources else []
+        fields.append(Mapped(item, column, [options.set[item.name]] if item.name in options.set else values))
+    used = {index for part in parts for source in part.values() for index in (*source.columns, *source.twins)}
+    unused = [name for index, name in enumerate(names) if name and index not in used]
+    return Preview(sheet.description, names, fields, unused)

@@ -1,51 +1,80 @@
 """Checking a parsed sheet against the site: the names that it refers to, and which row is which record."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 from gettext import gettext as _
 from typing import Any
 
 import numpy as np
 
+from drivers.sheets.grid import is_error
 from drivers.sheets.text import nearest
 from fieldkit.emissions.factors import implausible
 from fieldkit.emissions.rates import ceiling_doubts
 from fieldkit.errors import FieldkitError
-from fieldkit.i18n import show
+from fieldkit.i18n import N_, show
+from fieldkit.importing import amounts, doubts
 from fieldkit.importing.cells import unknown
 from fieldkit.importing.dated_plan import plan_for
-from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed
+from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed, a_few
 from fieldkit.inventory import library
 from fieldkit.model.clock import NOON_S
 from fieldkit.model.columns import Coded, Row, Table, group, is_null, take, texts
 from fieldkit.model.inventory_kinds import FITTINGS, TANKS
+from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS, Component, Repair, Stream
 from fieldkit.model.schema import Check
 from fieldkit.programme.plant import merged_stream
 from fieldkit.store.records import Records
 
+# What to say of one name that nothing defines, and of many.
+_UNDEFINED = {
+    "components": (
+        N_("Correct it, or import components first"),
+        N_("{count} tags are not in the register ({names}). Correct them, or import components first"),
+    ),
+    "streams": (
+        N_("Correct it, or import streams first"),
+        N_("{count} streams are not defined ({names}). Correct them, or import streams first"),
+    ),
+}
+_UNDEFINED_OTHER = (
+    N_("Correct it, or import it first, under {kind}"),
+    N_("{count} names are not defined ({names}). Correct them, or import them first, under {kind}"),
+)
 
-def check_names(records: Records, parsed: Parsed) -> None:
+
+def check_names(records: Records, parsed: Parsed, new_tags: Collection[str] = ()) -> None:
+    """`new_tags` are those that the same import defines."""
     for item in (item for item in parsed.kind.fields if item.name in parsed.references):
         coded = parsed.references.pop(item.name)
         undefined = records.names.unknown(item.refers, coded.words)
-        strange = [index for index, word in enumerate(coded.words) if word and word in undefined]
+        undefined = undefined.difference(new_tags) if item.name == "tag" else undefined
+        strange = [index for index, word in enumerate(coded.words) if word and word in undefined] if undefined else []
+        strange = [index for index in strange if not is_error(coded.words[index])]  # those have their own cause
         if strange and item.refers == "units":
-            names = ", ".join(coded.words[index] for index in strange[:10])
-            parsed.notes.append(_("No component is in these units yet: {units}.").format(units=names))
+            units = ", ".join(coded.words[index] for index in strange[:10])
+            parsed.notes.append(_("No component is in these units yet: {units}.").format(units=units))
         elif strange:
             every = records.names.defined(item.refers)
-            remedy = _("Correct it, or first run `fieldkit import {kind}`").format(kind=item.refers)
+            names = parsed.unknown_words[item.name] = list(dict.fromkeys(coded.words[index] for index in strange))
+            kind = _(KINDS[item.refers].label)
+            remedy, summary = (_(text) for text in _UNDEFINED.get(item.refers, _UNDEFINED_OTHER))
+            summary = summary.format(count=show(len(names)), names=a_few(names), kind=kind)
             suggested = 200 if len(every) < 5000 else 5
             errors = {
                 index: unknown(
-                    coded.words[index], nearest(coded.words[index], every) if n < suggested else None, remedy
+                    coded.words[index],
+                    nearest(coded.words[index], every) if n < suggested else None,
+                    remedy.format(kind=kind),
                 )
                 for n, index in enumerate(strange)
             }
-            parsed.fault_cells(item.name, coded.codes, errors)
+            parsed.fault_cells(item.name, coded.codes, errors, summaries=dict.fromkeys(errors, summary))
     if parsed.kind in (TANKS, FITTINGS):
         _check_library_names(parsed)
+    amounts.convert(records, parsed)
 
 
 def _check_library_names(parsed: Parsed) -> None:
@@ -85,8 +114,8 @@ def _identify_census(records: Records, parsed: Parsed) -> None:
             table["entity"][index] = (now or past)[-1]
     if freed:
         message = _(
-            "These tags were removed or replaced, so their rows change nothing: {tags}. To reuse one:"
-            " `fieldkit component add`."
+            "These tags were removed or replaced, so their rows change nothing: {tags}. To reuse one, add its"
+            " component by hand."
         )
         parsed.notes.append(message.format(tags=", ".join(freed[:20])))
 
@@ -118,12 +147,13 @@ def _repair_entity(records: Records, repair: Repair) -> str:
     return entity if is_stored else f"{entity}|{repair.delay_decided}"
 
 
-def _identify_repairs(records: Records, table: Table) -> None:
+def identify_repairs(records: Records, table: Table) -> None:
     times = []
     for repair in REPAIRS.records(table):
         day = repair.delay_decided or repair.delay_until or "2000-01-01"  # a bad row has no day, and is not kept
         times.append(repair.started or records.clock.undated(date.fromisoformat(day)))
-    table["component"] = records.census.entities_at(table["tag"], np.array(times, float))
+    holders = records.census.entities_at(table["tag"], np.array(times, float))
+    table["component"] = np.where(holders == "", table["tag"] + "#0", holders)  # the same import may define it
     table["entity"] = texts([_repair_entity(records, repair) for repair in REPAIRS.records(table)])
 
 
@@ -132,7 +162,7 @@ def _identify(records: Records, parsed: Parsed) -> None:
     if kind is COMPONENTS:
         _identify_census(records, parsed)
     elif kind is REPAIRS:
-        _identify_repairs(records, table)
+        identify_repairs(records, table)
     else:
         table["entity"] = texts([kind.entity(row) for row in kind.rows(table)])
     entity = Coded.of((table["entity"] + "|" + table[EFFECTIVE] if OWN_DATE in table else table["entity"]).tolist())
@@ -140,13 +170,14 @@ def _identify(records: Records, parsed: Parsed) -> None:
     if len(repeated):
         firsts = repeated[group(*(column[repeated] for column in table.values()))[1]]
         clashing = np.isin(entity.codes, np.flatnonzero(np.bincount(entity.codes[firsts]) > 1))
-        cause = _("these rows have one key and different values. Keep one, or join columns as in --map tag=Unit+Tag")
+        cause = _("these rows have one key and different values. Keep one, or join two columns with --map tag=Unit+Tag")
         name = "tag" if "tag" in table else kind.key[0]
         errors = {
             int(code): f"{table[name][row]}: {cause}"
             for row, code in zip(np.flatnonzero(clashing), entity.codes[clashing], strict=True)
         }
-        parsed.fault_cells(name, entity.codes, errors)
+        summary = f"{a_few(list(dict.fromkeys(table[name][clashing].tolist())))}: {cause}"
+        parsed.fault_cells(name, entity.codes, errors, summaries=dict.fromkeys(errors, summary))
         table["entity"][np.setdiff1d(repeated, firsts)] = ""
 
 
@@ -196,13 +227,29 @@ def _check_streams(records: Records, parsed: Parsed) -> None:
         parsed.fault(usable & (parsed.table["stream"] == name), check.field, cause)
 
 
+def _warn_of_census(records: Records, parsed: Parsed) -> None:
+    table = parsed.table
+    if "unit" in table:
+        own, stored = set(table["unit"].tolist()), set(records.names.defined("units"))
+        found = doubts.spellings(sorted(own | stored))
+        doubts.tell_spellings(parsed, "unit", [some for some in found if set(some) - own and set(some) - stored])
+    if parsed.called_carcinogenic is not None:
+        marked = {stream.stream for stream in records.all(STREAMS) if stream.carcinogenic}
+        streams = table.get("stream", COMPONENTS["stream"].nulls(len(parsed.numbers)))
+        unmarked = parsed.called_carcinogenic & np.array([name not in marked for name in streams.tolist()], bool)
+        message = _("the row says carcinogenic, but only its stream counts, and that is not marked so. Mark the stream")
+        parsed.note(unmarked, "carcinogenic", message)
+
+
 def _warn(records: Records, parsed: Parsed) -> None:
     kind, table = parsed.kind, parsed.good()
     # Half a day's grace, since a row dated today with no time of day is at noon.
     if kind.subject and "time" in table and (future := table["time"] > records.now + NOON_S).any():
         message = _("Rows dated in the future: {count}, up to {day}. Check the order of day and month.")
         parsed.notes.append(message.format(count=int(future.sum()), day=show(records.clock.day(table["time"].max()))))
-    if kind is READINGS and "ppm" in table and "over_range" not in table:
+    if kind is COMPONENTS and parsed.sheet:
+        _warn_of_census(records, parsed)
+    elif kind is READINGS and "ppm" in table and "over_range" not in table:
         parsed.notes += ceiling_doubts(table["ppm"])
     elif kind is REPAIRS and parsed.sheet:
         if undated := [row.tag for row in REPAIRS.records(table) if row.delay_until and not row.delay_decided]:
@@ -219,9 +266,9 @@ def _warn(records: Records, parsed: Parsed) -> None:
                 parsed.notes.append(message.format(stream=stream.stream))
 
 
-def check(records: Records, parsed: Parsed) -> None:
+def check(records: Records, parsed: Parsed, new_tags: Collection[str] = ()) -> None:
     """Adds faults and notes. A register's rows gain their `entity`, which is empty for a row to pass over."""
-    check_names(records, parsed)
+    check_names(records, parsed, new_tags)
     if parsed.kind.key:
         _identify(records, parsed)
     if OWN_DATE in parsed.table:

@@ -8,25 +8,37 @@ from typing import TYPE_CHECKING
 
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing import references
-from fieldkit.importing.account import Imported, add_outcome, describe, write_rejects
+from fieldkit.importing.account import Imported, describe, write_rejects
 from fieldkit.importing.calibration_notes import calibration_notes
-from fieldkit.importing.dated_rows import put_with_dates
+from fieldkit.importing.campaign import Campaign, check_campaign, parse_campaign, tally
+from fieldkit.importing.campaign_layout import CAMPAIGN
 from fieldkit.importing.entries import entry
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import EFFECTIVE, Parsed
-from fieldkit.importing.parsing import open_for, parse_sheet
-from fieldkit.model.columns import Table, take
+from fieldkit.importing.parsing import parse_sheet
+from fieldkit.importing.reading import open_for
+from fieldkit.importing.storing import earlier_names, put_parts
 from fieldkit.model.kinds import IMPORTABLE, StoredFile
 from fieldkit.model.ldar_kinds import CALIBRATIONS, OGI, READINGS
 from fieldkit.model.schema import AnyKind
 from fieldkit.model.settings import Settings
-from fieldkit.store.changes import Draft, Outcome
+from fieldkit.store.changes import Draft
+from fieldkit.store.records import Records
 from fieldkit.store.site import Progress, Site, no_progress
-from sync.batch import length
 from sync.files import file_hash
 
 if TYPE_CHECKING:
     from fieldkit.importing.camera_card import Card
+
+KIND_NAMES = [*IMPORTABLE, CAMPAIGN, "tva"]
+
+
+class BadRows(FieldkitError):
+    """`unknown_words` has, by field, the words and names among the causes, for a screen to offer choices for."""
+
+    def __init__(self, message: str, unknown_words: dict[str, list[str]]) -> None:
+        super().__init__(message)
+        self.unknown_words = unknown_words
 
 
 def read_file(
@@ -39,11 +51,8 @@ def read_file(
 
     sheet = read_log(path, options.ceiling)
     if "tag" not in options.set and not all(row[0] for row in sheet.rows() if row):
-        raise FieldkitError(
-            _("{file} has readings with no tag. If all are of one component, pass --set tag=TAG.").format(
-                file=path.name
-            )
-        )
+        message = _("{file} has readings with no tag. If all are of one component, give it with --set tag=TAG.")
+        raise FieldkitError(message.format(file=path.name))
     return parse_sheet(READINGS, sheet, replace(options, decimal="."), settings, progress)
 
 
@@ -52,39 +61,43 @@ def refuse_bad_rows(sheets: Sequence[Parsed], options: ImportOptions) -> None:
     if stopping:
         ending = _("Nothing was imported.")
         if not any(parsed.undecided for parsed in stopping):
-            ending += " " + _("Correct these rows, or pass --skip-invalid to take the rest.")
-        raise FieldkitError("\n".join([*(line for parsed in stopping for line in parsed.lines()), ending]))
+            ending += " " + _("Correct these rows, or take the rest with --skip-invalid.")
+        lines = [line for parsed in stopping for line in parsed.lines()]
+        raise BadRows("\n".join([*lines, ending]), stopping[0].unknown_words)
 
 
-def put_table(draft: Draft, kind: AnyKind, table: Table, options: ImportOptions, reason: str = "") -> Outcome:
-    if kind.subject:
-        return draft.add_facts(kind, table, correct=options.correct, restore=options.restore)
-    rows = take(table, table["entity"] != "")
-    if kind.dated:
-        outcome = put_with_dates(draft, kind, rows, reason, options.restore)
-    else:
-        outcome = draft.put_rows(kind, rows, reason, fixed=["tag"], restore=options.restore)
-    outcome.known += int((table["entity"] == "").sum())
-    return outcome
+def takes_effective(kind_name: str) -> bool:
+    fields = IMPORTABLE[kind_name].entry_fields if kind_name in IMPORTABLE else []
+    return kind_name == CAMPAIGN or any(item.name == EFFECTIVE for item in fields)
 
 
-def takes_effective(kind: AnyKind) -> bool:
-    return any(item.name == EFFECTIVE for item in kind.entry_fields)
+def _checked(records: Records, kind_name: str, path: Path, options: ImportOptions, progress: Progress) -> Campaign:
+    """A sheet of one kind is its own only part."""
+    if kind_name == CAMPAIGN:
+        campaign = parse_campaign(path, options, records.settings, progress)
+        check_campaign(records, campaign)
+        return campaign
+    parsed = read_file(IMPORTABLE.get(kind_name), path, options, records.settings, progress)
+    references.check(records, parsed)
+    return Campaign(parsed, [parsed])
 
 
 def _import_sheet(
-    site: Site, original: StoredFile, parsed: Parsed, options: ImportOptions, card: "Card | None", progress: Progress
+    site: Site, original: StoredFile, sheet: Campaign, options: ImportOptions, card: "Card | None", progress: Progress
 ) -> Imported:
-    result, draft, table = describe(parsed), Draft(site, original.name), parsed.good()
-    parsed.table = {}
-    if length(table):
-        with site.records() as records:
-            add_outcome(result, parsed.kind, put_table(draft, parsed.kind, table, options), records.clock)
-        result.warnings += card.attach(draft, parsed.kind, table) if card else []
-    else:
+    whole, draft = sheet.whole, Draft(site, original.name)
+    result = describe(whole)
+    if not any(part is whole for part in sheet.parts):
+        result.holds = tally(sheet)
+    with site.records() as records:
+        sources = earlier_names(records, original)
+        tables = put_parts(draft, records, sheet.parts, whole.numbers[whole.bad], options, sources, result)
+    for name in tables if card else ():
+        result.warnings += card.attach(draft, IMPORTABLE[name], tables[name]) if card else []
+    if not tables:
         result.warnings.append(_("{file} has no rows to import.").format(file=original.name))
-    calibrations = table if parsed.kind is CALIBRATIONS and length(table) else None
-    del table  # saving a large sheet needs its memory
+    calibrations = tables.get(CALIBRATIONS.name)
+    del tables  # saving a large sheet needs its memory
     if not draft.is_empty:
         draft.add_file(original)
     result.batch = draft.save(progress)
@@ -101,38 +114,45 @@ def import_files(
     options: ImportOptions | None = None,
     progress: Progress = no_progress,
 ) -> list[Imported]:
-    """Import sheets of one kind, or with "tva", analyzer logs. A bad row raises FieldkitError, with nothing written."""
+    """Import sheets of one kind; with "campaign", contractors' sheets; or with "tva", analyzer logs.
+
+    A bad row raises FieldkitError, with nothing written.
+    """
     options, files = options or ImportOptions(), [Path(path) for path in paths]
-    kind = IMPORTABLE.get(one_of(kind_name, [*IMPORTABLE, "tva"]))
-    if not files and not (kind is OGI and options.media):
+    is_ogi = one_of(kind_name, KIND_NAMES) == OGI.name
+    if not files and not (is_ogi and options.media):
         raise FieldkitError(_("Name the file to import."))
-    if options.effective and not (kind and takes_effective(kind)):
+    if options.effective and not takes_effective(kind_name):
         message = _("Only these kinds take --effective: {kinds}.")
-        raise FieldkitError(message.format(kinds=", ".join(n for n, k in IMPORTABLE.items() if takes_effective(k))))
+        raise FieldkitError(message.format(kinds=", ".join(filter(takes_effective, KIND_NAMES))))
+    if kind_name == CAMPAIGN and len(files) > 1:
+        raise FieldkitError(_("Import one campaign's file at a time, since each can add to the register."))
     with site.records() as records:
-        sheets = [read_file(kind, path, options, records.settings, progress) for path in files]
-        for parsed in sheets:
-            references.check(records, parsed)
-    refuse_bad_rows(sheets, options)
+        sheets = [_checked(records, kind_name, path, options, progress) for path in files]
+    refuse_bad_rows([sheet.whole for sheet in sheets], options)
     results, card, hashes = [], None, {path: file_hash(path) for path in files}
     if options.media:
         from fieldkit.importing.camera_card import Card
 
-        card = Card(site, options.media, options.clock_offset, records.clock, keep=not options.dry_run)
+        card = Card(site, options.media, options, records.clock)
     with site.transaction(keep=not options.dry_run):
         with entry(site, options.restate) as notes:
-            for path, parsed in zip(files, sheets, strict=True):
+            for path, sheet in zip(files, sheets, strict=True):
                 original = StoredFile(file=hashes[path], name=path.name, role="original")
-                results.append(_import_sheet(site, original, parsed, options, card, progress))
+                results.append(_import_sheet(site, original, sheet, options, card, progress))
             if card and options.media:
                 draft = Draft(site, options.media.name or "card")
-                added = card.keep_rest(draft) if kind is OGI else 0
-                results.append(Imported(str(options.media), added=added, warnings=card.warnings, batch=draft.save()))
+                added = card.keep_rest(draft) if is_ogi else 0
+                warnings = [*card.warnings, *card.not_kept(files)]
+                results.append(Imported(str(options.media), added=added, warnings=warnings, batch=draft.save()))
         # Only now, so that an import that is refused leaves no file behind.
-        for path, parsed, result in zip(files, sheets, results, strict=False) if not options.dry_run else ():
-            if result.batch:
+        for path, sheet, result in zip(files, sheets, results, strict=False):
+            if result.batch and not options.dry_run:
                 site.media.add(path, hashes[path])
-            if parsed.faults:
-                result.warnings.append(write_rejects(parsed, path, site.path.parent))
+            if sheet.whole.faults:
+                rejects = (
+                    sheet.whole.lines() if options.dry_run else [write_rejects(sheet.whole, path, site.path.parent)]
+                )
+                result.warnings += rejects
     results[-1].warnings += notes
     return results

@@ -1,52 +1,73 @@
 """The names under which fields and values are recognised: their own, their labels in each language, and aliases."""
 
-import gettext
-import tomllib
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
+from dataclasses import replace
 
-import fieldkit.model
+from drivers.sheets import units
 from drivers.sheets.headings import Wanted
 from drivers.sheets.text import fold
+from fieldkit.i18n import N_
+from fieldkit.model.ldar_kinds import COMPONENTS, REPAIRS, STREAMS
 from fieldkit.model.schema import AnyKind, Field
+from fieldkit.model.words import aliases, italian
 
 YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "vero"}
 NO = {"no", "n", "false", "f", "0", "falso"}
-_PACKAGE = Path(fieldkit.model.__file__).parent
+_OWN_UNITS = {
+    "vent_kpa": units.GAUGE_KPA,
+    "vacuum_kpa": units.GAUGE_KPA,
+    "throughput_m3": units.THROUGHPUT,
+    "quantity": units.AMOUNT,
+}
+
+# Columns that a sheet can have, and that are stored as part of other fields or only checked.
+DATE = Field(N_("Date"), "time", name="date", help=N_("The day, where the time of day has a column of its own"))
+_EXTRA = {
+    COMPONENTS.name: [
+        Field(N_("Difficult to monitor"), "bool", name="dtm", help=N_("Yes makes the access difficult")),
+        Field(N_("Unsafe to monitor"), "bool", name="utm", help=N_("Yes makes the access unsafe")),
+        replace(STREAMS["carcinogenic"], help=N_("Only checked against the stream, which is what counts")),
+    ],
+    REPAIRS.name: [
+        Field(N_("Repair date"), "time", name="repaired", help=N_("Both its start and its finish, if one is not given"))
+    ],
+}
 
 
-@cache
-def _aliases() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads((_PACKAGE / "aliases.toml").read_text("utf-8"))
+def own_unit(item: Field) -> str:
+    if item.type in ("fraction", "time"):
+        return units.FRACTION if item.type == "fraction" else units.TIME_ZONE
+    return _OWN_UNITS.get(item.name) or "".join(item.units[:1])
 
 
-@cache
-def _italian(text: str) -> str:
-    return gettext.translation("fieldkit", _PACKAGE.with_name("locale"), ["it"], fallback=True).gettext(text)
+def extra_fields(kind: AnyKind) -> list[Field]:
+    return _EXTRA.get(kind.name, [])
 
 
-def _units(field: Field) -> tuple[str, ...]:
-    if field.type == "fraction":
-        return "%", "wt%", "% wt", "% w/w", "% peso"
-    return (*field.units, *(("MJ/m2", "MJ/m2/giorno") if field.name == "solar_mj_m2_day" else ()))
+def columns_of(kind: AnyKind) -> list[Field]:
+    """Every column that a sheet of this kind can have."""
+    has_time = any(item.name == "time" for item in kind.sheet_fields)
+    return [*kind.entry_fields, *([DATE] if has_time else []), *extra_fields(kind)]
+
+
+def wanted(item: Field, *, with_aliases: bool = True) -> Wanted:
+    own = [item.name, item.label, italian(item.label)]
+    if not with_aliases:
+        return Wanted(item.name, own)
+    names, second = (
+        [name for language in ("", "italian_") for name in aliases(f"{rank}{language}headings").get(item.name, [])]
+        for rank in ("", "second_")
+    )
+    return Wanted(item.name, [*own, *names], own_unit(item), second)
 
 
 def headings(kind: AnyKind) -> list[Wanted]:
-    aliases = _aliases()["headings"]
-    found = [
-        Wanted(f.name, [f.name, f.label, _italian(f.label), *aliases.get(f.name, ())], _units(f))
-        for f in kind.sheet_fields
-    ]
-    # With no aliases, since a census can have a column "From" that means something else.
-    found += [Wanted(f.name, [f.name, f.label, _italian(f.label)]) for f in kind.entry_fields[len(found) :]]
-    if any(item.field == "time" for item in found):
-        found.append(Wanted("date", aliases["date"]))  # the day may have a column of its own
-    return found
+    # The day of a change has no aliases, since a census can have a column "From" that means something else.
+    return [wanted(item, with_aliases=item.name != "effective" or not kind.dated) for item in columns_of(kind)]
 
 
 def values(choices: Mapping[str, str]) -> dict[str, str]:
-    aliases = _aliases()["values"]
+    others = aliases("values")
     return {
-        fold(name): word for word, label in choices.items() for name in (*aliases.get(word, ()), _italian(label), word)
+        fold(name): word for word, label in choices.items() for name in (*others.get(word, ()), italian(label), word)
     }

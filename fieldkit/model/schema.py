@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from fieldkit.i18n import N_
+from fieldkit.i18n import N_, language
 from fieldkit.model.columns import Array, Row, Table, texts
 from fieldkit.model.record import Record
 
@@ -40,6 +40,11 @@ class Field:
     @property
     def title(self) -> str:
         return f"{_(self.label)} ({self.units[0]})" if self.units else _(self.label)
+
+    @property
+    def spoken_name(self) -> str:
+        """For a message: its name in English, which is also its heading; its label in another language."""
+        return self.name if language() == "en" or not self.label else _(self.label)
 
     @property
     def hint(self) -> str:

@@ -1,6 +1,7 @@
 """An estimate from one sheet, with no site."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from gettext import gettext as _
 from pathlib import Path
 
@@ -17,9 +18,10 @@ from fieldkit.model.settings import Settings
 from sync.batch import length
 
 
-def _own_factors(path: Path, decimal: str | None) -> list[OwnFactor]:
+def _own_factors(path: Path, decimal: str | None, notes: list[str]) -> list[OwnFactor]:
     sheet = read_file(FACTORS, path, ImportOptions(decimal=decimal), Settings())
     refuse_bad_rows([sheet], ImportOptions())
+    notes += sheet.notes
     return FACTORS.records(sheet.table)
 
 
@@ -38,13 +40,14 @@ def estimate_sheet(
     one_of(sector, SECTORS)
     parsed = read_file(ESTIMATE, path, options, Settings())
     refuse_bad_rows([parsed], options)
-    own, table = _own_factors(factors, options.decimal) if factors else [], parsed.good()
+    own, table = _own_factors(factors, options.decimal, parsed.notes) if factors else [], parsed.good()
     if not length(table):
         raise FieldkitError(_("{file} has no rows to import.").format(file=path.name))
     table = {item.name: table.get(item.name, item.nulls(length(table))) for item in ESTIMATE.fields}
     rater = Rater(sector=sector, method=one_of(method, METHODS), methane_cap=methane_cap, own=own, fits=[])
     result = estimate(table, rater, by, ignore_streams)
     result.notes += parsed.notes
+    result.notes += [_("not used: {headings}").format(headings=text) for text in parsed.left_out]
     if parsed.faults:
         result.notes.append(write_rejects(parsed, path, Path()))
-    return result, describe(parsed).how_read()
+    return result, replace(describe(parsed), left_out=[]).how_read()

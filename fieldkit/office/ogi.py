@@ -52,6 +52,8 @@ def _survey_for(site: Site, records: Records, clip: StoredFile, time: float, val
 
 
 def assign_clip(site: Site, file: str, values: dict[str, str]) -> None:
+    from drivers.camera.files import inspect
+
     with site.transaction(), site.records() as records:
         clip, values = _clip_named(records, file), {name: value for name, value in values.items() if value}
         time = typed(records, OGI, {"time": values["time"]})["time"] if "time" in values else clip.time
@@ -61,8 +63,8 @@ def assign_clip(site: Site, file: str, values: dict[str, str]) -> None:
         links = [Attachment(tag=survey.tag, time=survey.time, file=clip.file, role="clip")]
         if survey.leak and site.media.has(clip.file):
             path = site.media.path(clip.file)
-            format_ = "jpeg" if clip.name.lower().endswith((".jpg", ".jpeg")) else "mp4"
-            with suppress(DriverError):  # the other formats give no picture
+            with suppress(DriverError):  # some formats give no picture
+                format_ = inspect(path).format
                 still = add_still(draft, path, format_, tag=known(survey.tag), time=time, clock=records.clock)
                 links.append(Attachment(tag=survey.tag, time=survey.time, file=still, role="still"))
         draft.add(ATTACHMENTS, *links)

@@ -18,6 +18,8 @@ from fieldkit.field.questions import PICKS
 from fieldkit.model.schema import AnyKind, Field
 from fieldkit.tui.taps import press_tapped, tappable
 
+_MOST_LINES = 1000
+
 
 class Box(VerticalScroll):
     FOCUS_ON_CLICK = False  # a tap on its border must leave the cursor in its field
@@ -56,16 +58,24 @@ class Notice(Dialog):
         self._text = text
 
     def parts(self) -> Iterable[Widget]:
-        yield Static("\n".join(map(safe, self._text.split("\n")[:300])), markup=False)
+        lines = self._text.split("\n")
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES:] = [_("And {count} more.").format(count=len(lines) - _MOST_LINES)]
+        yield Static("\n".join(map(safe, lines)), markup=False)
 
     def pressed(self, event: events.Key) -> bool:
         return event.key == "enter" and bool(self.dismiss())
 
 
 class Choose(Dialog):
-    def __init__(self, heading: str, options: Mapping[str, Callable[[], object]], lead: str = "") -> None:
+    """`details` go under the options, where they can be of any length."""
+
+    def __init__(
+        self, heading: str, options: Mapping[str, Callable[[], object]], lead: str = "", details: str = ""
+    ) -> None:
         super().__init__(heading, {"": _("Press its key"), "escape": _("Esc cancels")})
         self._options, self._lead = dict(zip(PICKS, options.items(), strict=False)), lead
+        self._details = details
 
     def parts(self) -> Iterable[Widget]:
         lines = [
@@ -74,6 +84,8 @@ class Choose(Dialog):
         ]
         if self._lead:
             lines.insert(0, Text(self._lead + "\n"))
+        if self._details:
+            lines.append(Text("\n".join(["", *map(safe, self._details.split("\n"))])))
         yield Static(Text("\n").join(lines))
 
     def pressed(self, event: events.Key) -> bool:

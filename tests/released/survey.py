@@ -97,6 +97,7 @@ ASKED = [
     "issued",
     "issued report.html",
     "imports",
+    "campaigns",
     "conflicts",
     "sync folder stick",
     "sync export all.fkb",
