@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import tempfile
+import tomllib
 from datetime import date
 from pathlib import Path
 
@@ -28,6 +29,7 @@ from fieldkit.tui.round import RoundPage
 from tests.bench import Bench
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+MEANINGS = tomllib.loads(Path(__file__).with_name("meanings.toml").read_text("utf-8"))
 _SHARED = {"--site", "--help"}
 
 
@@ -52,16 +54,29 @@ def command_table() -> str:
     return "\n".join(["| Command | Does | Options |", "|---|---|---|", *rows])
 
 
-def _meaning(item) -> str:
+def _meaning(kind_name: str, item) -> str:
+    meaning = MEANINGS.get(kind_name, {}).get(item.name) or MEANINGS["any"][item.name]
     takes = units.examples(vocabulary.own_unit(item)) if item.type not in ("time", "fraction") else ""
+    stored = f"In {item.units[0]}" if item.units else "In its case's unit" * bool(takes)
     choices = ", ".join(item.choices) if item.name not in ("type", "service") else ""
-    return ". ".join(filter(None, (item.title, choices, item.help, takes and f"Takes {takes}")))
+    return ". ".join(
+        filter(
+            None,
+            (
+                meaning + (f": {choices}" if choices else ""),
+                item.help,
+                stored + (f"; takes {takes}" if ", " in takes else ""),
+            ),
+        )
+    )
 
 
 def _italian_headings(item) -> str:
     own = [italian(item.label), *aliases("italian_headings").get(item.name, [])]
-    found = {fold(name): name for name in reversed([*own, *aliases("second_italian_headings").get(item.name, [])])}
-    return ", ".join(reversed(found.values()))
+    found = {}
+    for name in (*own, *aliases("second_italian_headings").get(item.name, [])):
+        found.setdefault(fold(name), name)
+    return ", ".join(found.values())
 
 
 def column_tables() -> str:
@@ -74,7 +89,9 @@ def column_tables() -> str:
         lines += ["", f"## `{name}`", "", f"{label}.", "", "| Field | Meaning | Italian headings |", "|---|---|---|"]
         for item in fields:
             headings = italian(item.label) if is_dated and item.name == "effective" else _italian_headings(item)
-            lines.append(f"| {f'**{item.name}**' if item.required else item.name} | {_meaning(item)} | {headings} |")
+            lines.append(
+                f"| {f'**{item.name}**' if item.required else item.name} | {_meaning(name, item)} | {headings} |"
+            )
     return "\n".join(lines[1:])
 
 

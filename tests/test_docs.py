@@ -42,13 +42,18 @@ def test_the_readme(without_pango):
     assert Path("report.html").exists()
 
 
+def test_the_worked_example_of_importing():
+    shutil.copytree(ROOT / "examples", "examples")
+    run_commands(ROOT / "docs/importing.md")
+    assert fieldkit("list", "tanks").out.count("cone") == 36
+
+
 def test_the_demo_and_the_guides(without_pango, monkeypatch):
     said = fieldkit("demo").out
     assert all(words in said for words in ("LEAK", "delayed", "Leak/no-leak", "EPA correlation", "round --simulate"))
     monkeypatch.chdir("demo")
-    shutil.copytree(ROOT / "examples", "examples")
     assert {path.stem for path in Path("sheets").glob("*.csv")} == set(IMPORTABLE)
-    for page in PAGES[1:]:
+    for page in (page for page in PAGES[1:] if page.name != "importing.md"):
         run_commands(page)
         for code in blocks(page, "python"):
             exec(code, {})

@@ -83,7 +83,7 @@ def _refuse_too_much_text(sheet: Sheet, columns: Iterable[Column]) -> None:
             raise DriverError(message.format(file=sheet.name))
 
 
-def _suspects(scan: _Scan, judge: Judge) -> tuple[NDArray[Any], NDArray[Any]]:
+def _suspects(scan: _Scan, judge: Judge, headings: Collection[str]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The rows that may be no data, and how many of the wanted cells each row fills."""
     filled, odd = np.zeros(scan.count, np.int16), np.zeros(scan.count, bool)
     fewest = min((len(column.cells) for column in scan.columns.values()), default=0)
@@ -91,7 +91,10 @@ def _suspects(scan: _Scan, judge: Judge) -> tuple[NDArray[Any], NDArray[Any]]:
         filled += ~column.is_empty()
         if len(column.cells) <= max(_FEW_DISTINCT, fewest):
             words = [cell if isinstance(cell, str) and not cell[:1].isdigit() else "" for cell in column.cells]
-            telling = [bool(w and (judge.knows(w) or _TOTAL.fullmatch(w) or _RULE.fullmatch(w))) for w in words]
+            telling = [
+                bool(w and (w in headings or judge.knows(w) or _TOTAL.fullmatch(w) or _RULE.fullmatch(w)))
+                for w in words
+            ]
             odd |= np.array(telling, bool)[column.codes] if any(telling) else False
     # A row of totals or a remark has fewer values than most rows.
     usual = np.bincount(filled).argmax() if scan.count else 0
@@ -139,8 +142,7 @@ class _Sorter:
         self._remarks: list[int] = []
         self._first = next(column for column, heading in enumerate(sheet.headings) if heading)
         self._other_since: int | None = None
-        block = islice(sheet.grid.rows(), sheet.first_heading_row, sheet.heading_row + 1)
-        self._headings = {_shape(texts(row)) for row in block} | {_shape(sheet.headings)}
+        self._headings = {*map(_shape, sheet.heading_rows()), _shape(sheet.headings)}
 
     def _leave(self, place: int, numbers: list[int]) -> None:
         self.dropped.add(place)
@@ -198,7 +200,7 @@ def read_body(
     """`lone_cell_is_data` is for kinds whose row can be a name and nothing else."""
     scan = _Scan(sheet, wanted, progress)
     _refuse_too_much_text(sheet, scan.columns.values())
-    odd, filled = _suspects(scan, judge)
+    odd, filled = _suspects(scan, judge, {text for row in sheet.heading_rows() for text in row})
     odd[list(scan.blank)] = False
     sorter, rows, position = _Sorter(sheet, scan, judge, lone_cell_is_data), sheet.rows(), 0
     for place in np.flatnonzero(odd).tolist():

@@ -59,6 +59,7 @@ class Moments:
     words: set[int]  # text with no digit in it
     errors: dict[int, str]
     undecided: bool = False
+    orders: tuple[str, ...] = ()  # those that some cell can only be read in
     none: set[int] = field(default_factory=set)  # a database's way to write no date
     half_swapped: bool = False  # it looks as if a spreadsheet had swapped day and month where it could
 
@@ -214,7 +215,7 @@ def _choose_order(
     dmy = result.days
     only = {"dmy": np.isnan(mdy) & ~np.isnan(dmy), "mdy": np.isnan(dmy) & ~np.isnan(mdy)}
     votes = {name: counts[rows].sum() for name, rows in only.items()}
-    mixed = not order and all(votes.values())
+    mixed, result.orders = not order and all(votes.values()), tuple(name for name in votes if votes[name])
     order = order or (max(votes, key=votes.__getitem__) if any(votes.values()) else fallback)
     if not order or mixed:
         for index in np.flatnonzero(np.abs(dmy - mdy) > 0).tolist():

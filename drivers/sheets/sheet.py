@@ -53,6 +53,9 @@ class Sheet:
     def rows(self) -> Iterator[Cells]:
         return islice(self.grid.rows(), self.heading_row + 1, self.span.stop if self.span else None)
 
+    def heading_rows(self) -> list[list[str]]:
+        return list(map(texts, islice(self.grid.rows(), self.first_heading_row, self.heading_row + 1)))
+
     def sample(self, column: int) -> list[str]:
         """The values of a column's first rows."""
         cells = (row[column] for row in self.grid.top[self.heading_row + 1 :][:200] if column < len(row))
@@ -116,6 +119,12 @@ def table_at(file: str, grid: Grid, rows: list[list[str]], place: int, start: in
     return Sheet(file, grid, start + last, list(headings), start + first, groups)
 
 
+def _is_all_headings(cells: list[str], judge: Judge) -> bool:
+    """As "Data" and "ppm" under "Misura" are, though the row above may have more known words."""
+    filled = [text for text in cells if text]
+    return judge.score(filled) > 1 and sum(map(judge.knows, filled)) > 0.7 * len(filled)
+
+
 def _best_table(file: str, grid: Grid, judge: Judge, span: range | None, depth: int) -> tuple[int, Sheet] | None:
     """The first that has every needed column; else the one with most known headings."""
     start = span.start if span else 0
@@ -131,7 +140,11 @@ def _best_table(file: str, grid: Grid, judge: Judge, span: range | None, depth: 
             table = table_at(file, grid, rows, place, start, judge)
             points = judge.score(table.headings)
             follows = best and table.first_heading_row <= best[1].heading_row < table.heading_row
-            if not best or points > best[0] or (follows and points == best[0]):
+            if (
+                not best
+                or points > best[0]
+                or (follows and (points == best[0] or _is_all_headings(rows[place], judge)))
+            ):
                 best = points, table
     return best
 

@@ -15,7 +15,7 @@ from fieldkit.inventory import library
 from fieldkit.inventory.stocks import Stocks
 from fieldkit.inventory.tank_history import stretches
 from fieldkit.model.columns import Row
-from fieldkit.model.inventory_kinds import TANKS
+from fieldkit.model.inventory_kinds import MIXTURES, STOCKS, TANKS
 from fieldkit.model.record import known
 from fieldkit.store.records import Records
 
@@ -35,9 +35,17 @@ def _stock_of(records: Records, row: Row) -> str:
     return held.pop()
 
 
+def _density(records: Records, name: str) -> float | None:
+    """A stock of the site's own may have no vapour pressure yet, which `Stocks` would refuse."""
+    own = records.all(STOCKS, stock=name)
+    if own and not records.all(MIXTURES, stock=name):
+        return own[0].density_kg_m3
+    return Stocks(records, "2020" if records.settings.tank_method == "ap42-2020" else "2006").get(name).density
+
+
 def _by_volume(records: Records, row: Row, written: str) -> tuple[float, str]:
-    name, edition = _stock_of(records, row), "2020" if records.settings.tank_method == "ap42-2020" else "2006"
-    density = records.once(Stocks, edition).get(name).density
+    name = _stock_of(records, row)
+    density = records.once(_density, name)
     if not density:
         message = _('a throughput by mass needs a density, and the stock "{stock}" has none. Give it one first')
         raise FieldkitError(message.format(stock=name))

@@ -30,7 +30,7 @@ from fieldkit.importing.campaign_layout import (
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import EFFECTIVE, Fault, Parsed
 from fieldkit.importing.parsing import compare_twins, constants, filled_down, parse_columns
-from fieldkit.importing.reading import Reading, refuse_missing
+from fieldkit.importing.reading import Reading, date_columns, refuse_missing
 from fieldkit.model.clock import surely_after
 from fieldkit.model.columns import Array, is_null
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
@@ -194,7 +194,9 @@ def parse_campaign(path: Path, options: ImportOptions, settings: Settings, progr
     if len(layout.blocks) > 1:
         layout.shared.pop("date", None)
         layout.shared.pop("time", None)
-    reading = Reading(sheet, judge, [layout.shared, *(block.found for block in layout.blocks)], options, progress)
+    parts = [layout.shared, *(block.found for block in layout.blocks)]
+    reading = Reading(sheet, judge, parts, options, progress)
+    settings = reading.with_its_dates(settings, date_columns(parts, FIELDS.values()))
     whole = Parsed(READINGS, sheet, {}, reading.body.numbers)
     splitter, shared = _Splitter(reading, whole, options, settings), layout.shared
     if is_census:
@@ -208,7 +210,7 @@ def parse_campaign(path: Path, options: ImportOptions, settings: Settings, progr
     for block in layout.blocks:
         suffix = f" ({block.label})" if len(layout.blocks) > 1 else ""
         whole.columns |= {name + suffix: reading.heading(source) for name, source in block.found.items()}
-    for found in (shared, *(block.found for block in layout.blocks)):
+    for found in parts:
         compare_twins(whole, reading, found, FIELDS, options, settings)
     reading.account(whole)
     return splitter.campaign

@@ -16,7 +16,7 @@ from fieldkit.errors import one_of
 from fieldkit.importing import cells, doubts, quantities, times, vocabulary
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed
-from fieldkit.importing.reading import Reading, drop_unless_yes_or_no, matcher, refuse_missing
+from fieldkit.importing.reading import Reading, date_columns, drop_unless_yes_or_no, matcher, refuse_missing
 from fieldkit.model.columns import Array, Coded, Table, is_null
 from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS
 from fieldkit.model.schema import AnyKind, Field
@@ -37,6 +37,7 @@ def parse_sheet(
         kind, sheet, {name: reading.heading(source) for name, source in found.items()}, reading.body.numbers
     )
     reading.account(parsed)
+    settings = reading.with_its_dates(settings, date_columns([found], vocabulary.columns_of(kind)))
     columns = {name: reading.column(name, source) for name, source in found.items()}
     compare_twins(parsed, reading, found, kind.by_name, options, settings)
     reading.body.columns.clear()

@@ -21,6 +21,7 @@ class Mapped:
     item: Field
     column: str  # its heading as --map names it, or several, or ""
     values: list[str]  # the first
+    is_required: bool
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def preview(kind_name: str, path: Path, options: ImportOptions) -> Preview:
         sources = [part[item.name] for part in parts if item.name in part]
         column = ", ".join("+".join(names[index] for index in source.columns) for source in sources)
         values = sheet.sample(sources[0].columns[0])[:3] if sources else []
-        fields.append(Mapped(item, column, [options.set[item.name]] if item.name in options.set else values))
+        values = [options.set[item.name]] if item.name in options.set else values
+        has_stand_in = item.name == "time" and any("date" in part for part in parts)
+        fields.append(Mapped(item, column, values, item.required and not has_stand_in))
     used = {index for part in parts for source in part.values() for index in (*source.columns, *source.twins)}
     unused = [name for index, name in enumerate(names) if name and index not in used]
     return Preview(sheet.description, names, fields, unused)

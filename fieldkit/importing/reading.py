@@ -1,6 +1,6 @@
 """Opening a file for one kind of record, and reading the columns that its fields are in."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from gettext import gettext as _
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 from drivers.sheets import halves, heading_units
 from drivers.sheets.body import read_body
 from drivers.sheets.column import Column
+from drivers.sheets.dates import parse_moments
 from drivers.sheets.files import grids
 from drivers.sheets.grid import Grid, as_text
 from drivers.sheets.headings import Matcher, Source, Wanted
@@ -23,6 +24,7 @@ from fieldkit.importing.parsed import EFFECTIVE, Parsed
 from fieldkit.model.columns import group
 from fieldkit.model.ldar_kinds import READINGS, REPAIRS
 from fieldkit.model.schema import AnyKind, Field
+from fieldkit.model.settings import Settings
 from fieldkit.model.words import italian
 from fieldkit.store.site import Progress
 
@@ -89,6 +91,11 @@ def drop_unless_yes_or_no(sheet: Sheet, found: dict[str, Source], options: Impor
             del found[name]
 
 
+def date_columns(parts: Sequence[dict[str, Source]], fields: Collection[Field]) -> list[int]:
+    names = {item.name for item in fields if item.type in ("date", "time")}
+    return [source.columns[0] for part in parts for name, source in part.items() if name in names]
+
+
 def _joined(parts: list[Column], between: str) -> Column:
     number, examples = group(*(part.codes for part in parts))
     words = [np.array(part.words(), object)[part.codes[examples]] for part in parts]
@@ -132,6 +139,12 @@ class Reading:
         for part in parts if plant_unit in found.values() else ():
             part.pop("unit", None)
         return {index: column for index, column in found.items() if fields[index] not in self._options.unit}
+
+    def with_its_dates(self, settings: Settings, dated: Collection[int]) -> Settings:
+        """One column of dates can show the order of day and month for the others, unless two disagree."""
+        samples = [self.body.columns[index].cells[:5000] for index in dated] if len(dated) > 1 else []
+        orders = {order for cells in samples for order in parse_moments(cells, np.ones(len(cells))).orders}
+        return replace(settings, dates=orders.pop()) if len(orders) == 1 else settings  # type: ignore[arg-type]
 
     def heading(self, source: Source) -> str:
         return "+".join(self.sheet.headings[index] for index in source.columns)

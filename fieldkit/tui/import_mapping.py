@@ -66,12 +66,12 @@ class MappingPage(ListPage):
         if self.path and fields_of(self.kind):
             self._seen = preview(self.kind, self.path, self.options)
         # Those that have a column or need one come first, since a kind can have dozens.
-        fields = sorted(self._seen.fields, key=lambda row: not (row.column or row.values or row.item.required))
+        fields = sorted(self._seen.fields, key=lambda row: not (row.column or row.values or row.is_required))
         rows = [
             Line(
                 row,
                 {
-                    "field": _(row.item.label) + ("*" if row.item.required else ""),
+                    "field": _(row.item.label) + ("*" if row.is_required else ""),
                     "column": row.column or None,
                     "values": " | ".join(row.values),
                 },

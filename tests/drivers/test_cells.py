@@ -28,7 +28,7 @@ def test_a_column_decides_its_decimal_mark(cells, expected):
 
 
 def test_a_column_that_cannot_decide_says_so():
-    assert numbers("10.000", "15").errors == {0: "10.000 may mean 10 or 10000. Pass --decimal , or --decimal ."}
+    assert numbers("10.000", "15").errors == {0: "10.000 may mean 10 or 10000. Give the decimal mark with --decimal"}
     assert numbers("10.000", fallback=",").values == [10000]
     assert list(numbers("1,5", "2,5", "3.5").errors) == [2]
     assert list(numbers("12a", "1..2", "#DIV/0!", "1-2").errors) == [0, 1, 2, 3]

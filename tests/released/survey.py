@@ -107,6 +107,7 @@ ASKED = [
 ]
 # These objects are tables of the site's own names and counts, so their keys are data.
 MAPS = {"basis", "constituents_kg", "defaults", "received", "sent", "columns", "ppm", "carcinogenic_ppm"}
+MAPS |= {"unknown_words"}
 JSON_TYPES = {str: "text", bool: "boolean", int: "number", float: "number", list: "list", dict: "object"}
 
 

@@ -114,8 +114,8 @@ def test_one_sheet_can_hold_a_components_whole_history(plant):
 @pytest.mark.parametrize(
     ("kind", "sheet", "cause"),
     [
-        ("components", "tag,stream,effective\nV9,rich,2025-01-01", 'row 2, "type": it is empty'),
-        ("components", "tag,stream,effective\nV9,rich,", 'row 2, "type": it is empty'),
+        ("components", "tag,stream,effective\nV9,rich,2025-01-01", '"type": it is empty. Fill it in. In row 2'),
+        ("components", "tag,stream,effective\nV9,rich,", '"type": it is empty. Fill it in. In row 2'),
         ("components", "tag,stream,effective\nV1,rich,2025-01-01\nV1,lean,2025-01-01", "one key"),
         ("components", "tag,stream,effective\nV1,thin,2025-01-01", "thin"),
         ("streams", "stream,toc,effective\nrich,0.5,2025-01-01", "more than the TOC"),

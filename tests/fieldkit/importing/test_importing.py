@@ -73,8 +73,8 @@ def test_every_bad_row_is_named_and_nothing_is_written(desk):
     digest = desk.valves("V1", "007").digest()
     sheet = "tag,date,Lettura\nV1,2025-01-02,5\n7,2025-01-02,5\nV1,2025-02-30,5\nV1,2025-01-03,-4\nV1,2025-01-04,\nV1,2025-01-05,12,5"
     lines = desk.load("readings", sheet, code=2).err.splitlines()
-    assert lines[0].startswith('readings.csv, row 3, "tag": "7" is not known. Did you mean "007"?')
-    assert [line.split(",")[1] for line in lines[:-1]] == [f" row {n}" for n in range(3, 8)]
+    assert lines[0].startswith('readings.csv, "tag": "7" is not known. Did you mean "007"?')
+    assert [line.rpartition(" In ")[2] for line in lines[:-1]] == [f"row {n}." for n in range(3, 8)]
     assert desk.digest() == digest
     assert len(list((desk.folder / "site.media").iterdir())) == 1
     desk.load("readings", sheet, "--skip-invalid")
@@ -108,7 +108,8 @@ def test_what_a_ppm_cell_can_hold(desk):
     assert [(row["ppm"], row["over_range"], row["reason"]) for row in desk.json("readings")] == [
         (10000, True, None), (0, False, None), (50000, False, None), (12000, False, None), (None, False, "INACC"), (None, False, "--"),
     ]  # fmt: skip
-    assert "--ceiling" in desk.load("readings", "tag,date,ppm\nV1,2025-02-01,OVER", code=2).err
+    assert "--ceiling" in desk.load("readings", "tag,date,ppm\nV1,2025-02-01,OVER").err
+    assert "has no value" in desk.load("readings", "tag,date,ppm\nV1,2025-02-01,leak", code=2).err
 
 
 def test_the_odd_hours_of_daylight_saving_are_announced(desk):
@@ -145,7 +146,7 @@ def test_fractions_as_per_cent(desk, sheet):
         ("components", "tag,type,service\nV2,valve,gas\nV2,pump,gas", "rows 2, 3"),
         ("readings", "tag,Codice,date,ppm\nV1,V1,2025-01-01,5", "--map tag"),
         ("readings", "tag,ppm\nV1,5", "no column for time"),
-        ("readings", "", "no row of known headings"),
+        ("readings", "a,b\n1,2", "no row of known headings"),
         ("readings", "tag,date,ppm" + ",x" * 2001, "2000 columns"),
         ("readings", 'tag,date,ppm\nV1,2025-01-01,"' + "9" * 40_000, "unclosed quote"),
         ("repairs", "tag,started,finished\nV1,2025-02-02,2025-02-01", "before it starts"),

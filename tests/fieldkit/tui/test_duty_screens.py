@@ -102,7 +102,7 @@ def test_the_import_screen_asks_whether_a_census_is_a_change(plant):
         keys.press("enter")
         await keys.see("It really changed")
         keys.press("2")
-        await keys.fill("Effective from", "2026-01-01")
+        await keys.fill("F2 saves", "2026-01-01")
         await keys.see("This is what would change")
         keys.press("1")
         await keys.see("Esc closes")

@@ -1,0 +1,76 @@
+"""A sheet that release 1 misread, imported again. Each test first stores what that release made of the sheet."""
+
+from datetime import date
+
+import pytest
+
+from tests.sheet_files import Styled, write
+
+NINE = "2025-03-03 09:00"
+
+
+def stored(desk):
+    return [(row["tag"], row["time"][:16], row["ppm"], row["reason"]) for row in desk.json("readings")]
+
+
+@pytest.mark.parametrize(
+    ("then", "rows", "options", "right"),
+    [
+        (f"V1,{NINE},0.05,", [["tag", "time", "ppm"], ["V1", NINE, Styled(0.05, "0%", "5%")]], [], ("2025-03-03T09:00", 50_000)),
+        (f"V1,{NINE},,off scale", [["tag", "time", "ppm"], ["V1", NINE, "off scale"]], [], ("2025-03-03T09:00", 10_000)),
+        (f"V1,{NINE},1.42,", [["tag", "time", "ppm", "unit"], ["V1", NINE, 1.42, "%"]], [], ("2025-03-03T09:00", 14_200)),
+        (f"V1,{NINE},1.42,", [["tag", "Time (UTC)", "Reading (% vol)"], ["V1", NINE, 1.42]], [], ("2025-03-03T10:00", 14_200)),
+        ("V1,2025-03-03T00:00+01:00,5,", [["tag", "time", "ppm"], ["V1", "2025-03-03 00:00:00", 5]], [], ("2025-03-03", 5)),
+        ("V1,2025-11-03,5,", [["tag", "time", "ppm"], ["V1", date(2025, 11, 3), 5]], ["--dates", "swapped"], ("2025-03-11", 5)),
+    ],
+    ids=["per cent", "word", "unit column", "utc", "midnight", "swapped"],
+)  # fmt: skip
+def test_a_misread_reading_is_listed_and_not_added_until_it_is_corrected(desk, then, rows, options, right):
+    desk.valves("V1").load("readings", f"tag,time,ppm,reason\n{then}")
+    path, digest = write("xlsx", rows), desk.digest()
+    (result,) = desk.json("import", "readings", path, *options)
+    assert (result["added"], result["differs"]) == (0, 1) and desk.digest() == digest
+    assert "→" in result["warnings"][-2] and "--correct" in result["warnings"][-1]
+    (result,) = desk.json("import", "readings", path, *options, "--correct")
+    assert (result["added"], result["known"], result["changed"]) == (0, 0, 1)
+    assert stored(desk) == [("V1", *right, None)]
+    digest = desk.digest()
+    assert desk.json("import", "readings", path, *options)[0]["differs"] == 0 and desk.digest() == digest
+
+
+def test_a_column_that_was_not_read_then_does_not_double_the_row(desk):
+    desk.valves("V1").load("readings", f"tag,time,ppm,technician\nV1,{NINE},5,TECH-1", "--ignore", "technician")
+    assert "read differently: 1" in desk.load("readings", f"tag,time,ppm,technician\nV1,{NINE},5,TECH-1").err
+    assert len(stored(desk)) == 1
+
+
+def test_another_reading_of_the_same_moment_is_still_kept_beside_it(desk):
+    desk.valves("V1").load("readings", f"tag,time,ppm\nV1,{NINE},300")
+    assert (
+        "Both are kept"
+        in desk(
+            "import", "readings", write("xlsx", [["tag", "time", "ppm"], ["V1", NINE, Styled(0.05, "0%", "5%")]])
+        ).err
+    )
+    assert sorted(ppm for _tag, ppm in desk.ppm()) == [300, 50_000]
+
+
+def test_a_tag_that_lost_its_zeros_gets_them_back_and_keeps_its_readings(desk):
+    desk.valves("123").load("readings", f"tag,time,ppm\n123,{NINE},20000")
+    tag = Styled(123, "00000", "00123")
+    census = write("xlsx", [["tag", "type", "service", "unit"], [tag, "valve", "gas", "A"]], name="census")
+    assert "tag 123 → 00123" in desk("import", "components", census).err
+    assert [row["tag"] for row in desk.json("components")] == ["123"]
+    desk("import", "components", census, "--correct")
+    assert "0 added, 1 there already, 0 changed" in desk("import", "components", census).out
+    assert "0 added" in desk("import", "readings", write("xlsx", [["tag", "time", "ppm"], [tag, NINE, 20_000]])).out
+    assert [row["tag"] for row in desk.json("components")] == [leak["tag"] for leak in desk.json("leaks")] == ["00123"]
+
+
+def test_a_repair_at_midnight_gives_way_to_its_date(desk):
+    desk.valves("V1").load("repairs", "tag,started,finished\nV1,2025-03-03T00:00+01:00,2025-03-03T00:00+01:00")
+    sheet = "tag,started,finished\nV1,2025-03-03 00:00:00,2025-03-03 00:00:00"
+    assert "read differently: 1" in desk.load("repairs", sheet).err
+    assert [row["started"] for row in desk.json("list", "repairs")] == ["2025-03-03T00:00:00+01:00"]
+    assert "0 added, 0 there already, 1 changed" in desk.load("repairs", sheet, "--correct").out
+    assert [row["started"] for row in desk.json("list", "repairs")] == ["2025-03-03"]
