@@ -144,7 +144,8 @@ def _xml(path, pages):
             rows += f'<Row ss:Hidden="{int(r in page.hidden_rows)}">'
             for c, cell in ((c, cell) for c, cell in enumerate(cells) if cell not in ("", None)):
                 name = styles.setdefault((_code(cell), r in page.struck_rows), f"s{len(styles)}")
-                kind = "DateTime" if isinstance(cell, date) else "String" if isinstance(cell, str) else "Number"
+                is_text = isinstance(getattr(cell, "value", cell), str)
+                kind = "DateTime" if isinstance(cell, date) else "String" if is_text else "Number"
                 value = cell.isoformat() if kind == "DateTime" else escape(str(getattr(cell, "value", cell)))
                 down, across = page.span(r, c)
                 rows += f'<Cell ss:Index="{c + 1}" ss:StyleID="{name}" ss:MergeDown="{down - 1}" ss:MergeAcross="{across - 1}"'

@@ -102,6 +102,23 @@ def _suspects(scan: _Scan, judge: Judge, headings: Collection[str]) -> tuple[NDA
     return odd, filled
 
 
+def merged_down(sheet: Sheet, column: int, count: int) -> NDArray[Any]:
+    """For the first `count` rows under the headings: whether this column's cell is part of one from a row above."""
+    covered, first = np.zeros(count, bool), sheet.heading_row + 1
+    for merge in sheet.grid.looks.merges:
+        if merge.left == column and merge.top >= first:
+            covered[merge.top + 1 - first : merge.bottom + 1 - first] = True
+    return covered
+
+
+def _only_continued(sheet: Sheet, scan: _Scan) -> NDArray[Any]:
+    """The rows in which each wanted cell is empty, or belongs to a row above."""
+    only = np.full(scan.count, bool(sheet.grid.looks.merges))
+    for index, column in scan.columns.items() if only.any() else ():
+        only &= column.is_empty() | merged_down(sheet, index, scan.count)
+    return only
+
+
 def _is_total(cells: list[str], is_sparse: bool) -> bool:
     """A component or a stream can be called Total, so the rest of the row must be numbers."""
     words = [text for text in cells if text and not _NUMBER.fullmatch(text)]
@@ -201,6 +218,8 @@ def read_body(
     scan = _Scan(sheet, wanted, progress)
     _refuse_too_much_text(sheet, scan.columns.values())
     odd, filled = _suspects(scan, judge, {text for row in sheet.heading_rows() for text in row})
+    continued = _only_continued(sheet, scan)
+    odd[continued], filled[continued] = True, 0
     odd[list(scan.blank)] = False
     sorter, rows, position = _Sorter(sheet, scan, judge, lone_cell_is_data), sheet.rows(), 0
     for place in np.flatnonzero(odd).tolist():

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.sheets.grid import Cell, Shown, as_text
-from drivers.sheets.text import tidy
+from drivers.sheets.text import has_two_lines_of_digits, tidy
 
 MAX_DISTINCT = 300_000
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping a tag's zeros
@@ -55,6 +55,8 @@ class Column:
 def _tidied(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
+    if has_two_lines_of_digits(cell):
+        return Shown(tidy(cell), None, cell)  # tidied, they would look like one number with a space for its thousands
     cell = tidy(cell)
     kept = _KEPT_AS_TEXT.fullmatch(cell) if cell.startswith("=") else None
     return (Shown(kept[1], None, cell) if kept[1].strip() else "") if kept else cell

@@ -45,6 +45,7 @@ _NO_DATE = re.compile(
     r"|(?:3[01][-/.]12|12[-/.]3[01])[-/.]1899|(?:0?[01][-/.]0?[01])[-/.]1900)(?:[ T](?P<time>.+))?"
 )
 SWAPPED = "swapped"  # as an order of dates: a spreadsheet took each day up to 12 for the month
+_MOST = 0.75  # a few dates may have been retyped since a spreadsheet swapped the others
 _SERIAL = re.compile(r"99999(?:[.,]9+)?|9[.,]999+")
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 
@@ -173,7 +174,7 @@ def parse_moments(
     _without_false_dates(result, cells, np.flatnonzero(invalid).tolist())
     text_has_high_days = (np.isnan(result.days) != np.isnan(month_first))[in_either_order & ~invalid]
     _choose_order(result, cells, counts, month_first, None if order == SWAPPED else order, fallback)
-    if order == SWAPPED or (len(text_has_high_days) and text_has_high_days.all()):
+    if order == SWAPPED or (len(text_has_high_days) and text_has_high_days.mean() >= _MOST):
         _check_swapped(result, cells, year_first & ~np.isnan(result.days), in_either_order & ~invalid, order)
     invalid = bad | (dated & np.isnan(result.days))
     invalid[list(result.none)] = False
@@ -196,10 +197,10 @@ def _check_swapped(result: Moments, cells: Sequence[str | float], typed: Array, 
         result.days[typed] = swapped
         return
     others = result.days[text & ~np.isnan(result.days)]
-    if not len(others) or np.isnan(swapped).any() or (swapped == result.days[typed]).all():
+    if not len(others) or (swapped == result.days[typed]).all() or np.isnan(swapped).mean() > 1 - _MOST:
         return
     result.half_swapped = True
-    # It stops the import only where swapping them back brings the dates closer together.
+    # It stops the import only where all can be swapped back, and that brings the dates closer together.
     if not order and np.ptp(np.r_[swapped, others]) < np.ptp(np.r_[result.days[typed], others]):
         message = _(
             "the spreadsheet seems to have swapped day and month in its date cells, and left days over 12 as text."

@@ -37,15 +37,22 @@ def refuse_oversized_text(path: Path) -> None:
         raise DriverError(_("{file} has more than the limit of 10 million rows. Split it.").format(file=path.name))
 
 
-def _swallows_rows(cell: str, column: int, last_column: int, separator: str) -> bool:
+def _between_cells(separator: str, first_lines: list[str]) -> re.Pattern[str]:
+    """In a file that puts no space after its separators, one with a space after it is punctuation."""
+    text = "".join(first_lines[:20])
+    is_spaced = text.count(f"{separator} ") > text.count(separator) / 2
+    return re.compile(re.escape(separator) + ("" if is_spaced else "(?! )"))
+
+
+def _swallows_rows(cell: str, column: int, last_column: int, separator: re.Pattern[str]) -> bool:
     """A cell may hold line ends. One that holds whole rows, or the halves of two, began with a stray quote."""
-    counts = [line.count(separator) for line in cell.splitlines()]
+    counts = [len(separator.findall(line)) for line in cell.splitlines()]
     if len(counts) < 2:
         return False
     return max(counts[1:]) >= last_column or (counts[0] == last_column - column and counts[-1] == column)
 
 
-def _refuse_swallowed_rows(path: Path, rows: list[list[str]], separator: str, line: int) -> None:
+def _refuse_swallowed_rows(path: Path, rows: list[list[str]], separator: re.Pattern[str], line: int) -> None:
     last_column = max(max(map(len, rows)) - 1, 1)
     for row in rows:
         if any(_swallows_rows(cell, column, last_column, separator) for column, cell in enumerate(row)):
@@ -72,11 +79,13 @@ def _chunks(path: Path, encoding: str, separator: str) -> Iterator[list[list[str
 
     try:
         with path.open(encoding=encoding, newline="") as file:
-            reader = csv.reader(chain.from_iterable(blocks(file)), delimiter=separator, skipinitialspace=True)
-            line = 0
+            first = file.readlines(_BLOCK // 16)
+            lines = chain(first, chain.from_iterable(blocks(file)))
+            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+            line, between = 0, _between_cells(separator, first)
             while chunk := list(islice(reader, _CHUNK)):
                 if reader.line_num - line > len(chunk):
-                    _refuse_swallowed_rows(path, chunk, separator, line)
+                    _refuse_swallowed_rows(path, chunk, between, line)
                 line, blocks_read = reader.line_num, 0
                 yield chunk
     except csv.Error:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from gettext import gettext as _
 from typing import NamedTuple
 
@@ -66,6 +67,15 @@ class Looks:
     struck: set[tuple[int, int]] = field(default_factory=set)  # by row and column
     doubtful_formulas: set[tuple[int, int]] = field(default_factory=set)  # their result may be a script's dummy
     merges: list[Merge] = field(default_factory=list)
+
+    @cached_property
+    def merged_across(self) -> dict[int, list[Merge]]:
+        """By their top row. Ask only once the sheet is read."""
+        found: dict[int, list[Merge]] = {}
+        for merge in self.merges:
+            if merge.right > merge.left:
+                found.setdefault(merge.top, []).append(merge)
+        return found
 
 
 @dataclass

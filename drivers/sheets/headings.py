@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from drivers.errors import DriverError
 from drivers.sheets import heading_units, units
+from drivers.sheets.grid import letters
 from drivers.sheets.text import fold, nearest
 
 # How well a heading fits a field. Of several columns, those of the best rank count.
@@ -155,7 +156,7 @@ class Matcher:
         first, *others = sorted(headings, key=lambda index: not (stated[index] or units.Unit(1)).is_same)
         differ = len({unit or units.Unit(1) for unit in stated.values()}) == len(stated) and own != units.TIME_ZONE
         if others and not differ and not choose_first:
-            raise clash(file, name, headings[first], headings[others[0]])
+            raise _clash(file, name, {index: headings[index] for index in (first, others[0])})
         return Source([first], others if differ else [])
 
     @staticmethod
@@ -180,6 +181,13 @@ class Matcher:
         return found
 
 
-def clash(file: str, name: str, first: str, second: str) -> DriverError:
+def _clash(file: str, name: str, headings: dict[int, str]) -> DriverError:
+    first, second = headings.values()
+    if first == second:
+        message = _(
+            '{file}: columns {columns} are both "{a}". Rename one, or choose with --map {field}=Heading, where'
+            ' "{a}#2" is the second.'
+        )
+        return DriverError(message.format(file=file, columns=", ".join(map(letters, headings)), a=first, field=name))
     message = _('{file}: both "{a}" and "{b}" fit one field. Choose between them with --map {field}=Heading.')
     return DriverError(message.format(file=file, a=first, b=second, field=name))

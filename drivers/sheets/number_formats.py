@@ -71,6 +71,7 @@ class _Section:
         after = words[self._last + 1 :]
         thousands = next((place for place, word in enumerate(after) if word != ","), len(after))
         self.scale = 100 ** words.count("%") / 1000**thousands
+        self.hides_thousands = thousands > 0 and not any(_literal(token).strip() for token in after[thousands:])
 
     def text(self, value: float) -> str:
         tokens = self.tokens
@@ -104,6 +105,10 @@ class NumberFormat:
                 parts[-1].append(token)
         self._sections, self._epoch = [_section(part) for part in parts[:3]], 1462 if from_1904 else 0
         self._is_general = code.lower() in ("", "general", "@")
+        for_text = parts[-1] if "@" in parts[-1] else ["@"]
+        at = for_text.index("@")
+        self._before, self._after = ("".join(map(_literal, part)) for part in (for_text[:at], for_text[at + 1 :]))
+        self._adds_to_text = bool(self._before.strip() or self._after.strip())
 
     def _section_for(self, value: float) -> _Section:
         sections = self._sections
@@ -124,6 +129,9 @@ class NumberFormat:
         # A date that is typed alone is stored as midnight, whatever its format shows.
         return f"{day} {clock_text(seconds)}" if seconds else day
 
+    def show_text(self, text: str) -> Cell:
+        return Shown(self._before + text + self._after, None, text) if self._adds_to_text and text.strip() else text
+
     def show(self, value: float) -> Cell:
         """Dates and times become ISO text."""
         if not math.isfinite(value):
@@ -138,7 +146,10 @@ class NumberFormat:
             return "#NUM!"
         text = section.text(abs(scaled)).strip()
         if not section.has_number:
-            return text if any(map(str.isalnum, text)) else value  # an accountant's dash is still a zero
+            # An accountant's dash is still a zero.
+            return Shown(text, None, value) if any(map(str.isalnum, text)) else value
         if value < 0:
             text = "-" + text.strip("-()")
-        return value if not text or text == f"{value:.15g}" else Shown(text, scaled, value)
+        if not text or text == f"{value:.15g}":
+            return value
+        return Shown(text, value if section.hides_thousands else scaled, value)

@@ -1,7 +1,7 @@
 """ODS (OpenDocument 1.3, part 3). A cell holds both its value and the text that it showed."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import groupby
@@ -12,6 +12,7 @@ from zipfile import ZipFile
 
 from drivers.sheets.grid import MAX_CELL, MAX_COLUMNS, NO_RESULT, Book, Cell, Merge, Page, Shown
 from drivers.sheets.number_formats import clock_text
+from drivers.sheets.runs import Run, joined
 from drivers.sheets.xml_stream import PlainRows, elements
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
@@ -22,9 +23,10 @@ _ROW, _COLUMN, _CELL = (_TABLE + name for name in ("table-row", "table-column", 
 _REPEATED, _STYLE_NAME, _FORMULA = (_TABLE + name for name in ("number-columns-repeated", "style-name", "formula"))
 _DOWN, _ACROSS = _TABLE + "number-rows-spanned", _TABLE + "number-columns-spanned"
 _TYPE, _DATE_VALUE, _PARAGRAPH = _OFFICE + "value-type", _OFFICE + "date-value", _TEXT + "p"
-_SPACES = {_TEXT + name for name in ("s", "tab", "line-break")}
+_SPACES = {_TEXT + "s": " ", _TEXT + "tab": " ", _TEXT + "line-break": "\n"}
 _DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f]\d{3})+")
+_WITH_A_SIGN_OR_UNIT = re.compile(r"[<>≥≤]=? ?(?P<limit>[\d.,]+).*|(?P<amount>[\d.,]+) ?(?![eE][-+\d])(%|[^\W\d]).*")
 _REMEMBERED = 100_000
 _PREFIXES = {"office": _OFFICE, "table": _TABLE, "text": _TEXT, "calcext": _ERROR_TYPE.removesuffix("value-type")}
 _ATTRIBUTE = re.compile(r' (\w+):([-\w]+)="([^"]*)"')
@@ -36,15 +38,34 @@ _PLAIN_ROW = (
 )
 
 
-def _words(element: Element) -> str:
-    inner = (" " if child.tag in _SPACES else _words(child) for child in element)
-    return (element.text or "") + "".join(text + (child.tail or "") for text, child in zip(inner, element, strict=True))
+class _Styles(NamedTuple):
+    """The names of those that are struck out, and of those that are raised."""
+
+    struck: Collection[str | None]
+    raised: Collection[str | None]
 
 
-def _text(cell: Element) -> str | None:
+def _runs(element: Element, styles: _Styles) -> Iterator[Run]:
+    name = element.get(_TEXT + "style-name")
+    look = name in styles.raised, name in styles.struck
+    yield Run(_SPACES.get(element.tag) or element.text or "", *look)
+    for child in element:
+        yield from _runs(child, styles)
+        yield Run(child.tail or "", *look)
+
+
+def _text(cell: Element, styles: _Styles) -> str | None:
     """Without its comment."""
-    paragraphs = [_words(child) for child in cell if child.tag == _PARAGRAPH]
+    paragraphs = [joined(_runs(child, styles)) for child in cell if child.tag == _PARAGRAPH]
     return "\n".join(paragraphs) if paragraphs else None
+
+
+def _is_masked(text: str, value: float) -> bool:
+    """Whether its format shows another number, as "12.5 t" for 12500 and ">10000" for 25000 do."""
+    if not (parts := _WITH_A_SIGN_OR_UNIT.fullmatch(text)):
+        return False
+    digits = re.sub(r"\D", "", parts["limit"] or parts["amount"])
+    return digits.lstrip("0")[:2] != f"{value:.0f}"[:2] if parts["limit"] else len(digits) < len(f"{abs(value):.0f}")
 
 
 def _number(kind: str, stored: str, text: str) -> Cell:
@@ -52,8 +73,12 @@ def _number(kind: str, stored: str, text: str) -> Cell:
     if kind == "percentage":
         percent = float(f"{value * 100:.15g}")
         return Shown(text if "%" in text else f"{percent:.15g}%", percent, value)
+    if text == stored:
+        return value
     if not any(map(str.isdigit, text)):
-        return text if any(map(str.isalpha, text)) else value
+        return Shown(text, None, value) if any(map(str.isalpha, text)) else value
+    if _is_masked(text, value):
+        return Shown(text, None, value)
     # The marks depend on the country in which the file was last saved, so a tag takes none and a point.
     if _GROUPED.fullmatch(text) and re.sub(r"\D", "", text) == stored:
         return value
@@ -112,8 +137,8 @@ def _plain_attributes(written: str) -> dict[str, str]:
 
 
 class _Sheet:
-    def __init__(self, page: Page, struck: Collection[str | None]) -> None:
-        self._page, self._struck, self._number = page, struck, 0
+    def __init__(self, page: Page, styles: _Styles) -> None:
+        self._page, self._styles, self._struck, self._number = page, styles, styles.struck, 0
         self._column_styles: list[str | None] = []
         self._known: dict[str, _Item] = {}
 
@@ -159,7 +184,7 @@ class _Sheet:
         items = []
         for cell in row:
             # What a merged cell covers is not seen, even where it still holds a value.
-            value = _value(cell.attrib, _text(cell)) if cell.tag == _CELL else ""
+            value = _value(cell.attrib, _text(cell, self._styles)) if cell.tag == _CELL else ""
             inner = [part.get(_TEXT + "style-name") for part in cell.iter()] if self._struck else []
             items.append(self._item(cell.attrib, value, inner))
         repeated = max(int(row.get(_TABLE + "number-rows-repeated", 1)), 1)
@@ -203,7 +228,8 @@ def read_ods(archive: ZipFile, book: Book) -> None:
             hidden = _styles_with(styles, _TABLE + "display", lambda value: value == "false")
             page = book.open(table.get(_TABLE + "name", ""), hidden=table.get(_STYLE_NAME) in hidden)
             struck = _styles_with(styles, _STYLE + "text-line-through-style", lambda value: value != "none")
-            sheet = _Sheet(page, struck) if page else None
+            raised = _styles_with(styles, _STYLE + "text-position", lambda value: bool(re.match("super|[1-9]", value)))
+            sheet = _Sheet(page, _Styles(struck, raised)) if page else None
             for _table, item in items:
                 text = plain.text(item) if item.tag == PlainRows.TAG else ""
                 if sheet and text:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from drivers.errors import DriverError
 from drivers.sheets import heading_units, units
-from drivers.sheets.grid import MAX_COLUMNS, TOP, Cells, Grid, as_text
+from drivers.sheets.grid import MAX_COLUMNS, TOP, Cells, Grid, Merge, as_text
 from drivers.sheets.text import fold
 
 _NEAR_THE_TOP = 50
@@ -56,6 +56,13 @@ class Sheet:
     def heading_rows(self) -> list[list[str]]:
         return list(map(texts, islice(self.grid.rows(), self.first_heading_row, self.heading_row + 1)))
 
+    def group(self, column: int) -> str:
+        return _at(self.groups, column)
+
+    def stated_unit(self, column: int, own: str) -> str:
+        """As the column's heading states it, or else its group's."""
+        return heading_units.stated_unit(self.headings[column], own) or heading_units.of_group(self.group(column), own)
+
     def sample(self, column: int) -> list[str]:
         """The values of a column's first rows."""
         cells = (row[column] for row in self.grid.top[self.heading_row + 1 :][:200] if column < len(row))
@@ -92,28 +99,41 @@ def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
     return joined
 
 
-def _groups(above: list[str], own: list[str], judge: Judge) -> list[str]:
-    """A group's name is written once, over the first of its columns."""
-    found, last = [], ""
+def _spread(cells: list[str], merges: list[Merge]) -> list[str]:
+    """The row with each merged cell's text in all its columns."""
+    spread = list(cells)
+    for merge in (merge for merge in merges if _at(cells, merge.left)):
+        spread += [""] * (min(merge.right, MAX_COLUMNS) + 1 - len(spread))
+        spread[merge.left : merge.right + 1] = [cells[merge.left]] * len(spread[merge.left : merge.right + 1])
+    return spread
+
+
+def _groups(above: list[str], own: list[str], merges: list[Merge]) -> list[str]:
+    """A group's name is written once, over the first of its columns. Where no merge shows its end, the next does."""
+    if not (len(set(filter(None, above))) > 1 or (any(above) and not above[0])):
+        return []  # it is a title
+    has_ends = bool(merges) or all(map(_is_unit, filter(None, above)))
+    above, found, last = _spread(above, merges), [], ""
     for column, heading in enumerate(own):
         text = _at(above, column)
-        last = "" if not heading or text == heading else text or last
+        last = "" if not heading or text == heading else text or ("" if has_ends else last)
         found.append(last)
-    return found if len(set(filter(None, above))) > 1 or (any(above) and not above[0]) else []
+    return found
 
 
 def table_at(file: str, grid: Grid, rows: list[list[str]], place: int, start: int, judge: Judge) -> Sheet:
     """The table whose headings are `rows[place]`, where `rows` begin at the grid's row `start`."""
     own, above = rows[place], rows[place - 1] if place else []
     headings, first, last = own, place, place
-    groups = _groups(above, own, judge)
+    merges = grid.looks.merged_across
+    groups = _groups(above, own, merges.get(start + place - 1, []))
     # A heading merged down over two rows is, in a text file, above an empty cell.
     merged = [_at(own, i) or _at(above, i) for i in range(max(len(own), len(above)))]
     if sum(map(bool, above)) > 1 and judge.score(merged) > judge.score(own) > 0:
         headings, first = merged, place - 1
     elif any(a and a == b for a, b in zip(above, own, strict=False)):
         first = place - 1
-    below = rows[place + 1] if place + 1 < len(rows) else []
+    below = _spread(rows[place + 1], merges.get(start + place + 1, [])) if place + 1 < len(rows) else []
     if any(headings) and (joined := _with_units(headings, below)):
         headings, last = joined, place + 1
     return Sheet(file, grid, start + last, list(headings), start + first, groups)

@@ -24,6 +24,7 @@ _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff\ud800-
 _UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\xa0-\xbf]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
 _PLACEHOLDERS = {"", "-", "--", "---", "–", "—", "/", "n/a", "na", "n.a.", "n.d.", "nd", "n/d", "null"}
+_DIGITS_ON_TWO_LINES = re.compile(r"\d *+[\r\n]\s*+\d")
 _NOT_COMPARED = re.compile("[^a-z0-9%]")
 
 
@@ -39,6 +40,10 @@ def fold(text: str) -> str:
     if text.isascii():
         return _NOT_COMPARED.sub("", text.lower())
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
+
+
+def has_two_lines_of_digits(text: str) -> bool:
+    return not text.isprintable() and bool(_DIGITS_ON_TWO_LINES.search(text))
 
 
 def is_placeholder(text: str) -> bool:

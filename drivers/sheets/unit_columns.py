@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from drivers.sheets import heading_units, units
+from drivers.sheets import units
 from drivers.sheets.sheet import Sheet
 from drivers.sheets.text import fold
 
@@ -16,8 +16,13 @@ _HEADING = re.compile(rf"(?P<before>.*?)(?:(?P<sure>{_ALWAYS})|{_SOMETIMES})(?P<
 def _fits(values: set[str], own: str, *, every: bool) -> bool:
     known = [text for text in values if units.find(text, own)]
     if every:
-        return len(known) == len(values) and any(len(text) > 1 or text in '%"m' for text in known)
+        return len(known) == len(values) > 0
     return bool(known)
+
+
+def _could_be_codes(values: set[str]) -> bool:
+    """As a plant's units A and B are, or its sections HP and LT."""
+    return all(re.fullmatch("[A-Z]{1,2}|[a-ln-z]", text) for text in values)
 
 
 def _targets(sheet: Sheet, column: int, own_units: Mapping[int, str], is_a_field: bool) -> list[int]:
@@ -31,8 +36,8 @@ def _targets(sheet: Sheet, column: int, own_units: Mapping[int, str], is_a_field
     says_so = name == "" and not is_a_field
     is_sure = bool(says_so and parts and parts["sure"])
     found = [index for index, own in own_units.items() if _fits(values, own, every=not says_so)]
-    if not is_sure and all(len(text) == 1 and text not in '%"m' for text in values):
-        return []  # the plant's units A, B and C
+    if not is_sure and _could_be_codes(values) and (is_a_field or (folded and not says_so)):
+        return []
     is_foreign = any(units.is_unit(text) and re.search("[/%]|L[EI][LE]", text.upper()) for text in values)
     if not found and not is_a_field and (is_sure or (says_so and is_foreign)):
         is_zone = folded.startswith(("tz", "timezone", "fuso"))
@@ -56,7 +61,7 @@ def unit_columns(
             rivals[target].append(column)
     found = {}
     for target, columns in rivals.items():
-        stated = heading_units.stated_unit(sheet.headings[target], own_units[target])
+        stated = sheet.stated_unit(target, own_units[target])
         has_its_own = stated and stated != sheet.headings[target]
         if target + 1 in columns:
             found[target] = target + 1

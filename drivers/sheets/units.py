@@ -56,7 +56,8 @@ _TIME: dict[str, float] = {"s, sec, secs, seconds, secondi": 1, "minutes, minuti
 
 # For each unit in which a field is stored: the units that it can be given in, each with its size.
 _SIZES: dict[str, dict[str, float]] = {
-    "ppm": {"ppm, ppmv, ppm v/v, ppm vol, µmol/mol": 1, "ppb, ppbv": 0.001, _BY_VOLUME: 10_000},
+    "ppm": _per({"ppm, ppmv": 1}, " v/v", " vol", " CH4", " as CH4", " as methane", " come CH4", " come metano")
+    | {"µmol/mol": 1, "ppb, ppbv": 0.001, _BY_VOLUME: 10_000},
     "%": {_BY_VOLUME + ", mol %, % mol": 1},
     FRACTION: {
         "fraction, frazione, w/w, kg/kg, wt fraction, weight fraction, frazione in peso": 1,
@@ -65,7 +66,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "ppmw, mg/kg": 1e-6,
     },
     "m": {
-        "m, metre, metres, meter, meters, metri": 1, "cm": 0.01, "mm": 0.001, "ft, foot, feet, piede, piedi": _FT,
+        "m, mt, metre, metres, meter, meters, metri": 1, "cm": 0.01, "mm": 0.001, "ft, foot, feet, piede, piedi": _FT,
         "in, inch, inches, pollici": _INCH,
     },
     "in": {"in, inch, inches, pollici, NPS": 1, "mm, DN": 1 / 25.4},
@@ -81,7 +82,10 @@ _SIZES: dict[str, dict[str, float]] = {
         "kg/m³, kg/mc, g/L": 1, "kg/L, kg/dm³, g/cm³, g/mL, t/m³": 1000, "lb/gal": _LB / _GALLON,
         "lb/ft³": _LB / _FT**3,
     },
-    "m/s": {"m/s, m/sec": 1, "km/h, kph": 1 / 3.6, "mph, mi/h": 0.44704, "kn, knots, nodi": 1852 / 3600, "ft/s": _FT},
+    "m/s": {
+        "m/s, m/sec": 1, "km/h, kph": 1 / 3.6, "mph, mi/h": 0.44704, "kn, kt, kts, knots, nodi": 1852 / 3600,
+        "ft/s": _FT,
+    },
     "MJ/m²/day": _per(
         {"MJ/m²": 1, "kWh/m²": 3.6, "Wh/m²": 0.0036, "Btu/ft²": _BTU_FT2}, "/day", "/d", "/giorno", "/g", " al giorno"
     ) | {"W/m²": 0.0864},  # a mean over the 24 hours
@@ -104,7 +108,8 @@ _TEMPERATURES = {
 }
 # These are units, but none can be converted without knowing more.
 _OTHERS = (
-    "mg/m³, mg/Nm³, µg/m³, g/m³, LEL, % LEL, % LIE, % UEL, ppm·m, ton, tons, Mg, Mbbl, kbbl, kgal, Nm³, Sm³, scfm, yd"
+    "mg/m³, mg/Nm³, µg/m³, g/m³, LEL, % LEL, % LIE, % UEL, ppm·m, ton, tons, kton, Mg, quintali, q.li, Mbbl, MMbbl,"
+    " kbbl, bpd, kbpd, kgal, Mgal, MMgal, gpm, imp gal, ML, kL, ettolitri, Nm³, Sm³, scfm, yd, yards"
 )
 _ZONE = re.compile(r"(?:UTC|GMT|Z|zulu)? ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?", re.I)
 
@@ -138,7 +143,16 @@ def find(written: str, own: str) -> Unit | None:
 
 @cache
 def _every() -> set[str]:
-    return {key for own in (*_SIZES, "°C") for key in _table(own)} | set(map(_key, _OTHERS.split(", ")))
+    return {key for own in (*_SIZES, "°C") for key in _table(own)} | _unusable()
+
+
+@cache
+def _unusable() -> set[str]:
+    return set(map(_key, _OTHERS.split(", ")))
+
+
+def is_unusable(written: str) -> bool:
+    return _key(written) in _unusable()
 
 
 def is_unit(written: str) -> bool:

@@ -7,14 +7,18 @@ import re
 from dataclasses import dataclass, field
 from gettext import gettext as _
 from html.parser import HTMLParser
+from typing import NamedTuple
 
 from drivers.errors import DriverError
 from drivers.sheets.grid import MAX_COLUMNS, MAX_ROWS, Book, Cell, Merge, Page
+from drivers.sheets.runs import Run, joined
 
 _UNSEEN = ("script", "style", "title", "xml")
 _STRUCK = ("s", "del", "strike")
 _BREAKS = ("br", "p", "div", "li", "h1", "h2", "h3", "h4", "h5", "h6", "caption")
+_INLINE = ("span", "font", "div", "p", "a", "b", "i", "sup", *_STRUCK)
 _HIDDEN = re.compile(r"display *: *none", re.IGNORECASE)
+_DEEPEST = 50
 
 
 def _span(attributes: dict[str, str | None], name: str, most: int) -> int:
@@ -22,11 +26,21 @@ def _span(attributes: dict[str, str | None], name: str, most: int) -> int:
     return min(max(int(text), 1), most) if re.fullmatch("[0-9]{1,9}", text) else 1
 
 
+class _Inline(NamedTuple):
+    """An open element inside a cell, with how its text looks."""
+
+    tag: str = ""
+    is_raised: bool = False
+    is_struck: bool = False
+    is_hidden: bool = False
+
+
 @dataclass
 class _Table:
+    first_merge: int  # its place among the page's
     row: int | None = None  # the open row's number on the page
     cells: list[Cell] = field(default_factory=list)
-    text: list[str] | None = None  # of the open cell
+    text: list[Run] | None = None  # of the open cell
     across: int = 1
     covered: dict[int, int] = field(default_factory=dict)  # for each column, the last row that a cell above covers
 
@@ -40,12 +54,14 @@ class _Parser(HTMLParser):
         self.tables: list[_Table] = []
         self.has_table = self.has_end = self._is_unseen = False
         self._loose: list[str] = []
+        self._inline = [_Inline()]
 
     def _end_cell(self, table: _Table) -> None:
         if table.text is not None and table.row is not None:
-            text = self._page.checked(" ".join("".join(table.text).split()), table.row, len(table.cells))
+            text = self._page.checked(re.sub(" {2,}", " ", joined(table.text)).strip(), table.row, len(table.cells))
             table.cells += [text, *[""] * (table.across - 1)]
         table.text = None
+        del self._inline[1:]
 
     def _end_row(self, table: _Table) -> None:
         self._end_cell(table)
@@ -82,7 +98,7 @@ class _Parser(HTMLParser):
         self._is_unseen = tag in _UNSEEN
         if tag == "table":
             self.end_loose_text()
-            self.tables.append(_Table())
+            self.tables.append(_Table(len(self._page.looks.merges)))
             self.has_table = True
         elif tag == "tr" and table:
             self.end_loose_text()
@@ -92,12 +108,24 @@ class _Parser(HTMLParser):
         elif tag in ("td", "th") and table:
             self._begin_cell(table, attributes)
         elif tag in _BREAKS:
-            self.handle_data(" ")
-        if table and table.row is not None and (tag in _STRUCK or "line-through" in style):
+            self._add_text("\n")
+        is_struck = tag in _STRUCK or "line-through" in style
+        if table and table.row is not None and is_struck:
             self._page.looks.struck.add((table.row, len(table.cells)))
+        if table and table.text is not None and tag in _INLINE and len(self._inline) < _DEEPEST:
+            outer, is_hidden = self._inline[-1], "hidden" in attributes or bool(_HIDDEN.search(style))
+            self._inline.append(
+                _Inline(
+                    tag, outer.is_raised or tag == "sup", outer.is_struck or is_struck, outer.is_hidden or is_hidden
+                )
+            )
 
     def handle_endtag(self, tag: str) -> None:
         self._is_unseen = False
+        if tag in _BREAKS:
+            self._add_text("\n")
+        if opened := [place for place, element in enumerate(self._inline) if element.tag == tag]:
+            del self._inline[opened[-1] :]
         self.has_end |= tag in ("body", "html")
         if tag in ("td", "th") and self.tables:
             self._end_cell(self.tables[-1])
@@ -110,14 +138,20 @@ class _Parser(HTMLParser):
         table = self.tables.pop()
         self._end_row(table)
         if max(table.covered.values(), default=0) >= self._next_row:  # a span ends with its table
-            merges = self._page.looks.merges
-            merges[:] = [merge._replace(bottom=min(merge.bottom, self._next_row - 1)) for merge in merges]
+            merges, own = self._page.looks.merges, slice(table.first_merge, None)
+            merges[own] = [merge._replace(bottom=min(merge.bottom, self._next_row - 1)) for merge in merges[own]]
         self._next_row += 1
+
+    def _add_text(self, text: str) -> None:
+        inside, look = self.tables[-1].text if self.tables else None, self._inline[-1]
+        if inside is None:
+            self._loose.append(text)
+        elif not look.is_hidden:
+            inside.append(Run(text, look.is_raised, look.is_struck))
 
     def handle_data(self, data: str) -> None:
         if not self._is_unseen:
-            inside = self.tables[-1].text if self.tables else None
-            (self._loose if inside is None else inside).append(data)
+            self._add_text(data.replace("\n", " ").replace("\r", " "))  # only a tag breaks a line
 
 
 def _read_page(text: str, name: str, book: Book) -> bool:

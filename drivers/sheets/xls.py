@@ -5,6 +5,7 @@ import struct
 from collections.abc import Iterator
 from functools import cache
 from gettext import gettext as _
+from itertools import pairwise
 from typing import Any
 
 import xlrd
@@ -12,8 +13,10 @@ import xlrd
 from drivers.errors import DriverError
 from drivers.sheets.grid import Book, Cell, Merge, Page
 from drivers.sheets.number_formats import BUILT_IN, NumberFormat
+from drivers.sheets.runs import Run, joined
 
 _FORMULA, _END_OF_SHEET = 0x0006, 0x000A
+_SUPERSCRIPT = 1
 _DUMMIES = (bytes(8), b"\x03\0\0\0\0\0\xff\xff")  # zero, and empty text
 
 
@@ -27,6 +30,15 @@ def _formulas(source: Any, index: int) -> Iterator[tuple[int, int, bytes]]:
         if kind == _FORMULA:
             yield struct.unpack_from("<HH2x8s", data, position + 4)
         position += 4 + size
+
+
+def _runs(source: Any, text: str, changes: list[tuple[int, int]], first_font: int) -> list[Run]:
+    """`changes` has each place in the text where another font begins."""
+    places, fonts = [0, *(place for place, _font in changes), len(text)], [first_font, *(font for _at, font in changes)]
+    return [
+        Run(text[start:end], font.escapement == _SUPERSCRIPT, bool(font.struck_out))
+        for (start, end), font in zip(pairwise(places), map(source.font_list.__getitem__, fonts), strict=True)
+    ]
 
 
 def _read_sheet(source: Any, index: int, page: Page) -> None:
@@ -44,14 +56,19 @@ def _read_sheet(source: Any, index: int, page: Page) -> None:
                 cells.append("")
                 continue
             format_, is_struck = style(sheet.cell_xf_index(row, column))
+            if changes := sheet.rich_text_runlist_map.get((row, column)):
+                runs = _runs(source, value, changes, source.xf_list[sheet.cell_xf_index(row, column)].font_index)
+                value, is_struck = joined(runs), any(run.is_struck for run in runs if run.text)
             if is_struck:
                 page.looks.struck.add((row, column))
             if kind == xlrd.XL_CELL_ERROR:
                 cells.append(xlrd.error_text_from_code.get(value, "#VALUE!"))
             elif kind == xlrd.XL_CELL_BOOLEAN:
                 cells.append(str(bool(value)))
+            elif kind == xlrd.XL_CELL_TEXT:
+                cells.append(format_.show_text(page.checked(value, row, column)))
             else:
-                cells.append(page.checked(value, row, column) if kind == xlrd.XL_CELL_TEXT else format_.show(value))
+                cells.append(format_.show(value))
         page.put(row, cells)
     page.looks.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
     page.looks.hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden}

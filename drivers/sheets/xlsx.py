@@ -11,6 +11,7 @@ from zipfile import ZipFile
 
 from drivers.sheets.grid import MAX_COLUMNS, NO_RESULT, Book, Cell, Merge, Page
 from drivers.sheets.number_formats import BUILT_IN, NumberFormat
+from drivers.sheets.runs import Run, joined
 from drivers.sheets.xml_stream import PlainRows, elements, local
 
 _SPACES = ("http://schemas.openxmlformats.org/spreadsheetml/2006/main", "http://purl.oclc.org/ooxml/spreadsheetml/main")
@@ -56,12 +57,16 @@ def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
 
 
+def _run(element: Element) -> Run:
+    text = "".join(part.text or "" for part in element.iter() if part.tag in _TEXT)
+    return Run(text, any(part.get("val") == "superscript" for part in element.iter()), _is_struck(element))
+
+
 def _string(item: Element) -> str:
     """Its plain text or its runs, without the phonetic guide."""
     if len(item) == 1 and item[0].tag in _TEXT:
         return _unescaped(item[0].text or "")
-    parts = [part for child in item for part in (child if child.tag in _RUN else [child])]
-    return _unescaped("".join(part.text or "" for part in parts if part.tag in _TEXT))
+    return _unescaped(joined(_run(child) for child in item if child.tag in _RUN or child.tag in _TEXT))
 
 
 class _Reader:
@@ -108,8 +113,8 @@ class _Reader:
         sheets = []
         for item in self._each(main, _tags("sheet", "workbookPr", "calcPr")):
             self._from_1904 |= item.get("date1904") in _TRUE
-            # A script cannot calculate, so it writes 0 for each formula and asks Excel to do so on opening.
-            self._is_uncalculated |= item.get("fullCalcOnLoad") in _TRUE
+            # A script cannot calculate, so it writes 0 for each formula and leaves the rest to Excel.
+            self._is_uncalculated |= item.get("fullCalcOnLoad") in _TRUE or item.get("calcOnSave") in ("0", "false")
             if local(item.tag) == "sheet":
                 sheets.append({local(name): value for name, value in item.attrib.items()})
         related = self._related(main)
@@ -188,14 +193,16 @@ class _Reader:
         if not text:
             return "", False
         if kind == "s":
-            return self._strings[int(text)], is_struck or int(text) in self._struck_strings
+            return format_.show_text(self._strings[int(text)]), is_struck or int(text) in self._struck_strings
         if kind is None or kind == "n":
             return format_.show(float(text)), is_struck
         if kind == "b":
             return str(text in _TRUE), is_struck
         if kind == "d":
             return text.removesuffix("T00:00:00"), is_struck
-        return text if kind == "inlineStr" else _unescaped(text), is_struck
+        if kind == "e":
+            return text, is_struck
+        return format_.show_text(text if kind == "inlineStr" else _unescaped(text)), is_struck
 
 
 def read_xlsx(archive: ZipFile, book: Book) -> None:

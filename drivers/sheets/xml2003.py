@@ -1,5 +1,6 @@
 """Excel 2003 XML, which many systems export under the name .xls."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import groupby
 from operator import itemgetter
@@ -8,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from drivers.sheets.grid import MAX_COLUMNS, NO_RESULT, Book, Cell, Merge, Page
 from drivers.sheets.number_formats import NumberFormat
+from drivers.sheets.runs import Run, joined
 from drivers.sheets.xml_stream import elements, local
 
 SPACE = "urn:schemas-microsoft-com:office:spreadsheet"
@@ -52,15 +54,23 @@ def _moment(text: str, style: _Style) -> Cell:
     return (NumberFormat("h:mm") if days < 1 else style.format).show(days + (days >= 60))
 
 
+def _runs(element: Element, is_raised: bool = False, is_struck: bool = False) -> Iterator[Run]:
+    is_raised, is_struck = is_raised or local(element.tag) == "Sup", is_struck or local(element.tag) == "S"
+    yield Run(element.text or "", is_raised, is_struck)
+    for child in element:
+        yield from _runs(child, is_raised, is_struck)
+        yield Run(child.tail or "", is_raised, is_struck)
+
+
 def _value(cell: Element, style: _Style) -> Cell:
     data = cell.find(_SS + "Data")
-    text, kind = ("".join(data.itertext()), _get(data, "Type")) if data is not None else ("", "")
+    text, kind = (joined(_runs(data)), _get(data, "Type")) if data is not None else ("", "")
     if not text.strip():
         return NO_RESULT if _get(cell, "Formula") and kind != "String" else ""
     try:
         if kind == "Number":
             return style.format.show(float(text))
-        return _moment(text, style) if kind == "DateTime" else text
+        return _moment(text, style) if kind == "DateTime" else style.format.show_text(text)
     except ValueError:  # scripts write this format by hand, and often give text the wrong type
         return text
 

@@ -15,6 +15,7 @@ from fieldkit.model.columns import Row
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS, Reading, Repair
 from fieldkit.programme.leaks import schedule
 from fieldkit.store.records import Records
+from fieldkit.views.campaigns import repairs_with_no_leak
 from reports.spreadsheets import Worksheet
 
 _CENSUS = ("tag", "unit", "area", "pid", "line", "location", "type", "size_in", "stream", "service", "access")
@@ -50,18 +51,21 @@ def _results(records: Records, name: str) -> dict[int, list[Row]]:
     own = facts.take(facts.coded("campaign").isin(name))
     found, rows = records.once(schedule), defaultdict[int, list[Row]](list)
     leaks, by_component = {(leak.component, leak.time): leak for leak in found.leaks}, defaultdict(list)
+    others = repairs_with_no_leak(records)
     for reading in own.take(np.lexsort((-np.nan_to_num(own["ppm"]), own["time"]))).records():
         by_component[reading.component].append(reading)
     for component, readings in by_component.items():
         visits: list[list[Reading]] = []
         for reading in readings:
-            if visits and reading.id in found.rechecks and reading.ppm is not None and not reading.sensory:
+            is_recheck = reading.id in found.rechecks or bool(visits and visits[-1][-1].id in others)
+            if visits and is_recheck and reading.ppm is not None and not reading.sensory:
                 visits[-1].append(reading)
             else:
                 visits.append([reading])
         for first, *rechecks in visits:
             leak = leaks.pop((component, first.time), None)
             repairs = [*leak.repairs, *(delay.repair for delay in leak.delays)] if leak else []
+            repairs += [repair for reading in (first, *rechecks) for repair in others.get(reading.id, ())]
             work = [_repair_cells(records, repair) for repair in {r.entity: r for r in repairs if r.entity}.values()]
             again = [_recheck_cells(records, reading) for reading in rechecks]
             for read, repaired, rechecked in zip_longest(

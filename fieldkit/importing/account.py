@@ -8,8 +8,8 @@ from pathlib import Path
 from drivers.sheets.grid import as_text
 from fieldkit.display.values import display
 from fieldkit.i18n import show
-from fieldkit.importing.misread import Misread
-from fieldkit.importing.parsed import Parsed
+from fieldkit.importing.misread import Again
+from fieldkit.importing.parsed import Parsed, a_few
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
 from fieldkit.model.schema import AnyKind
@@ -93,12 +93,16 @@ def _rival(kind: AnyKind, clock: Clock, old: Row, new: Row) -> str:
     return f"{about} {when}".strip() + ": " + ", ".join(_values(kind, clock, change) for change in changes)
 
 
-def add_misread(result: Imported, kind: AnyKind, misread: list[Misread], correct: bool, clock: Clock) -> None:
+def add_misread(result: Imported, again: Again, correct: bool) -> None:
+    kind, misread, clock = again.kind, again.misread, again.records.clock
+    for item in again.by_hand[:SHOWN]:
+        change = _rival(kind, clock, item.stored, item.now)
+        result.warnings.append(_("Left as edited by hand: {change}").format(change=change))
     lines = [_rival(kind, clock, item.stored, item.now) for item in misread[:SHOWN]]
     if correct:
         result.changes += lines
         result.changed += len(misread)
-        # Each was counted as there already; or as added, where it took the place of a row with another key.
+        # Each was counted as there already, or as added where it took the place of a row with another key.
         of_known = min(len(misread), result.known) if kind.subject or kind.name == "components" else 0
         result.known, result.added = result.known - of_known, max(result.added - len(misread) + of_known, 0)
     elif misread:
@@ -138,10 +142,16 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
         result.changes += rivals
     elif rivals:
         message = _(
-            "Rows with other values for a stored tag and time: {count}. Both are kept; with --correct,"
-            " these would replace the old."
+            "Rows with other values for a stored tag and time: {count}. Both are kept, so void the wrong one."
+            " A sheet that is first imported with --correct replaces the old."
         )
         result.warnings += [*rivals, message.format(count=len(outcome.rivals))]
+    if outcome.crowded:
+        message = _(
+            "Rows that are added beside several other values for their tag and time: {count} ({tags}). It is not"
+            " clear which they would replace, so void the wrong ones."
+        )
+        result.warnings.append(message.format(count=len(outcome.crowded), tags=a_few(sorted(set(outcome.crowded)))))
 
 
 def _values(kind: AnyKind, clock: Clock, change: Change) -> str:

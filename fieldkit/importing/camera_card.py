@@ -156,6 +156,9 @@ class Card:
                 doubts.append(_doubt(claim, clips))
                 continue
             clip = clips[0]
+            if claim.written and not by_name:
+                message = _("{row}: no file has that name, so {file} is taken, which is of the same time.")
+                doubts.append(message.format(row=claim.label, file=clip.path.name))
             time, file = claim.time or clip.time or 0.0, self._store(draft, clip, role)
             earlier = attached[claim.tag, time]
             if any(link.file == file for link in earlier):

@@ -8,6 +8,7 @@ from gettext import gettext as _
 from drivers.sheets.dates import MONTHS
 from drivers.sheets.headings import Fit, Matcher, Source
 from drivers.sheets.sheet import Sheet
+from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_
 from fieldkit.importing import vocabulary
@@ -34,8 +35,15 @@ RECHECK_FIELDS = [
 FIELDS: dict[str, Field] = {
     item.name: item for item in (*CENSUS_FIELDS, *READING_FIELDS, *REPAIR_FIELDS, *RECHECK_FIELDS)
 }
-_OF_A_CAMPAIGN = FIELDS.keys() - {item.name for item in CENSUS_FIELDS}
-DAY_IN_A_LABEL = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?[-/. ][^\W\d]{3,9}[-/. ]\d{4}")
+CENSUS, READING, REPAIR, RECHECKS = (
+    {item.name for item in fields} for fields in (CENSUS_FIELDS, READING_FIELDS, REPAIR_FIELDS, RECHECK_FIELDS)
+)
+_OF_A_CAMPAIGN = FIELDS.keys() - CENSUS
+DAY_IN_A_LABEL = re.compile(r"(?<!\d)(?:\d{1,4}([-/.])\d\d?\1\d{2,4}|\d\d?[-/. ][^\W\d]{3,9}[-/. ]\d{4})(?!\d)")
+# What stands before or after a day that is one end of a span, as in "9-13/02/2026" and "dal 9 al 13 marzo 2026".
+_TO = r"(?:[-–÷&]|al|to|e|and)"
+_SPAN_BEFORE = re.compile(rf"(?:^|dal |from |\b(?=\d+\S*[-–]$))\d\d?(?:[/.]\d\d?| [^\W\d]+)? ?{_TO} ?$", re.IGNORECASE)
+_SPAN_AFTER = re.compile(rf"[-/.]\d| ?{_TO} ?\d\d?(?:$|[/.])", re.IGNORECASE)
 _ROMAN = ("I", "II", "III", "IV")
 
 
@@ -76,6 +84,15 @@ class Block:
     label: str
     found: dict[str, Source]
 
+    @property
+    def day(self) -> str | None:
+        """As its label writes it. A span of days gives none."""
+        days = list(DAY_IN_A_LABEL.finditer(self.label))
+        if len(days) != 1:
+            return None
+        before, after = self.label[: days[0].start()], self.label[days[0].end() :]
+        return None if _SPAN_BEFORE.search(before) or _SPAN_AFTER.match(after) else days[0][0]
+
 
 @dataclass
 class Layout:
@@ -85,7 +102,7 @@ class Layout:
 
 def _named(sheet: Sheet, judge: CampaignMatcher, index: int) -> tuple[str, str]:
     """A column's heading and its label. "Data" under "Rimisura" is "Data Rimisura"."""
-    heading, group = sheet.headings[index], sheet.groups[index] if index < len(sheet.groups) else ""
+    heading, group = sheet.headings[index], sheet.group(index)
     if group and not is_label(group):
         for both in (f"{heading} {group}", f"{group} {heading}"):
             if any(fit.is_sure for fit in judge.fits(both)):
@@ -109,6 +126,9 @@ def _by_repetition(fields: dict[int, str]) -> dict[int, str]:
 def find_layout(sheet: Sheet, judge: CampaignMatcher, options: ImportOptions, choose_first: bool = False) -> Layout:
     mapped, taken = judge.set_aside(sheet.name, sheet.headings)
     named = {i: _named(sheet, judge, i) for i, heading in enumerate(sheet.headings) if heading and i not in taken}
+    if not any(fit.field == "delay_until" for name, _label in named.values() for fit in judge.fits(name)):
+        # With no delays in the sheet, a bare "Motivo" says why there is no reading.
+        named = {i: ("reason" if fold(name) == "motivo" else name, label) for i, (name, label) in named.items()}
     fields = {i: fits[0].field for i, (name, _label) in named.items() if (fits := judge.fits(name)) and fits[0].is_sure}
     fields = {index: name for index, name in fields.items() if name in _OF_A_CAMPAIGN and judge.is_open(name)}
     labels = {index: named[index][1] for index in fields}
@@ -138,6 +158,6 @@ def find_layout(sheet: Sheet, judge: CampaignMatcher, options: ImportOptions, ch
 def refuse_undated(sheet: Sheet, block: Block) -> FieldkitError:
     message = _(
         '{file}: the readings under "{heading}" have no date of their own. Add a column of dates beside them, write'
-        " the day in their heading, or leave them out with --ignore."
+        " one day in their heading, or leave them out with --ignore."
     )
     return FieldkitError(message.format(file=sheet.name, heading=sheet.headings[block.found["ppm"].columns[0]]))

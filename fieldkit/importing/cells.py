@@ -13,21 +13,8 @@ from fieldkit.importing.parsed import a_few
 from fieldkit.model.columns import Array, texts
 from fieldkit.model.schema import Field
 
-DITTO = {
-    '"',
-    "''",
-    "〃",
-    "”",
-    "“",
-    "„",
-    "″",
-    "idem",
-    "Idem",
-    "ditto",
-    "Ditto",
-    ",",
-    ";",
-}  # two quotes leave a separator
+# In a text file, two ditto marks side by side are read as a quoted separator.
+DITTO = {'"', "''", "〃", "”", "“", "„", "″", "idem", "Idem", "ditto", "Ditto", ",", ";"}
 _FOOTNOTE = re.compile(r" ?(⁽?[⁰¹²³⁴-⁹]+⁾?|\(\*+\))$")
 
 
@@ -112,6 +99,7 @@ def word_cells(item: Field, column: Column) -> Cells:
     ]
     cells = Cells({item.name: item.column(map(known.get, keys))})
     strange = [index for index, word in enumerate(words) if keys[index] not in known and not is_placeholder(word)]
+    strange = [index for index in strange if not (item.name == "sensory" and vocabulary.means_none(words[index]))]
     cells.unknown_words = list(dict.fromkeys(words[index] for index in strange))
     remedy = _("Use one of: {known}; or say what it means with --translate").format(known=", ".join(names))
     summary = _("{count} words are not known ({words}).").format(

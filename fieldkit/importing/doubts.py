@@ -12,6 +12,7 @@ from drivers.sheets.numbers import nominal_inches
 from drivers.sheets.text import fold
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import Parsed, a_few
+from fieldkit.model.columns import Array
 
 _NAMES = ("unit", "area", "stream", "technician", "instrument", "camera", "campaign", "stock", "tank", "owner")
 _ANTOINE = ("antoine_a", "antoine_b", "antoine_c")
@@ -28,14 +29,15 @@ _SELDOM_ZERO = (
     "kra",
 )
 _MAY_NUMBER_THE_ROWS = ("n", "no", "number", "numero")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_MANGLED = re.compile(r"\d{4}-\d\d-\d\d|\d+:\d\d:\d\d|\d[.,]\d+[eE]\+\d\d")
 
 
 def spellings(words: Iterable[str]) -> list[list[str]]:
-    """The names that differ only in case, accents or punctuation. 1-11 and 11-1 are two names."""
+    """The names that differ only in case, accents, punctuation or leading zeros. 1-11 and 11-1 are two names."""
     alike = defaultdict(list)
     for word in dict.fromkeys(filter(None, words)):
-        alike[fold(word), *re.findall(r"\d+", word)].append(word)
+        unpadded = re.sub(r"(?<!\d)0+(?=\d)", "", word)
+        alike[fold(unpadded), *re.findall(r"\d+", unpadded)].append(word)
     return [some for some in alike.values() if len(some) > 1]
 
 
@@ -52,8 +54,9 @@ def note_spellings(parsed: Parsed, name: str, words: list[str], column: Column) 
     elif name == "tag" and not parsed.kind[name].refers:
         if len(set(map(str.lower, words))) < len(set(words)):
             tell_spellings(parsed, name, spellings(words))
-        dated = [index for index, word in enumerate(words) if len(word) == 10 and _DATE.fullmatch(word)]
-        parsed.note(np.isin(column.codes, dated), name, _("the spreadsheet seems to have turned these tags into dates"))
+        mangled = [index for index, word in enumerate(words) if _MANGLED.fullmatch(word)]
+        message = _("the spreadsheet seems to have turned these tags into dates, times or powers of ten")
+        parsed.note(np.isin(column.codes, mangled), name, message)
 
 
 def _zeros(parsed: Parsed) -> None:
@@ -72,11 +75,22 @@ def _zeros(parsed: Parsed) -> None:
         parsed.note(zero, name, _("0 is taken as a true zero. If it stands for no figure, empty the cell"))
 
 
-def _row_numbers(parsed: Parsed, options: ImportOptions) -> None:
-    counts = parsed.table["count"]
+def _runs_on(counts: Array, fewest: int) -> bool:
+    """As 1, 2, 3 or 10, 20, 30 do, perhaps with gaps, or starting again for each group."""
     steps = np.diff(counts)
+    starts_again = (counts[1:] == counts[:1]) & (steps <= 0)
+    if len(counts) < fewest or starts_again.mean() > 0.6:
+        return False
+    steps, step = steps[~starts_again], 10 if len(counts) > 2 and counts[0] == 10 else 1
+    return bool((steps == step).mean() > 0.5 and (steps > 0).mean() >= 0.8)
+
+
+def _counts(parsed: Parsed, options: ImportOptions) -> None:
+    counts = parsed.table["count"]
+    if not parsed.kind["count"].required:
+        parsed.note(np.isnan(counts) & ~parsed.bad, "count", _("an empty cell is taken as 1"))
     is_likely = fold(parsed.heading("count")) in _MAY_NUMBER_THE_ROWS and "count" not in options.map
-    if len(counts) < (2 if is_likely else 4) or (steps == 1).mean() <= 0.5 or (steps > 0).mean() < 0.8:
+    if not _runs_on(counts, 2 if is_likely else 4):
         return
     every = np.ones(len(counts), bool)
     if is_likely:
@@ -106,6 +120,6 @@ def _sizes(parsed: Parsed, options: ImportOptions) -> None:
 def notice(parsed: Parsed, options: ImportOptions) -> None:
     _zeros(parsed)
     if parsed.sheet and "count" in parsed.table:
-        _row_numbers(parsed, options)
+        _counts(parsed, options)
     if parsed.sheet and "size_in" in parsed.table:
         _sizes(parsed, options)

@@ -9,6 +9,7 @@ import numpy as np
 
 from drivers.sheets import units
 from drivers.sheets.column import Column
+from drivers.sheets.grid import NO_RESULT
 from drivers.sheets.headings import Source
 from drivers.sheets.sheet import Sheet
 from drivers.sheets.text import fold, tidy
@@ -37,6 +38,7 @@ def parse_sheet(
         kind, sheet, {name: reading.heading(source) for name, source in found.items()}, reading.body.numbers
     )
     reading.account(parsed)
+    reading.note_merged_amounts(parsed, found)
     settings = reading.with_its_dates(settings, date_columns([found], vocabulary.columns_of(kind)))
     columns = {name: reading.column(name, source) for name, source in found.items()}
     compare_twins(parsed, reading, found, kind.by_name, options, settings)
@@ -145,6 +147,8 @@ def _parse_field(
     """Returns each row's unit, for a field that still needs it."""
     name, found = item.name, _cells(item, column, options, settings)
     broken = cells.broken_cells(column) if parsed.sheet else {}
+    if name == "note":  # nothing is worked out from it, and "idem" or "#URGENT!" is just what it says
+        broken = {index: cause for index, cause in broken.items() if column.cells[index] == NO_RESULT}
     summaries = {index: text for index, text in found.summaries.items() if index not in broken}
     if "sensory" in found.values and "sensory" not in parsed.kind.by_name:
         for index in np.flatnonzero(found.values.pop("sensory") != "").tolist():

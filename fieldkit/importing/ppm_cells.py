@@ -34,6 +34,9 @@ def take_signs(item: Field, cells: Cells, numbers: Numbers, words: list[str]) ->
             understood.add(index)
         elif sign == ">" and item.type == "ppm":
             understood.add(index)
+            if values[index] < _HIGHEST_DETECTION_LIMIT:
+                message = _('"{value}" is taken as over range at {ppm} ppm, which is low. Check its mark and its unit')
+                cells.note(index, message.format(value=words[index], ppm=show_number(values[index])))
     return understood
 
 
@@ -51,7 +54,8 @@ def take_words(cells: Cells, numbers: Numbers, words: list[str], ceiling: float 
     reason, sensory, former_reason = (texts([""] * len(words)) for _column in range(3))
     former_ppm, strange = cells.former.get("ppm", ppm).copy(), []
     for index in sorted(index for index in numbers.words if words[index]):
-        word = former_reason[index] = words[index]
+        word = words[index]
+        former_reason[index] = word if np.isnan(former_ppm[index]) else ""  # a format can show a word for a number
         meaning = meaning_of(word, settings)
         if meaning == OVER_RANGE_WORD and not word.startswith("<"):
             ppm[index], over[index] = ceiling or SCREENING_PPM, 1

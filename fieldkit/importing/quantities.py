@@ -101,17 +101,17 @@ def _check_range(item: Field, cells: Cells, words: list[str], exempt: Array) -> 
         message = _('"{value}" must be from {low} to {high} {unit}. Check it and its unit')
         limits = {"low": show_number(item.low), "high": show_number(high), "unit": "".join(item.units[:1])}
         cells.errors.setdefault(index, message.format(value=words[index], **limits).replace(" .", "."))
+    values[np.isinf(values)] = np.nan
 
 
 def _as_release_1_read(column: Column, numbers: Numbers, as_written: Array, values: Array) -> Array:
     """It took the stored number, and knew no unit but a % sign in a cell of text."""
-    former = np.where(np.isnan(as_written), np.nan, as_written)
-    for index, unit in numbers.units.items():
-        cell = column.cells[index]
+    former = as_written.copy()
+    for index in (index for index, unit in numbers.units.items() if fold(unit) == "%"):
+        former[index] = values[index]
+    for index, cell in enumerate([] if column.is_plain else column.cells):
         if isinstance(cell, Shown) and isinstance(cell.stored, float):
             former[index] = cell.stored
-        elif fold(unit) == "%":
-            former[index] = values[index]
     return former
 
 
@@ -132,8 +132,13 @@ def number_cells(item: Field, column: Column, options: ImportOptions, settings: 
             for i in numbers.words
             if not is_placeholder(words[i]) and not (is_ppm and is_known_reason(words[i], settings))
         }
+    if item.name == "count":  # an empty one is 1, and no dash or "n.d." means that
+        wrong |= {index for index in numbers.words if words[index]}
     for index in wrong:
         cells.errors[index] = _('"{value}" is not a number. Correct it').format(value=words[index])
+    if item.type == "ppm" and numbers.doubtful:
+        message = _("a mark before three digits is taken as decimal. If it marks thousands, say so with --decimal")
+        cells.notes[message] = sorted(numbers.doubtful)
     for index in numbers.run_together:
         cells.note(
             index, _('"{value}" is taken as {size} in').format(value=words[index], size=show_number(values[index]))

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from drivers.sheets import halves, heading_units
-from drivers.sheets.body import read_body
+from drivers.sheets.body import merged_down, read_body
 from drivers.sheets.column import Column
 from drivers.sheets.dates import parse_moments
 from drivers.sheets.files import grids
@@ -18,7 +18,7 @@ from drivers.sheets.sheet import Sheet, find_table
 from drivers.sheets.text import fold
 from drivers.sheets.unit_columns import unit_columns
 from fieldkit.errors import FieldkitError, one_of
-from fieldkit.importing import left_out, vocabulary
+from fieldkit.importing import left_out, unit_doubts, vocabulary
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import EFFECTIVE, Parsed
 from fieldkit.model.columns import group
@@ -27,6 +27,8 @@ from fieldkit.model.schema import AnyKind, Field
 from fieldkit.model.settings import Settings
 from fieldkit.model.words import italian
 from fieldkit.store.site import Progress
+
+_COUNTED_BY_ROW = {"ppm", "count", "throughput_m3", "quantity"}
 
 
 def check_field_names(wanted: Sequence[Wanted], options: ImportOptions) -> None:
@@ -121,6 +123,9 @@ class Reading:
         progress: Progress,
     ) -> None:
         self.sheet, self._judge, self._options = sheet, judge, options
+        self._fields = {source.columns[0]: name for part in parts for name, source in part.items()}
+        self._own_units = {index: judge.units[name] for index, name in self._fields.items() if judge.units[name]}
+        self._plant_unit = next((i for i, name in self._fields.items() if name == "unit" and judge.is_open(name)), None)
         self._unit_columns = self._find_unit_columns(parts)
         sources = [source for part in parts for source in part.values()]
         self._used = {index for source in sources for index in (*source.columns, *source.twins)}
@@ -128,17 +133,14 @@ class Reading:
         self.body = read_body(sheet, sorted(self._used), judge, progress, lone_cell_is_data=len(judge.needed) < 2)
 
     def _find_unit_columns(self, parts: Sequence[dict[str, Source]]) -> dict[int, int]:
-        fields = {source.columns[0]: name for part in parts for name, source in part.items()}
-        own_units = {i: self._judge.units[name] for i, name in fields.items() if self._judge.units[name]}
         taken = {index for part in parts for source in part.values() for index in (*source.columns, *source.twins)}
         taken |= self._judge.set_aside(self.sheet.name, self.sheet.headings)[1]
         free = set(range(len(self.sheet.headings))) - taken
-        plant_unit = next((i for i, name in fields.items() if name == "unit" and self._judge.is_open(name)), None)
-        apart = [index for index, name in fields.items() if name.endswith("background")]
-        found = unit_columns(self.sheet, own_units, free, plant_unit, apart)
-        for part in parts if plant_unit in found.values() else ():
+        apart = [index for index, name in self._fields.items() if name.endswith("background")]
+        found = unit_columns(self.sheet, self._own_units, free, self._plant_unit, apart)
+        for part in parts if self._plant_unit in found.values() else ():
             part.pop("unit", None)
-        return {index: column for index, column in found.items() if fields[index] not in self._options.unit}
+        return {index: column for index, column in found.items() if self._fields[index] not in self._options.unit}
 
     def with_its_dates(self, settings: Settings, dated: Collection[int]) -> Settings:
         """One column of dates can show the order of day and month for the others, unless two disagree."""
@@ -150,7 +152,7 @@ class Reading:
         return "+".join(self.sheet.headings[index] for index in source.columns)
 
     def column_at(self, name: str, index: int) -> Column:
-        stated = heading_units.stated_unit(self.sheet.headings[index], self._judge.units[name])
+        stated = self.sheet.stated_unit(index, self._judge.units[name])
         column = replace(self.body.columns[index], unit=self._options.unit.get(name, stated))
         if index in self._unit_columns:
             return _with_units(column, self.body.columns[self._unit_columns[index]])
@@ -164,6 +166,12 @@ class Reading:
         stated = heading_units.stated_unit(self.heading(source), self._judge.units[name])
         return replace(column, unit=self._options.unit.get(name, stated))
 
+    def note_merged_amounts(self, parsed: Parsed, found: dict[str, Source]) -> None:
+        places = self.body.numbers - self.sheet.heading_row - 2
+        for name in found.keys() & _COUNTED_BY_ROW if self.sheet.grid.looks.merges and len(places) else ():
+            covered = merged_down(self.sheet, found[name].columns[0], places[-1] + 1)[places]
+            parsed.note(covered, name, _("its cell is merged with the row above, and counts once for each row"))
+
     def account(self, parsed: Parsed) -> None:
         """Tell what was left out, and what the values alone do not show."""
         headings = self.sheet.headings
@@ -172,4 +180,6 @@ class Reading:
             parsed.columns[_("unit of {heading}").format(heading=headings[values])] = headings[column]
         cause = _("it has more cells than there are headings. Put quotes round a value with a comma in it")
         parsed.fault(self.body.overlong, "…", cause)
+        given = [index for index, name in self._fields.items() if name in self._options.unit]
+        parsed.notes += unit_doubts.notes(self.sheet, self._own_units, {*given, *self._unit_columns}, self._plant_unit)
         left_out.tell(parsed, self.sheet, self.body, self._used)

@@ -39,6 +39,13 @@ _UNDEFINED = {
         N_("{count} streams are not defined ({names}). Correct them, or import streams first"),
     ),
 }
+_ONE_KEY = {
+    "components": N_(
+        "these rows have one key and different values. Keep one, or join two columns with --map tag=Unit+Tag"
+    ),
+    "repairs": N_("these repairs start at one time. Give each its time of day, or make them one"),
+}
+_ONE_KEY_OTHER = N_("these rows have one key and different values. Keep one")
 _UNDEFINED_OTHER = (
     N_("Correct it, or import it first, under {kind}"),
     N_("{count} names are not defined ({names}). Correct them, or import them first, under {kind}"),
@@ -170,13 +177,11 @@ def _identify(records: Records, parsed: Parsed) -> None:
     if len(repeated):
         firsts = repeated[group(*(column[repeated] for column in table.values()))[1]]
         clashing = np.isin(entity.codes, np.flatnonzero(np.bincount(entity.codes[firsts]) > 1))
-        cause = _("these rows have one key and different values. Keep one, or join two columns with --map tag=Unit+Tag")
+        cause = _(_ONE_KEY.get(kind.name, _ONE_KEY_OTHER))
         name = "tag" if "tag" in table else kind.key[0]
-        errors = {
-            int(code): f"{table[name][row]}: {cause}"
-            for row, code in zip(np.flatnonzero(clashing), entity.codes[clashing], strict=True)
-        }
-        summary = f"{a_few(list(dict.fromkeys(table[name][clashing].tolist())))}: {cause}"
+        keys = [show(kind[name].load(key)) for key in table[name][clashing].tolist()]
+        errors = {code: f"{key}: {cause}" for key, code in zip(keys, entity.codes[clashing].tolist(), strict=True)}
+        summary = f"{a_few(list(dict.fromkeys(keys)))}: {cause}"
         parsed.fault_cells(name, entity.codes, errors, summaries=dict.fromkeys(errors, summary))
         table["entity"][np.setdiff1d(repeated, firsts)] = ""
 

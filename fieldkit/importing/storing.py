@@ -6,7 +6,8 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.errors import FieldkitError
-from fieldkit.importing.account import Imported, add_misread, add_outcome
+from fieldkit.importing import misread_facts, misread_rows
+from fieldkit.importing.account import SHOWN, Imported, add_misread, add_outcome
 from fieldkit.importing.dated_rows import put_with_dates
 from fieldkit.importing.misread import Again
 from fieldkit.importing.options import ImportOptions
@@ -79,7 +80,12 @@ def put_parts(
         if not length(table):
             continue
         again = Again(records, kind, table, former, sources, is_campaign=bool(result.holds))
-        table = tables[kind.name] = again.settle(draft, options.correct)
+        if kind.subject:
+            misread_facts.settle(again, draft, options)
+        else:
+            misread_rows.settle(again, draft, options.correct)
+            result.warnings += misread_rows.moved_repairs(again)[:SHOWN]
+        table = tables[kind.name] = again.table
         if again.misread and again.is_campaign and kind is COMPONENTS:
             message = _(
                 "{file}: an earlier import read its tags differently, as {old} for {new}. Nothing was imported."
@@ -95,5 +101,5 @@ def put_parts(
             )
             raise FieldkitError(message.format(file=result.file))
         add_outcome(result, kind, outcome, records.clock)
-        add_misread(result, kind, again.misread, options.correct, records.clock)
+        add_misread(result, again, options.correct)
     return tables

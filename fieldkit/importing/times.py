@@ -109,6 +109,10 @@ def time_column(
     parsed.columns.setdefault(name, parsed.heading(first))
     found = [_moments(parsed, n, c, options, settings, has_the_day=n == first) for n, c in given.items()]
     days, seconds, offsets = former = _combined(found, columns)
+    if len(found) > 1:
+        message = _('its day is not that of "{heading}". Correct one, or leave one out with --ignore')
+        other_day = np.abs(found[1].days[columns[1].codes] - days) > 0
+        parsed.fault(other_day, name, message.format(heading=parsed.heading(first)))
     if options.dates == SWAPPED:
         former = _combined([parse_moments(column.cells, column.counts()) for column in columns], columns)
     for own_name, column in reversed(given.items()):

@@ -13,6 +13,7 @@ from fieldkit.model.words import aliases, italian
 
 YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "vero"}
 NO = {"no", "n", "false", "f", "0", "falso"}
+_NONE = {"no", "none", "nessuno", "nessuna", "false", "falso", "n", "0"}
 _OWN_UNITS = {
     "vent_kpa": units.GAUGE_KPA,
     "vacuum_kpa": units.GAUGE_KPA,
@@ -32,6 +33,11 @@ _EXTRA = {
         Field(N_("Repair date"), "time", name="repaired", help=N_("Both its start and its finish, if one is not given"))
     ],
 }
+
+
+def means_none(word: str) -> bool:
+    """As an answer to whether there was a repair, or a sensory leak."""
+    return word.lower() in _NONE
 
 
 def own_unit(item: Field) -> str:

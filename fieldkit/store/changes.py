@@ -41,6 +41,7 @@ class Outcome:
     corrected: int = 0
     still_void: list[str] = field(default_factory=list)  # the register rows that `void` counts
     undated: list[Change] = field(default_factory=list)  # left alone, since the field has changed on a day
+    crowded: list[str] = field(default_factory=list)  # the tag of each new row with several possible rivals
 
     def __add__(self, other: "Outcome") -> "Outcome":
         return Outcome(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -208,6 +209,9 @@ class Draft:
         ours = np.flatnonzero(~known & np.isin(my_point, points))
         others = np.flatnonzero(left & np.isin(their_point, points))
         ours, others = ours[np.argsort(my_point[ours])], others[np.argsort(their_point[others])]
+        if kind.subject == "tag":
+            crowded = ~known & np.isin(my_point, their_point[left]) & ~np.isin(my_point, points)
+            outcome.crowded = [tag for tag in to_text(self._conn, kind, take(sheet, crowded))["tag"].tolist() if tag]
         before, after = (kind.rows(to_text(self._conn, kind, t)) for t in (take(stored, others), take(sheet, ours)))
         outcome.rivals = list(zip(before, after, strict=True)) if kind.subject == "tag" else []
         for number, (_old, row) in zip(stored["id"][others].tolist(), outcome.rivals if correct else (), strict=False):

@@ -49,6 +49,17 @@ def facts_edited_by(site: Site, kind: AnyKind, version: Version, subject: str) -
     return [fact for fact in facts_at(site, kind, point) if facts.identity(kind, fact.original) == version.entity]
 
 
+def edited_facts(site: Site, kind: AnyKind, first: float, last: float) -> list[StoredFact]:
+    """Those first recorded between these times, and voided or corrected since."""
+    sql = "SELECT DISTINCT coalesce(subject, ''), time FROM rec_edits WHERE kind = ? AND time BETWEEN ? AND ?"
+    edited = site.conn.execute(sql, [kind.name, first, last]).fetchall()
+    if not edited:
+        return []
+    subjects, times = zip(*edited, strict=True)
+    found = facts_at(site, kind, {kind.subject: name_ids(site.conn, subjects), "time": np.array(times, float)})
+    return [fact for fact in found if fact.standing.shown != fact.standing.rows[0]]
+
+
 def find_fact(site: Site, kind: AnyKind, number: int) -> StoredFact:
     """The fact that a stored row belongs to, as its original, a repeat or a correction."""
     row = select(site.conn, kind, "id = ?", [number])

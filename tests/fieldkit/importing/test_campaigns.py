@@ -150,3 +150,77 @@ def test_a_whole_delivery(desk):
     assert desk.json("leaks") == []
     for name in ("Storico 2026", "Storico 2026 solo ppm"):
         assert desk.json("import", "campaign", DELIVERED / f"{name}.xlsx", "--dry-run")[0]["added"] == 2349
+
+
+WORK = "tag;data;ppm;data intervento;rimisura;data rimisura"
+
+
+@pytest.mark.parametrize("ppm", [8_000, 20_000])
+@pytest.mark.parametrize(("read", "again"), [("", ""), (" 14:00", ""), ("", " 09:00")])
+def test_a_failed_recheck_on_the_day_of_a_lower_reading_leaves_the_leak_open(desk, ppm, read, again):
+    sheet = f"{WORK}\nA;2025-05-05{read};{ppm};2025-05-05;25000;2025-05-05{again}"
+    assert "higher than the same day's reading" in desk.valves("A").load("campaign", sheet).err
+    assert [leak["tag"] for leak in desk.json("leaks")] == ["A"]
+    assert [row[2] for row in readings(desk)] == [ppm, 25_000]
+    assert "0 added" in desk.load("campaign", sheet).out
+
+
+def test_a_second_attempt_does_not_double_its_reading(desk):
+    rows = ["A;2025-05-05;20000;2025-05-06;15000;2025-05-07", "A;2025-05-05;20000;2025-05-08;9;2025-05-09"]
+    assert "stored once" in desk.valves("A").load("campaign", "\n".join([WORK, *rows])).err
+    assert [row[2] for row in readings(desk)] == [20_000, 15_000, 9]
+
+
+def test_a_repair_whose_date_was_revised_is_named(desk):
+    desk.valves("A").load("campaign", f"{WORK}\nA;2025-05-05;20000;2025-05-06;9;2025-05-09")
+    revised = desk.load("campaign", f"{WORK}\nA;2025-05-05;20000;2025-05-07;9;2025-05-09", name="second.csv")
+    assert "is added beside one of 2025-05-06" in revised.err
+
+
+def test_a_reading_is_the_same_with_and_without_its_time_of_day(desk):
+    desk.valves("A", "B").load("readings", "tag,time,ppm\nA,2025-05-05 09:00,5\nB,2025-05-05,6")
+    desk.load("campaign", "tag,date,ppm\nA,2025-05-05,5\nB,2025-05-05 10:00,6", "--correct")
+    assert [(tag, time[:16]) for tag, time, *_rest in readings(desk)] == [("A", "2025-05-05T09:00"), ("B", "2025-05-05T10:00")]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("sheet", "words"),
+    [
+        ("tag;ppm 17/02/2025;ppm 11/05/2025;Fuori scala\nA;5;9999;si", "could belong to any of the campaigns"),
+        ("tag;ppm 9-13/02/2025;ppm 19/05/2025\nA;5;6", "no date of their own"),
+        ("tag;ppm dal 9 al 13/02/2025;ppm 19/05/2025\nA;5;6", "no date of their own"),
+        ("tag;ppm 13/02/2025 - 18/02/2025;ppm 19/05/2025\nA;5;6", "no date of their own"),
+        ("tag;data;ppm;fuori scala\nA;2025-05-05;;si", "there is no reading"),
+        ("tag;data;ppm;data intervento;data intervento\nA;2025-05-05;5;;", "columns D, E are both"),
+        (f"{WORK};azione\nA;2025-05-05;20000;2025-05-06;;;x\nA;;;2025-05-06;;;y", "Give each its time of day"),
+    ],
+)
+def test_what_cannot_be_placed_is_refused(desk, sheet, words):
+    assert words in desk.valves("A").load("campaign", sheet, code=2).err
+
+
+def test_words_for_none_make_no_record(desk):
+    rows = "A;2025-05-05;5;N/A;n.a.;N/A;no;;\nB;2025-05-05;0;nessuno;-;-;;;\nC;2025-05-05;;;;;;coibentato;\nD;;;;;;;;scaffold"
+    said = desk.valves(*"ABCD").load("campaign", f"{WORK};sensoriale;Motivo;note\n{rows}").err
+    assert [(row["tag"], row["ppm"], row["reason"]) for row in sorted(desk.json("readings"), key=lambda r: r["tag"])] == [("A", 5, None), ("B", 0, None), ("C", None, "coibentato")]  # fmt: skip
+    assert (
+        desk.json("list", "repairs") == [] and "a note is stored with its reading, and there is none. In row 5" in said
+    )
+
+
+def test_one_set_of_repairs_beside_two_campaigns(desk):
+    sheet = "tag;tecnico;ppm 17/02/2025;ppm 19/05/2025;data intervento;rimisura\nA;TECH-1;20000;6;18/02/2025;9"
+    assert "hold for every campaign" in desk.valves("A").load("campaign", sheet).err
+    assert [(row["campaign"], row["repairs"], row["rechecks"]) for row in desk.json("campaigns")] == [("2025-02-17", 1, 1), ("2025-05-19", 0, 0)]  # fmt: skip
+
+
+def test_work_on_what_was_no_leak_is_listed_and_exported(desk):
+    other = desk.valves("A").clone("other")
+    desk.load("campaign", f"{WORK}\nA;2025-05-05;4000;2025-05-06;9;2025-05-07", name="Spring.csv")
+    desk("export", "out.csv", "--campaign", "Spring")
+    assert other.json("import", "campaign", "out.csv")[0]["holds"] == {"components": 1, "readings": 1, "not_read": 0, "repairs": 1, "rechecks": 1}  # fmt: skip
+    assert desk.json("campaigns")[0]["repairs"] == 1
+
+
+def test_a_reading_before_the_day_of_its_census_is_named(desk):
+    assert "dated before --effective" in desk("import", "campaign", workbook(), "--effective", "2025-06-01").err

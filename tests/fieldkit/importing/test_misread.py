@@ -74,3 +74,46 @@ def test_a_repair_at_midnight_gives_way_to_its_date(desk):
     assert [row["started"] for row in desk.json("list", "repairs")] == ["2025-03-03T00:00:00+01:00"]
     assert "0 added, 0 there already, 1 changed" in desk.load("repairs", sheet, "--correct").out
     assert [row["started"] for row in desk.json("list", "repairs")] == ["2025-03-03"]
+
+
+def test_a_time_of_day_that_was_not_read_then_does_not_double_the_row(desk):
+    sheet = "tag;data;ora misura;ppm\nV1;2025-03-03;09:00;5"
+    desk.valves("V1").load("readings", sheet, "--ignore", "ora misura")
+    assert "read differently: 1" in desk.load("readings", sheet).err
+    desk.load("readings", sheet, "--correct")
+    assert stored(desk) == [("V1", "2025-03-03T09:00", 5, None)]
+
+
+def test_a_time_that_moves_onto_the_next_row_doubles_neither(desk):
+    rows = "V1,2025-03-03 09:00,5\nV1,2025-03-03 10:00,5"
+    desk.valves("V1").load("readings", f"tag,time,ppm\n{rows}")
+    assert "read differently: 2" in desk.load("readings", f"tag,time (UTC),ppm\n{rows}").err
+    for _run in range(2):
+        desk.load("readings", f"tag,time (UTC),ppm\n{rows}", "--correct")
+        assert sorted(time for _tag, time, *_rest in stored(desk)) == ["2025-03-03T10:00", "2025-03-03T11:00"]
+
+
+@pytest.mark.parametrize("options", [[], ["--correct"]])
+def test_what_a_person_voided_or_corrected_does_not_come_back(desk, options):
+    desk.valves("V1", "V2").load("readings", f"tag,time,ppm\nV1,{NINE},0.05\nV2,{NINE},0.05")
+    ids = {row["tag"]: row["id"] for row in desk.json("readings")}
+    desk("void", ids["V1"], "--reason", "wrong tag")
+    desk("correct", ids["V2"], "ppm=48000", "--reason", "from the log")
+    rows = [["tag", "time", "ppm"], *([tag, NINE, Styled(0.05, "0%", "5%")] for tag in ids)]
+    said = desk("import", "readings", write("xlsx", rows), *options).err
+    assert desk.ppm() == [("V2", 48_000)]
+    assert "stay void: 1" in said and "edited by hand: V2" in said
+
+
+def test_a_number_that_its_format_hid_is_not_doubled(desk):
+    desk.valves("V1").load("readings", f"tag,time,ppm\nV1,{NINE},25000")
+    for format_ in ("xlsx", "ods"):
+        rows = [["tag", "time", "ppm"], ["V1", NINE, Styled(25_000, '[>=10000]">10000";0', ">10000")]]
+        assert "read differently: 1" in desk("import", "readings", write(format_, rows)).err
+    assert desk.ppm() == [("V1", 25_000)]
+
+
+def test_rows_with_several_rivals_are_named(desk):
+    desk.valves("V1").load("readings", "tag,date,ppm\nV1,2025-03-03,20000\nV1,2025-03-03,30")
+    said = desk.load("readings", "tag,date,ppm\nV1,2025-03-03,21000", "--correct").err
+    assert 'several other values for their tag and time: 1 ("V1")' in said
