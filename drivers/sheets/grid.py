@@ -1,11 +1,14 @@
 """What every format is read into: rows of cells as the user sees them. And the limits on their size."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from gettext import gettext as _
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from drivers.errors import DriverError
 from drivers.sheets.text import tidy
@@ -165,6 +168,25 @@ class Page:
         if row < len(self._rows) and self._rows[row]:
             raise self._refusal(row, 0, _("the file holds this row twice. Open it in a spreadsheet, and save it."))
         self._rows[row : row + repeated] = [cells] * repeated
+
+    def put_cells(self, rows: NDArray[Any], columns: NDArray[Any], cells: Iterable[Cell]) -> None:
+        """Whole rows at once, from each cell's row and column."""
+        given = np.fromiter(cells, object, len(rows))
+        rows, columns, given = (values[given != ""] for values in (rows, columns, given))
+        if not len(rows):
+            return
+        self.reach(int(rows[columns.argmax()]), int(columns.max()))
+        numbers, places = np.unique(rows, return_inverse=True)
+        block = np.full((len(numbers), columns.max() + 1), "", object)
+        block[places, columns] = given
+        if numbers[0] == len(self._rows) and numbers[-1] - numbers[0] < len(numbers) and (block[:, -1] != "").all():
+            self.reach(int(numbers[-1]), int(columns.max()))
+            self._rows += block.tolist()
+            return
+        widths = np.zeros(len(numbers), np.int64)
+        np.maximum.at(widths, places, columns + 1)
+        for number, row, width in zip(numbers.tolist(), block, widths.tolist(), strict=True):
+            self.put(number, row[:width].tolist())
 
     def _fill_down(self, merge: Merge) -> int:
         """A cell merged downwards speaks for each row that it covers. Returns how many rows that took."""

@@ -28,6 +28,7 @@ def _day(serial: int) -> str:
     return (date(1899, 12, 30) + timedelta(days=serial)).isoformat()
 
 
+@lru_cache(maxsize=86_400)
 def clock_text(seconds: int) -> str:
     """A time of day, or a duration of any length."""
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from drivers.sheets.grid import MAX_COLUMNS, NO_RESULT, Book, Cell, Merge, Page
+import numpy as np
+
+from drivers.sheets.grid import MAX_CELL, MAX_COLUMNS, NO_RESULT, Book, Cell, Merge, Page
 from drivers.sheets.number_formats import BUILT_IN, NumberFormat
 from drivers.sheets.runs import Run, joined
 from drivers.sheets.xml_stream import PlainRows, elements, local
@@ -20,12 +22,14 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _RANGE = re.compile(r"([A-Z]{1,3})(\d{1,8}):([A-Z]{1,3})(\d{1,8})")
 _TRUE = ("1", "true")
 _REMEMBERED = 100_000  # cells, so that a repeated one is formatted and held once
+_ROW_TAG = re.compile(r"</?row[^>]*+>")
+_REFERENCE = re.compile(r'<c r="([A-Z]++)(\d++)"')
 # What follows a cell's reference: its style, type, formula, and value or inline text.
 _PLAIN_CELL = re.compile(
     r'(?: s="(\d++)")?(?: t="(\w++)")?(?: ?/>|>(<f[^<>]*/>|<f[^<>]*+>[^<]*+</f>)?'
     r"(?:<v>([^<&]*+)</v>|<is><t>([^<&]*+)</t></is>)?</c>)"
 )
-_PLAIN_ROW = rb'<row r="\d++"(?: (?!hidden="[1t])[\w:]++="[^"<>]*+")*+>(?:<c r="[A-Z]{1,3}\d++"%b)*+</row>' % (
+_PLAIN_ROW = rb'<row r="\d++"(?: (?!hidden="[1t])[\w:]++="[^"<>]*+")*+>(?:<c r="[A-Z]{1,3}\d{1,9}+"%b)*+</row>' % (
     re.sub(r"\((?!\?)", "(?:", _PLAIN_CELL.pattern).encode()
 )
 
@@ -78,6 +82,7 @@ class _Reader:
         self._struck_strings: set[int] = set()
         self._styles: dict[str | None, _Style] = {}
         self._known: dict[str, Cell] = {}
+        self._unusual: dict[str, bool] = {}  # the known cells that are struck out (True) or too long
 
     def _each(self, part: str, tags: set[str], plain: PlainRows | None = None) -> Iterator[Element]:
         with self._archive.open(self._names[part.lower()]) as stream:
@@ -135,8 +140,8 @@ class _Reader:
         number, plain = -1, PlainRows(_PLAIN_ROW, [b'xmlns="%b"' % _SPACES[0].encode()])
         for item in self._each(part, _ROW | _tags("col", "mergeCell"), plain):
             if item.tag == PlainRows.TAG:
-                for row in plain.text(item).split("</row>")[:-1]:
-                    number = self._read_plain_row(row, page)
+                self._read_plain_rows(text := plain.text(item), page)
+                number = int(text[text.rindex("<row ") :].split('"')[1]) - 1
             elif item.tag in _ROW:
                 number = int(item.get("r", number + 2)) - 1
                 self._read_row(item, number, page)
@@ -165,25 +170,26 @@ class _Reader:
         if row.get("hidden") in _TRUE:
             page.looks.hidden_rows.add(number)
 
-    def _read_plain_row(self, row: str, page: Page) -> int:
-        """Returns its number. Most cells are the same as an earlier one but for their place, and are looked up."""
-        start, *pieces = row.split('<c r="')
-        number, cells, known = int(start.split('"')[1]) - 1, list[Cell](), self._known
-        for piece in pieces:
-            reference, _quote, rest = piece.partition('"')
-            column, cell = _column(reference.rstrip(digits)), known.get(rest)
-            if cell is not None and column == len(cells):
-                cells.append(cell)
-                continue
-            style, kind, formula, text, inline = _PLAIN_CELL.fullmatch(rest).groups()  # type: ignore[union-attr]
-            cell, is_struck = self._value(kind, style, text if inline is None else _unescaped(inline), bool(formula))
-            page.place(cells, number, column, cell, is_struck)
-            if not is_struck:
-                known[rest] = cell
+    def _plain_value(self, written: str) -> Cell:
+        """`written` is what follows the cell's reference."""
+        style, kind, formula, text, inline = _PLAIN_CELL.fullmatch(written).groups()  # type: ignore[union-attr]
+        cell, is_struck = self._value(kind, style, text if inline is None else _unescaped(inline), bool(formula))
+        if is_struck or (isinstance(cell, str) and len(cell) > MAX_CELL):
+            self._unusual[written] = is_struck
+        return cell
+
+    def _read_plain_rows(self, text: str, page: Page) -> None:
+        """Most cells are the same as an earlier one but for their place, and are looked up."""
+        parts, known = _REFERENCE.split(_ROW_TAG.sub("", text)), self._known
+        columns, written = list(map(_column, parts[1::3])), parts[3::3]
+        rows = np.array(list(map(int, parts[2::3])), np.int64) - 1
         if len(known) > _REMEMBERED:
             known.clear()
-        page.put(number, cells)
-        return number
+        known.update({each: self._plain_value(each) for each in set(written).difference(known)})
+        if not self._unusual.keys().isdisjoint(written):
+            for row, column, each in zip(rows.tolist(), columns, written, strict=True):
+                page.place([], row, column, known[each], self._unusual.get(each, False))
+        page.put_cells(rows, np.array(columns, np.int64), map(known.__getitem__, written))
 
     def _value(self, kind: str | None, style_id: str | None, text: str | None, has_formula: bool) -> tuple[Cell, bool]:
         """The cell, and whether it is struck out."""
