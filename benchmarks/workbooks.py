@@ -16,7 +16,7 @@ import xlsxwriter
 
 from benchmarks.plant import run, write_components, write_readings
 
-ROWS, ROUNDS = 250_000, 3
+ROWS, ROUNDS = 250_000, 5
 TARGETS = {"csv": 1.0, "xlsx": 2.0, "ods": 2.0}
 
 

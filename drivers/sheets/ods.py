@@ -36,6 +36,11 @@ _PLAIN_ROW = (
     rb'(?: [-\w:]++="[^"<>&]*+"| table:formula="[^"<>]*+")*+'
     rb"(?:/>|><text:p>[^<&]*+</text:p></table:table-cell>))*+</table:table-row>"
 )
+_PLAIN_TAG_OR_TIME = re.compile(
+    r'(?: table:style-name="\w*")? office:value-type='
+    r'(?:"string" calcext:value-type="string"><text:p>([^<]{1,200})<|"date" office:date-value="([^"]+)"'
+    r' calcext:value-type="date">)'
+)
 
 
 class _Styles(NamedTuple):
@@ -191,11 +196,14 @@ class _Sheet:
         self._add(items, repeated, is_hidden=row.get(_TABLE + "visibility", "visible") != "visible")
 
     def _plain_item(self, piece: str) -> _Item:
-        written, has_text, rest = piece.partition("><text:p>")
-        attributes = _plain_attributes(written)
-        item = self._known[piece] = self._item(
-            attributes, _value(attributes, rest.partition("<")[0] if has_text else None)
-        )
+        # Tags and times differ in each row, so they take most of the time unless their attributes are skipped.
+        if not self._struck and (parts := _PLAIN_TAG_OR_TIME.match(piece)):
+            item = _Item(parts[1] or _date(parts[2]), 1, {}, True)
+        else:
+            written, has_text, rest = piece.partition("><text:p>")
+            attributes = _plain_attributes(written)
+            item = self._item(attributes, _value(attributes, rest.partition("<")[0] if has_text else None))
+        self._known[piece] = item
         return item
 
     def add_plain_rows(self, text: str) -> None:
