@@ -3,6 +3,7 @@
 The earlier checkout runs on this environment's libraries, so release 1 needs python-calamine installed.
 """
 
+import compileall
 import csv
 import math
 import shutil
@@ -31,6 +32,8 @@ def write_workbook(source: Path, target: Path) -> None:
 
 
 def fieldkit_in(checkout: Path) -> list[str]:
+    for package in ("fieldkit", "drivers", "reports", "sync"):  # as installing it does
+        compileall.compile_dir(checkout / package, quiet=1)
     start = f"import sys; sys.path.insert(0, {str(checkout)!r}); from fieldkit.cli.main import main; main()"
     return [sys.executable, "-c", start]
 
