@@ -86,9 +86,10 @@ def _is_unit(text: str) -> bool:
 def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
     """The headings with the units that the next row gives; or None if it is not a row of units."""
     stated = [text if text != _at(headings, i) and text.strip("-–") else "" for i, text in enumerate(below)]
-    # A first row of data could be all single letters, but a row of units has none under its first heading.
+    # A row of data could be all single letters, but it would have one under its first heading.
     first = next(i for i, heading in enumerate(headings) if heading)
-    if not any(stated) or not all(map(_is_unit, filter(None, stated))) or len(_at(stated, first)) == 1:
+    may_be_data = _at(stated, first) and all(len(text) == 1 and text.isalpha() for text in stated if text)
+    if not any(stated) or not all(map(_is_unit, filter(None, stated))) or may_be_data:
         return None
     joined, last = [], ""
     for column in range(max(len(headings), len(stated))):

@@ -36,6 +36,13 @@ def test_a_unit_that_stands_over_or_under_several_columns(desk, format_, page):
     assert sizes(desk) == [(30.48, 15.24)]
 
 
+def test_a_row_of_units_can_begin_with_a_single_sign(desk):
+    desk.valves("V1")
+    rows = [["Reading", "tag", "time"], ["%", "", ""], [1.42, "V1", "2025-03-03 09:00"]]
+    desk("import", "readings", write("csv", rows))
+    assert [row["ppm"] for row in desk.json("readings")] == [14_200]
+
+
 @pytest.mark.parametrize(
     "rows", [[["Tanks, dimensions in feet"], [], TANK, ROW], [[*TANK[:3], "diameter (ft)", "height"], ROW]]
 )
