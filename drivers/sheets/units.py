@@ -35,7 +35,8 @@ def _per(sizes: dict[str, float], *periods: str) -> dict[str, float]:
     return {", ".join(n + p for n in names.split(", ") for p in ("", *periods)): size for names, size in sizes.items()}
 
 
-_BY_VOLUME = "%, percent, per cento, % vol, vol %, % v, % v/v, % by volume, % volume, % in volume, volume %"
+_PER_CENT = "%, percent, percentage, pct, per cento, percentuale"
+_BY_VOLUME = _PER_CENT + ", % vol, vol %, % v, % v/v, % by volume, % volume, % in volume, volume %"
 _VOLUME: dict[str, float] = {
     "m³, mc, cubic metres, cubic meters, metri cubi": 1,
     "L, lt, litres, liters, litri": 0.001,
@@ -61,7 +62,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "%": {_BY_VOLUME + ", mol %, % mol": 1},
     FRACTION: {
         "fraction, frazione, w/w, kg/kg, wt fraction, weight fraction, frazione in peso": 1,
-        "%, percent, per cento, wt %, % wt, % w, % w/w, % by weight, weight %": 0.01,
+        _PER_CENT + ", wt %, % wt, % w, % w/w, % by weight, weight %": 0.01,
         "% p, % p/p, % m/m, % peso, % in peso": 0.01,
         "ppmw, mg/kg": 1e-6,
     },
@@ -109,7 +110,7 @@ _TEMPERATURES = {
 # These are units, but none can be converted without knowing more.
 _OTHERS = (
     "mg/m³, mg/Nm³, µg/m³, g/m³, LEL, % LEL, % LIE, % UEL, ppm·m, ton, tons, kton, Mg, quintali, q.li, Mbbl, MMbbl,"
-    " kbbl, bpd, kbpd, kgal, Mgal, MMgal, gpm, imp gal, ML, kL, ettolitri, Nm³, Sm³, scfm, yd, yards"
+    " kbbl, bpd, kbpd, kgal, Mgal, MMgal, gpm, imp gal, ML, kL, ettolitri, Nm³, Sm³, scfm, yd, yards, kppm, perc"
 )
 _ZONE = re.compile(r"(?:UTC|GMT|Z|zulu)? ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?", re.I)
 

@@ -85,12 +85,26 @@ def describe(parsed: Parsed) -> Imported:
     )
 
 
+def _about(kind: AnyKind, clock: Clock, row: Row) -> str:
+    when = show(clock.when(row["time"])) if row.get("time") else ""
+    return f"{row.get(kind.subject or 'tag') or row.get(kind.fields[0].name)} {when}".strip()
+
+
 def _rival(kind: AnyKind, clock: Clock, old: Row, new: Row) -> str:
     names = [item.name for item in kind.fields if item.name in new and old.get(item.name) != new[item.name]]
     changes = (Change("", name, old.get(name), new[name]) for name in names if name != "component")
-    when = show(clock.when(new["time"])) if new.get("time") else ""
-    about = new.get(kind.subject or "tag") or new.get(kind.fields[0].name)
-    return f"{about} {when}".strip() + ": " + ", ".join(_values(kind, clock, change) for change in changes)
+    return _about(kind, clock, new) + ": " + ", ".join(_values(kind, clock, change) for change in changes)
+
+
+def _add_doubled(result: Imported, again: Again, correct: bool) -> None:
+    if correct:
+        message = _("{row}: an earlier import's second copy of a merged row is voided")
+        result.changed += len(again.doubled)
+    else:
+        message = _("{row}: an earlier import stored a merged row twice. The copy counts until you use --correct.")
+        result.differs += len(again.doubled)
+    lines = [message.format(row=_about(again.kind, again.records.clock, row)) for row in again.doubled[:SHOWN]]
+    (result.changes if correct else result.warnings).extend(lines)
 
 
 def add_misread(result: Imported, again: Again, correct: bool) -> None:
@@ -98,6 +112,7 @@ def add_misread(result: Imported, again: Again, correct: bool) -> None:
     for item in again.by_hand[:SHOWN]:
         change = _rival(kind, clock, item.stored, item.now)
         result.warnings.append(_("Left as edited by hand: {change}").format(change=change))
+    _add_doubled(result, again, correct)
     lines = [_rival(kind, clock, item.stored, item.now) for item in misread[:SHOWN]]
     if correct:
         result.changes += lines
@@ -148,8 +163,8 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
         result.warnings += [*rivals, message.format(count=len(outcome.rivals))]
     if outcome.crowded:
         message = _(
-            "Rows that are added beside several other values for their tag and time: {count} ({tags}). It is not"
-            " clear which they would replace, so void the wrong ones."
+            "Rows that are added beside other values for their tag and time: {count} ({tags}). It is not clear"
+            " whether they replace one. If they do, void that one."
         )
         result.warnings.append(message.format(count=len(outcome.crowded), tags=a_few(sorted(set(outcome.crowded)))))
 

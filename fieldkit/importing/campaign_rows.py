@@ -43,6 +43,11 @@ def _rows_with(column: Column, test: Callable[[str], bool]) -> Array:
     return np.array(list(map(test, column.words())), bool)[column.codes]
 
 
+def _words_by_row(column: Column) -> list[str]:
+    words = column.words()
+    return [words[code] for code in column.codes.tolist()]
+
+
 class Splitter:
     """Gathers the `parts` of a sheet. What concerns its rows and no part is noted in `whole`."""
 
@@ -91,6 +96,21 @@ class Splitter:
         self._whole.note(rows & ~first, name, _("it repeats the reading of a row above, which is stored once"))
         return first
 
+    def _repeats_a_recheck(self, columns: Columns) -> Array:
+        """The row of a second attempt can give the first one's failed re-check as its reading."""
+        repeats, names = np.zeros(self._count, bool), [name for name in ("date", "time", "ppm") if name in columns]
+        if "ppm" not in names or any(RECHECK + name not in columns for name in names):
+            return repeats
+        tags, above = _words_by_row(columns["tag"]), set()
+        readings, rechecks = (
+            zip(tags, *(_words_by_row(columns[prefix + name]) for name in names), strict=True)
+            for prefix in ("", RECHECK)
+        )
+        for place, (reading, recheck) in enumerate(zip(readings, rechecks, strict=True)):
+            repeats[place] = reading in above and bool(reading[-1])
+            above.add(recheck)
+        return repeats
+
     def _stored_rows(self, columns: Columns, name: str, has_result: Array, is_dated: Array) -> Array:
         """Of the rows that have a date or a result in the column `name`, those that give a reading."""
         self._whole.note(is_dated & ~has_result, name, _("there is a date but no reading, so none is stored"))
@@ -104,7 +124,9 @@ class Splitter:
         rows = self._gives(own, "ppm", is_nothing=_is_dash) | self._gives(own, "over_range", "sensory", "reason")
         has_own_date = not {"date", "time"}.isdisjoint(self._whole.columns)
         rows = self._stored_rows(own, name, rows, self._gives(own, "date", "time") if has_own_date else rows)
-        self._first_readings.append(parsed := self._part(READINGS, own, rows))
+        repeats = rows & self._repeats_a_recheck(columns)
+        self._whole.note(repeats, name, _("it repeats the reading of a row above, which is stored once"))
+        self._first_readings.append(parsed := self._part(READINGS, own, rows & ~repeats))
         campaign_order.note_before_census(parsed, self._options.effective, self._clock)
         return parsed
 
@@ -131,8 +153,8 @@ class Splitter:
             campaign_order.note_early_repairs(readings[0], repairs)
         if rechecks:
             campaign_order.note_early_rechecks(repairs, rechecks)
-            for some in readings:
-                campaign_order.keep_rise_in_order(some, rechecks, self._clock)
+            campaign_order.keep_in_order(readings, repairs, rechecks, self._clock)
+            rechecks.never_corrects = ~np.isin(rechecks.numbers, np.concatenate([some.numbers for some in readings]))
         return rechecks
 
     def take_census(self, found: Sources) -> None:

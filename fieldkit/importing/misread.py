@@ -33,6 +33,8 @@ class Again:
     former: Table
     sources: Collection[str]
     is_campaign: bool = False  # one reading is in many contractors' sheets, each with other columns
+    has_merges: bool = False
+    doubled: list[Row] = field(default_factory=list)  # stored for the lower rows of merged cells
     misread: list[Misread] = field(default_factory=list)
     by_hand: list[Misread] = field(default_factory=list)  # misread too, but a person has corrected them since
 

@@ -79,7 +79,7 @@ def _candidates(again: Again, draft: Draft, restore: bool) -> list[_Stored]:
         lacking = stored["ppm"] == 0 if "ppm" in table else np.zeros(len(stored), bool)
         for name in (name for name in table if name in kind.by_name and not is_null(table[name]).any()):
             lacking |= stored[name] == 0 if kind[name].is_text else np.isnan(stored[name])
-        is_wanted |= np.isin(stored["time"], now) & (lacking | (len(now) < _FEW_ROWS))
+        is_wanted |= np.isin(stored["time"], now) & (lacking | (len(now) < _FEW_ROWS) | again.has_merges)
     if again.sources or again.is_campaign:
         is_wanted |= ~have_time(stored["time"]) & np.isin(days(stored["time"]), days(now[have_time(now)]))
     if again.is_campaign:
@@ -154,11 +154,25 @@ def _pair(again: Again, rows: list[_SheetRow], pool: dict[_Point, list[_Stored]]
             points = row.points if fit is _Fit.MISREAD else row.points[:1]
             fitting = [(p, s) for p in points for s in free.get(p, ()) if tests[fit](s.values, row)]
             if fitting:
-                point, stored = min(fitting, key=lambda item: item[1].values["time"] != row.then["time"])
+                point, stored = min(
+                    fitting, key=lambda item: (item[1].values["time"] != row.then["time"], item[1].values["nth"] or 0)
+                )
                 free[point].remove(stored)
                 is_equal = point == row.points[0] and judge.is_equal(stored.values, row)
                 pairs[row.place] = _Pair(row, stored, _Fit.EQUAL if is_equal else fit)
     return list(pairs.values())
+
+
+def _doubled(again: Again, stored: list[_Stored], pairs: list[_Pair]) -> list[Row]:
+    """Release 1 stored a row that is merged downwards once for each line that it covers."""
+
+    def without_count(item: _Stored) -> tuple[object, ...]:
+        return tuple(item.values[name] for name in again.kind.by_name if name != "nth")
+
+    taken, firsts = {pair.stored.values["id"] for pair in pairs}, {without_count(pair.stored) for pair in pairs}
+    spare = [item for item in stored if not item.edited and item.values["id"] not in taken]
+    copies = [item.values for item in spare if item.values["nth"] and without_count(item) in firsts]
+    return [row for row in copies if again.is_from_this_file(row["id"])]
 
 
 def _best_pairs(again: Again, stored: list[_Stored]) -> list[_Pair]:
@@ -200,7 +214,11 @@ def settle(again: Again, draft: Draft, options: ImportOptions) -> None:
     if not (again.former or again.sources or again.is_campaign):
         return
     stored = _candidates(again, draft, options.restore)
-    pairs = [pair for pair in _best_pairs(again, stored) if pair.fit is not _Fit.EQUAL] if stored else []
+    pairs = _best_pairs(again, stored) if stored else []
+    again.doubled = _doubled(again, stored, pairs) if again.has_merges else []
+    for copy in again.doubled if options.correct else ():
+        draft.edit_fact(find_fact(draft.site, again.kind, copy["id"]), VOID, draft.source)
+    pairs = [pair for pair in pairs if pair.fit is not _Fit.EQUAL]
     if pairs:
         again.table = {name: column.copy() for name, column in again.table.items()}
     for pair in sorted(pairs, key=lambda pair: pair.row.place):

@@ -59,6 +59,8 @@ class Parsed:
         default_factory=dict
     )  # by field: each row's unit, where it is not converted
     called_carcinogenic: Array | None = None  # the rows of a census that say so
+    # The re-checks whose row has no reading. What is stored for their day may be the reading that found the leak.
+    never_corrects: Array | None = None
     # The columns that release 1 read otherwise, as it read them, so that what it stored can be found.
     former: Table = field(default_factory=dict)
 

@@ -21,9 +21,11 @@ from fieldkit.store.records import Records
 from sync.batch import length
 
 
-def put_table(draft: Draft, kind: AnyKind, table: Table, options: ImportOptions, reason: str = "") -> Outcome:
+def put_table(
+    draft: Draft, kind: AnyKind, table: Table, options: ImportOptions, reason: str = "", beside: Array | None = None
+) -> Outcome:
     if kind.subject:
-        return draft.add_facts(kind, table, correct=options.correct, restore=options.restore)
+        return draft.add_facts(kind, table, correct=options.correct, restore=options.restore, beside=beside)
     rows = take(table, table["entity"] != "")
     if kind.dated:
         outcome = put_with_dates(draft, kind, rows, reason, options.restore)
@@ -64,6 +66,11 @@ def _good_rows(parts: Sequence[Parsed], bad_numbers: Array) -> tuple[Table, Tabl
     return table, concat(formers)
 
 
+def _never_correct(parts: Sequence[Parsed], bad_numbers: Array) -> Array:
+    rows = [np.zeros(len(part.numbers), bool) if part.never_corrects is None else part.never_corrects for part in parts]
+    return np.concatenate(rows)[~np.isin(np.concatenate([part.numbers for part in parts]), bad_numbers)]
+
+
 def put_parts(
     draft: Draft,
     records: Records,
@@ -76,10 +83,12 @@ def put_parts(
     """Returns the table of each kind that has rows."""
     tables = {}
     for kind in dict.fromkeys(part.kind for part in parts):
-        table, former = _good_rows([part for part in parts if part.kind is kind], bad_numbers)
+        own = [part for part in parts if part.kind is kind]
+        table, former = _good_rows(own, bad_numbers)
         if not length(table):
             continue
-        again = Again(records, kind, table, former, sources, is_campaign=bool(result.holds))
+        has_merges = bool(own[0].sheet and own[0].sheet.grid.looks.merges)
+        again = Again(records, kind, table, former, sources, is_campaign=bool(result.holds), has_merges=has_merges)
         if kind.subject:
             misread_facts.settle(again, draft, options)
         else:
@@ -93,7 +102,7 @@ def put_parts(
             )
             first = again.misread[0]
             raise FieldkitError(message.format(file=result.file, old=first.stored["tag"], new=first.now["tag"]))
-        outcome = put_table(draft, kind, table, options)
+        outcome = put_table(draft, kind, table, options, beside=_never_correct(own, bad_numbers))
         if again.is_campaign and outcome.void and _was_withdrawn(records, sources):
             # Its components and repairs would come back, and its readings would not.
             message = _(

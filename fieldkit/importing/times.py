@@ -132,4 +132,6 @@ def time_column(
         parsed.note(timed, name, _("every time is midnight, so they are taken as dates with no time of day"))
     if any(now is not then for now, then in zip((days, seconds, offsets), former, strict=True)):
         parsed.former[name] = _instants(None, name, former, clock, options.dst)
+    elif options.dst == "second":  # as the warning of an import without it advises
+        parsed.former[name] = _instants(None, name, former, clock, None)
     return _instants(parsed, name, [days, seconds, offsets], clock, options.dst)

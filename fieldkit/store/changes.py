@@ -41,7 +41,9 @@ class Outcome:
     corrected: int = 0
     still_void: list[str] = field(default_factory=list)  # the register rows that `void` counts
     undated: list[Change] = field(default_factory=list)  # left alone, since the field has changed on a day
-    crowded: list[str] = field(default_factory=list)  # the tag of each new row with several possible rivals
+    crowded: list[str] = field(
+        default_factory=list
+    )  # the tag of each new row whose rival, if it has one, is not certain
 
     def __add__(self, other: "Outcome") -> "Outcome":
         return Outcome(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -153,8 +155,13 @@ class Draft:
         over = (version.id for version in trust.withdrawals(self._conn).get(batch, []))
         self._edits.append(edit("batches", batch, VOID, VOID if withdrawn else None, over=over, reason=reason))
 
-    def add_facts(self, kind: AnyKind, table: Table, *, correct: bool = False, restore: bool = False) -> Outcome:
-        """Add the facts that are not stored yet. With `correct`, one replaces the fact at its subject and time."""
+    def add_facts(
+        self, kind: AnyKind, table: Table, *, correct: bool = False, restore: bool = False, beside: Array | None = None
+    ) -> Outcome:
+        """Add the facts that are not stored yet.
+
+        With `correct`, one replaces the fact at its subject and time, unless `beside` is true for its row.
+        """
         if "time" not in table or np.isnan(table["time"]).any():
             table = table | {"time": np.zeros(length(table))}
         table = {name: column for name, column in table.items() if name != "nth"}
@@ -165,7 +172,8 @@ class Draft:
         local["nth"] = _nth(scope, local, order)
         outcome, new = Outcome(), np.ones(length(local), bool)
         if length(scope.rows):
-            self._compare(scope, local, new, outcome, correct=correct, restore=restore)
+            beside = np.zeros(length(local), bool) if beside is None else beside
+            self._compare(scope, local, new, outcome, beside, correct=correct, restore=restore)
         # In the order of the index, which makes a large import several times quicker.
         order = order[new[order]]
         order = order[np.argsort(cache.period_of(local["time"][order]), kind="stable")]
@@ -175,7 +183,15 @@ class Draft:
         return outcome
 
     def _compare(
-        self, scope: facts.Scope, local: Table, new: Array, outcome: Outcome, *, correct: bool, restore: bool
+        self,
+        scope: facts.Scope,
+        local: Table,
+        new: Array,
+        outcome: Outcome,
+        beside: Array,
+        *,
+        correct: bool,
+        restore: bool,
     ) -> None:
         kind, count = scope.kind, length(local)
         held = column_of(self._conn, "SELECT batch FROM aside WHERE why = 'held'")
@@ -205,7 +221,7 @@ class Draft:
         # A new row rivals a stored fact only if they are the one unmatched pair at their subject and time.
         left = shown & ~np.isin(their_value, my_value)
         ones = [np.flatnonzero(np.bincount(p) == 1) for p in (my_point[~known], their_point[left])]
-        points = np.intersect1d(ones[0], ones[1])
+        points = np.setdiff1d(np.intersect1d(ones[0], ones[1]), my_point[~known & beside[mine]])
         ours = np.flatnonzero(~known & np.isin(my_point, points))
         others = np.flatnonzero(left & np.isin(their_point, points))
         ours, others = ours[np.argsort(my_point[ours])], others[np.argsort(their_point[others])]

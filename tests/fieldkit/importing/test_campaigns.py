@@ -159,7 +159,7 @@ WORK = "tag;data;ppm;data intervento;rimisura;data rimisura"
 @pytest.mark.parametrize(("read", "again"), [("", ""), (" 14:00", ""), ("", " 09:00")])
 def test_a_failed_recheck_on_the_day_of_a_lower_reading_leaves_the_leak_open(desk, ppm, read, again):
     sheet = f"{WORK}\nA;2025-05-05{read};{ppm};2025-05-05;25000;2025-05-05{again}"
-    assert "higher than the same day's reading" in desk.valves("A").load("campaign", sheet).err
+    assert "earlier than the same day's reading" in desk.valves("A").load("campaign", sheet).err
     assert [leak["tag"] for leak in desk.json("leaks")] == ["A"]
     assert [row[2] for row in readings(desk)] == [ppm, 25_000]
     assert "0 added" in desk.load("campaign", sheet).out
@@ -169,6 +169,40 @@ def test_a_second_attempt_does_not_double_its_reading(desk):
     rows = ["A;2025-05-05;20000;2025-05-06;15000;2025-05-07", "A;2025-05-05;20000;2025-05-08;9;2025-05-09"]
     assert "stored once" in desk.valves("A").load("campaign", "\n".join([WORK, *rows])).err
     assert [row[2] for row in readings(desk)] == [20_000, 15_000, 9]
+
+
+@pytest.mark.parametrize(
+    ("read", "ppm", "start_by"), [("45000", 45_000, "2025-05-12"), ("gocciolamento", None, "2025-05-05")]
+)
+@pytest.mark.parametrize("hour", ["", " 09:00", " 14:00"])
+def test_a_leak_is_found_by_its_reading_and_not_by_that_days_failed_recheck(desk, read, ppm, start_by, hour):
+    desk.valves("A").load("campaign", f"{WORK}\nA;2025-05-05{hour};{read};2025-05-05;12000;2025-05-05")
+    assert [(leak["ppm"], leak["start_by"]) for leak in desk.json("leaks")] == [(ppm, start_by)]
+
+
+def test_a_recheck_that_is_given_a_time_comes_after_its_timed_repair(desk):
+    desk.valves("A").load("campaign", f"{WORK}\nA;2025-05-05 09:00;45000;2025-05-05 15:00;150;2025-05-05")
+    assert [row["time"][11:16] for row in desk.json("readings")] == ["09:00", "15:00"]
+    assert desk.json("leaks") == []
+
+
+def test_a_failed_recheck_below_a_passing_one_of_its_day_leaves_a_leak_open(desk):
+    rows = ["A;2025-05-05;20000;2025-05-06;40;2025-05-06", "A;2025-05-05;20000;;25000;2025-05-06"]
+    assert "earlier than the same day's" in desk.valves("A").load("campaign", "\n".join([WORK, *rows])).err
+    assert [leak["ppm"] for leak in desk.json("leaks")] == [25_000]
+
+
+def test_a_second_attempt_can_begin_with_the_failed_recheck(desk):
+    rows = ["A;2025-05-05;20000;2025-05-06;15000;2025-05-07", "A;2025-05-07;15000;2025-05-08;9;2025-05-09"]
+    assert "stored once" in desk.valves("A").load("campaign", "\n".join([WORK, *rows])).err
+    assert [row[2] for row in readings(desk)] == [20_000, 15_000, 9]
+
+
+def test_a_recheck_that_comes_alone_never_replaces_the_reading_that_found_the_leak(desk):
+    desk.valves("A").load("campaign", f"{WORK}\nA;2025-05-05;20000;;;")
+    said = desk.load("campaign", f"{WORK}\nA;;;2025-05-05;50;2025-05-05", "--correct", name="work.csv")
+    assert "beside other values" in said.err
+    assert [(leak["ppm"], leak["state"]) for leak in desk.json("leaks", "--all")] == [(20_000, "closed")]
 
 
 def test_a_repair_whose_date_was_revised_is_named(desk):

@@ -55,7 +55,8 @@ def test_a_column_with_no_unit_on_a_sheet_in_feet_is_named(desk, rows):
     [
         ("DiamFt", "m", 0.3048), ("Dia-ft", "m", 0.3048), ("D/ft", "m", 0.3048), ("Altezza (mt)", "m", 1),
         ("WindKmh", "m/s", 1 / 3.6), ("Wind kts", "m/s", 1852 / 3600), ("Reading (ppm as CH4)", "ppm", 1),
-        ("timestampUTC", units.TIME_ZONE, 0),
+        ("timestampUTC", units.TIME_ZONE, 0), ("CONC_PCT", "ppm", 10_000), ("Lettura percentuale", "ppm", 10_000),
+        ("Conc kppm", "ppm", None), ("Conc perc", "ppm", None),
         ("Throughput kt", units.THROUGHPUT, None), ("Throughput MMbbl", units.THROUGHPUT, None),
         ("Throughput bpd", units.THROUGHPUT, None), ("Movimentato quintali", units.THROUGHPUT, None),
         ("Throughput (UK gallons)", units.THROUGHPUT, None), ("Throughput gal (imp)", units.THROUGHPUT, None),

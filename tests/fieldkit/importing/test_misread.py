@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.sheet_files import Styled, write
+from tests.sheet_files import Page, Styled, write
 
 NINE = "2025-03-03 09:00"
 
@@ -36,6 +36,36 @@ def test_a_misread_reading_is_listed_and_not_added_until_it_is_corrected(desk, t
     assert stored(desk) == [("V1", *right, None)]
     digest = desk.digest()
     assert desk.json("import", "readings", path, *options)[0]["differs"] == 0 and desk.digest() == digest
+
+
+def test_a_merged_row_that_was_stored_for_each_of_its_lines_is_left_with_one(desk):
+    rows = [
+        ["tag", "time", "ppm"],
+        ["V1", NINE, Styled(0.02, "0%", "2%")],
+        [],
+        ["V2", NINE, 700],
+        [],
+        [],
+        ["V3", NINE, 5],
+    ]
+    merges = [(top, column, bottom, column) for top, bottom in ((1, 2), (3, 5)) for column in range(3)]
+    then = [rows[0], *[["V1", NINE, 0.02]] * 2, *[["V2", NINE, 700]] * 3, rows[-1]]
+    desk.valves("V1", "V2", "V3")("import", "readings", write("xlsx", then))
+    path = write("xlsx", Page(rows, merges=merges))
+    (result,) = desk.json("import", "readings", path)
+    assert (result["added"], result["differs"]) == (0, 4) and len(stored(desk)) == 6
+    desk("import", "readings", path, "--correct")
+    assert sorted(desk.ppm()) == [("V1", 20_000), ("V2", 700), ("V3", 5)]
+    digest = desk.digest()
+    assert desk.json("import", "readings", path, "--correct")[0]["differs"] == 0 and desk.digest() == digest
+
+
+def test_the_second_of_a_repeated_hour_takes_the_place_of_the_first(desk):
+    sheet = "tag,time,ppm\nV1,2024-10-27 02:30,20000"
+    assert "--dst second" in desk.valves("V1").load("readings", sheet).err
+    assert "0 added" in desk.load("readings", sheet, "--dst", "second").out
+    desk.load("readings", sheet, "--dst", "second", "--correct")
+    assert [row["time"] for row in desk.json("readings")] == ["2024-10-27T02:30:00+01:00"]
 
 
 def test_a_column_that_was_not_read_then_does_not_double_the_row(desk):
@@ -116,4 +146,4 @@ def test_a_number_that_its_format_hid_is_not_doubled(desk):
 def test_rows_with_several_rivals_are_named(desk):
     desk.valves("V1").load("readings", "tag,date,ppm\nV1,2025-03-03,20000\nV1,2025-03-03,30")
     said = desk.load("readings", "tag,date,ppm\nV1,2025-03-03,21000", "--correct").err
-    assert 'several other values for their tag and time: 1 ("V1")' in said
+    assert 'beside other values for their tag and time: 1 ("V1")' in said
