@@ -23,6 +23,15 @@ class Header(NamedTuple):
     author: str
     entered: int
     source: str  # the imported file's name, or "" for an entry by hand
+    until: int = 0  # for a batch that grew save by save, when the last one was entered
+    saw: str = ""  # the heads that reached its writer since the parent, with spaces between
+
+    def hashed(self) -> dict[str, object]:
+        """Format 1 has neither `until` nor `saw`, so its batches are hashed and sent without them."""
+        fields = self._asdict()
+        if not self.until and not self.saw:
+            del fields["until"], fields["saw"]
+        return fields
 
 
 class Head(NamedTuple):
@@ -53,27 +62,34 @@ def column_bytes(column: NDArray[Any]) -> tuple[str, bytes] | None:
     return "number", np.where(null, np.nan, column + 0.0).astype("<f8").tobytes()
 
 
+def column_label(name: str, form: str, size: int) -> bytes:
+    """What a seal hashes before each column's bytes."""
+    return canonical([name, form, size])
+
+
 def seal(table: Table) -> tuple[int, str]:
     digest = hashlib.sha256()
     for name in sorted(table):
         if form := column_bytes(table[name]):
-            digest.update(canonical([name, form[0], len(form[1])]))
+            digest.update(column_label(name, form[0], len(form[1])))
             digest.update(form[1])
     return length(table), digest.hexdigest()
 
 
 def batch_id(header: Header, seals: Seals) -> str:
-    return hashlib.sha256(canonical({**header._asdict(), "seals": seals})).hexdigest()
+    return hashlib.sha256(canonical({**header.hashed(), "seals": seals})).hexdigest()
 
 
 @dataclass
 class Batch:
     header: Header
     tables: dict[str, Table]
+    # A stub has the seals of a batch, and none of its rows. It has that batch's name, so it keeps the chain whole.
+    stub_of: Seals | None = None
 
     @cached_property
     def seals(self) -> Seals:
-        return {kind: seal(table) for kind, table in self.tables.items()}
+        return self.stub_of or {kind: seal(table) for kind, table in self.tables.items()}
 
     @cached_property
     def id(self) -> str:

@@ -5,7 +5,7 @@ import re
 import struct
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from gettext import gettext as _
 from itertools import chain
 from pathlib import Path
@@ -37,6 +37,8 @@ class Manifest(BaseModel):
     packed: Size = 0
     unpacked: Size = 0
     media: dict[Hash, Size] = {}
+    lost: list[Hash] = []  # the stubs that the sender has on record as set aside
+    claims_founding: bool = False  # the sender asks to take the place of the site's founder
 
 
 def write(path: Path, manifest: Manifest, batches: Iterable[Batch], media: Mapping[str, Path]) -> None:
@@ -64,13 +66,46 @@ def write(path: Path, manifest: Manifest, batches: Iterable[Batch], media: Mappi
             file.write(digest.digest())
 
 
+def refusal(path: Path, cause: str) -> SyncError:
+    return SyncError(_("{file} was not merged: {cause}.").format(file=path.name, cause=cause))
+
+
+def _damaged(path: Path) -> SyncError:
+    return refusal(path, _("it is damaged. Copy or export it again"))
+
+
+def _read_manifest(path: Path) -> tuple[int, Manifest, int]:
+    """The format, the manifest, and where the batches start."""
+    with path.open("rb") as file:
+        magic = _MAGIC.fullmatch(file.readline(32))
+        if not magic:
+            raise refusal(path, _("it is not a fieldkit bundle. Make one with `fieldkit sync export`"))
+        if int(magic[1]) > FORMAT:
+            raise refusal(path, _("it has a later format than this program knows. Upgrade fieldkit"))
+        size = int.from_bytes(file.read(4), "little")
+        if size > MAX_MANIFEST:
+            raise _damaged(path)
+        text = file.read(size)
+        if len(text) < size or not size:
+            raise refusal(path, _("it is cut short or half copied. Copy it again"))
+        try:
+            return int(magic[1]), Manifest.model_validate_json(text, strict=True), file.tell()
+        except ValueError:
+            raise _damaged(path) from None
+
+
+def manifest_of(path: Path) -> Manifest:
+    """What a bundle says of itself, without a check of the rest."""
+    return _read_manifest(path)[1]
+
+
 class Bundle:
     """A bundle whose size and checksum have been checked."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         size = path.stat().st_size
-        self.manifest, self._start = self._read_manifest()
+        self.format, self.manifest, self._start = _read_manifest(path)
         if self.manifest.unpacked > MAX_UNPACKED:
             raise self.refusal(_("it unpacks to more than the limit of 16 GiB. Export for this device only"))
         if size != self._start + self.manifest.packed + sum(self.manifest.media.values()) + 32:
@@ -79,37 +114,27 @@ class Bundle:
         for chunk in chunks(path, 0, size - 32):
             digest.update(chunk)
         if digest.digest() != b"".join(chunks(path, size - 32)):
-            raise self._damaged()
+            raise self.damaged()
 
     def refusal(self, cause: str) -> SyncError:
-        return SyncError(_("{file} was not merged: {cause}.").format(file=self.path.name, cause=cause))
+        return refusal(self.path, cause)
 
-    def _damaged(self) -> SyncError:
-        return self.refusal(_("it is damaged. Copy or export it again"))
-
-    def _read_manifest(self) -> tuple[Manifest, int]:
-        with self.path.open("rb") as file:
-            magic = _MAGIC.fullmatch(file.readline(32))
-            if not magic:
-                raise self.refusal(_("it is not a fieldkit bundle. Make one with `fieldkit sync export`"))
-            if int(magic[1]) > FORMAT:
-                raise self.refusal(_("it has a later format than this program knows. Upgrade fieldkit"))
-            size = int.from_bytes(file.read(4), "little")
-            if size > MAX_MANIFEST:
-                raise self._damaged()
-            text = file.read(size)
-            if len(text) < size or not size:
-                raise self.refusal(_("it is cut short or half copied. Copy it again"))
-            try:
-                return Manifest.model_validate_json(text, strict=True), file.tell()
-            except ValueError:
-                raise self._damaged() from None
+    def damaged(self) -> SyncError:
+        return _damaged(self.path)
 
     def batches(self) -> Iterator[Batch]:
         try:
             yield from wire.decode(chunks(self.path, self._start, self.manifest.packed), self.manifest.unpacked)
         except (ValueError, zlib.error):
-            raise self._damaged() from None
+            raise self.damaged() from None
+
+    def previews(self, wanted: Collection[str]) -> Iterator[wire.Preview]:
+        try:
+            yield from wire.preview(
+                chunks(self.path, self._start, self.manifest.packed), self.manifest.unpacked, wanted
+            )
+        except (ValueError, zlib.error):
+            raise self.damaged() from None
 
     def media(self) -> Iterator[tuple[str, Iterator[bytes]]]:
         start = self._start + self.manifest.packed

@@ -3,9 +3,11 @@
 import hashlib
 import os
 import secrets
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 CHUNK = 1 << 20
 
@@ -25,6 +27,40 @@ def atomic(target: Path) -> Iterator[Path]:
         raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+class Listed(NamedTuple):
+    """An entry of a folder. Its `stamp` changes whenever it is written, so what was checked once need not be again."""
+
+    name: str
+    is_file: bool
+    size: int
+    written: float
+    stamp: str
+
+
+def listing(folder: Path) -> list[Listed]:
+    """In no order. A folder that is not there is empty."""
+    if not folder.is_dir():
+        return []
+    found = []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            try:
+                status = entry.stat()
+            except FileNotFoundError:
+                continue  # another device has just taken it away
+            found.append(_listed(entry.name, status))
+    return found
+
+
+def listed(path: Path) -> Listed:
+    return _listed(path.name, path.stat())
+
+
+def _listed(name: str, status: os.stat_result) -> Listed:
+    stamp = f"{name!a} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+    return Listed(name, stat.S_ISREG(status.st_mode), status.st_size, status.st_mtime, stamp)
 
 
 def file_hash(path: Path) -> str:

@@ -2,13 +2,13 @@
 
 import secrets
 from collections.abc import Iterable
-from gettext import gettext as _
+from contextlib import suppress
 from pathlib import Path
 
 from sync import bundle
 from sync.batch import Batch
 from sync.errors import SyncError
-from sync.files import file_hash
+from sync.files import Listed, file_hash, listing
 
 # What operating systems leave on every stick is nobody's mistake.
 _LITTER = {"system volume information", "$recycle.bin", "desktop.ini", "thumbs.db", "lost+found", "media"}
@@ -18,26 +18,21 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path, self.media = path, path / "media"
 
-    def scan(self) -> tuple[list[bundle.Bundle], list[str]]:
-        """The sound bundles, and a message for each file passed over."""
-        found, problems = [], []
-        for path in sorted(self.path.iterdir()):
-            if path.name.startswith(".") or path.name.lower() in _LITTER:
-                continue
-            try:
-                if not path.is_file():
-                    raise SyncError(_("{file} was passed over: it is not a file.").format(file=path.name))
-                found.append(bundle.Bundle(path))
-            except SyncError as error:
-                problems.append(str(error))
-            except OSError as error:
-                problems.append(_("{file} was not merged: {cause}.").format(file=path.name, cause=error.strerror))
-        return found, problems
+    def entries(self) -> list[Listed]:
+        """All that should be bundles."""
+        found = listing(self.path)
+        return [entry for entry in found if not entry.name.startswith(".") and entry.name.lower() not in _LITTER]
 
-    def add(self, manifest: bundle.Manifest, batches: Iterable[Batch]) -> None:
+    def manifests(self) -> Iterable[bundle.Manifest]:
+        """Of those that can be read, the oldest file first."""
+        for entry in sorted(self.entries(), key=lambda entry: entry.written):
+            with suppress(SyncError, OSError):
+                yield bundle.manifest_of(self.path / entry.name)
+
+    def add(self, manifest: bundle.Manifest, batches: Iterable[Batch]) -> Path:
         draft = self.path / f".{secrets.token_hex(6)}.new"
         try:
             bundle.write(draft, manifest, batches, {})
-            draft.replace(self.path / f"{file_hash(draft)[:32]}.fkb")
+            return draft.replace(self.path / f"{file_hash(draft)[:32]}.fkb")
         finally:
             draft.unlink(missing_ok=True)

@@ -1,5 +1,6 @@
 """A device's Ed25519 key. The device's id is its public key, in hex."""
 
+import hashlib
 import os
 import tempfile
 from gettext import gettext as _
@@ -11,6 +12,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from sync.batch import Head
 from sync.errors import SyncError
 
+MARK_BYTES = 6
+
 
 def _message(batch: str) -> bytes:
     return b"fieldkit head " + batch.encode()
@@ -19,6 +22,7 @@ def _message(batch: str) -> bytes:
 class DeviceKey:
     def __init__(self, secret: bytes) -> None:
         self._key = Ed25519PrivateKey.from_private_bytes(secret)
+        self._marking = hashlib.sha256(b"fieldkit marks " + secret).digest()
         self.device = self._key.public_key().public_bytes_raw().hex()
 
     @classmethod
@@ -44,6 +48,10 @@ class DeviceKey:
 
     def sign(self, batch: str) -> Head:
         return Head(self.device, batch, self._key.sign(_message(batch)).hex())
+
+    def mark(self, content: bytes) -> bytes:
+        """A short check value that only this device can make, or test."""
+        return hashlib.blake2s(content, digest_size=MARK_BYTES, key=self._marking).digest()
 
 
 def is_genuine(head: Head) -> bool:

@@ -1,6 +1,6 @@
 """Every check of a site's records."""
 
-from fieldkit.audit import calibration, discards, duties, instruments, reasons, register, revisions, work
+from fieldkit.audit import calibration, discards, duties, instruments, reasons, register, revisions, unsettled, work
 from fieldkit.audit.finding import Finding
 from fieldkit.audit.scope import Scope
 
@@ -20,6 +20,8 @@ _OTHERS = (
     duties.delays,
     revisions.corrected_leaks,
     revisions.changed_rules,
+    unsettled.set_aside,
+    unsettled.awaiting_review,
     work.pace,
     work.values,
     work.few_leaks,

@@ -35,6 +35,13 @@ def figures_text(figures: Figures) -> str:
     return json.dumps([[*figure, figures[figure]] for figure in in_order(figures)])
 
 
+def _label(kind: str) -> str:
+    """Edits of other kinds than those of records withdraw an import, or are decisions of sync."""
+    if kind in KINDS:
+        return _(KINDS[kind].label)
+    return _("Import") if kind == "batches" else _("Sync")
+
+
 @dataclass(frozen=True)
 class ClosedYear:
     year: int
@@ -57,7 +64,8 @@ class ClosedYear:
 
     def now(self, records: Records) -> Figures:
         """They are worked out again only if a record that can change them has come, or the software is another."""
-        if self.revisions[-1].software == software() and not self._kinds_since(records):
+        has_recovered = any(item.is_recovered for item in records.log.set_aside())  # those rows come in no new batch
+        if self.revisions[-1].software == software() and not self._kinds_since(records) and not has_recovered:
             return self.accepted
         return records.once(year_figures, self.year)
 
@@ -74,7 +82,7 @@ class ClosedYear:
         """Of a change that has no reason yet."""
         causes = []
         if kinds := self._kinds_since(records):
-            labels = ", ".join(_(KINDS[name].label) if name in KINDS else _("Import") for name in kinds)
+            labels = ", ".join(dict.fromkeys(map(_label, kinds)))
             causes.append(_("records that came later: {kinds}").format(kinds=labels))
         if (then := self.revisions[-1].software) != software():
             causes.append(_("fieldkit {old} is now {new}").format(old=then, new=software()))

@@ -19,7 +19,7 @@ def _future(scope: Scope) -> Iterator[Case]:
     records = scope.records
     for kind in (READINGS, EVENTS, CALIBRATIONS, OGI, OGI_CHECKS):
         facts = records.facts(kind, ())
-        limit = np.minimum(records.log.entered(facts["id"]), records.now) + _CLOCK_SLACK_S
+        limit = np.minimum(records.log.entered(facts["id"], facts["time"]), records.now) + _CLOCK_SLACK_S
         future = facts.take(earliest(facts["time"]) > limit)
         if kind.subject == "tag":
             future = future.take(np.append(scope.chosen, True)[future["component"]])  # -1, for no tag, is kept

@@ -155,13 +155,15 @@ def report(
 def issued(
     file: Annotated[Path | None, typer.Argument()] = None, site: SiteFile = None, format_: Format = "table"
 ) -> None:
+    from fieldkit.store.verify import need_sound_records
     from fieldkit.views import issued as reports
 
-    with reading(site) as records:
+    with opened(site) as own, own.records() as records:
         if not file:
             print_listing(reports.issued(records), format_)
             return
         try:
+            need_sound_records(own)
             found, changes = reports.changed_since(records, file)
         except FieldkitError as error:
             warn(str(error))

@@ -91,6 +91,7 @@ COMMANDS = {
     },
     "sync": {
         "sync": N_("Exchange records with other devices"),
+        "review": N_("List what field devices ask to change; accept or decline it"),
         "verify": N_("Check every hash and signature"),
         "backup": N_("Copy the site and its files safely"),
     },

@@ -152,12 +152,14 @@ def export(
 ) -> None:
     from fieldkit.documents.campaign_sheet import export_campaign
     from fieldkit.documents.exporting import export_register
+    from fieldkit.store.verify import need_sound_records
 
     if name is not None and not campaign:
         raise FieldkitError(_("Give one file. A campaign's name goes with --campaign."))
     if name and name.lower().endswith(_SHEETS) and target.suffix.lower() not in _SHEETS:
         target, name = Path(name), str(target)  # as in: export --campaign NAME FILE
-    with reading(site, as_of) as records:
+    with opened(site) as own, own.records(as_of) as records:
+        need_sound_records(own)
         if campaign:
             say(export_campaign(records, target, name))
         else:

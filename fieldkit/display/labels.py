@@ -53,7 +53,9 @@ WORDS: dict[str, Mapping[str, str]] = {
     "type": TYPES,
     "service": SERVICES,
     "state": STATES
-    | choices(N_("admitted"), N_("retired"), N_("not admitted"), N_("withdrawn"), N_("held"), N_("void")),
+    | choices(N_("admitted"), N_("retired"), N_("not admitted"), N_("withdrawn"), N_("held"), N_("void"))
+    | choices(N_("waiting"), N_("accepted"), N_("declined"), N_("overruled")),
+    "role": {"office": N_("office"), "field": N_("field")},
     "duty": DUTIES,
     "frequency": FREQUENCIES,
     "reason": SKIPS | DISCARD_WORDS,

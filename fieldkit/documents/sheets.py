@@ -19,8 +19,10 @@ from fieldkit.model.ldar_kinds import COMPONENTS, DISCARDS, READINGS, Reading
 from fieldkit.programme.leak import STATES, Leak
 from fieldkit.programme.plant import Plant, has_result
 from fieldkit.programme.quality import Instruments
+from fieldkit.store.record_ids import batch_of
 from fieldkit.store.records import Facts, Records
 from fieldkit.store.site import Site
+from fieldkit.store.verify import need_sound_batches
 from fieldkit.views import filtering
 from fieldkit.views.calibrations import calibration_listing
 from fieldkit.views.leaks import chosen_leaks, deadlines_text
@@ -113,6 +115,7 @@ def day_sheet(site: Site, technician: str, day: date | None) -> Document:
         if not len(readings):
             message = _("{technician} has no reading on {day}. Check both.")
             raise FieldkitError(message.format(technician=technician, day=show(day)))
+        need_sound_batches(site, {batch_of(number) for number in readings["id"].tolist()})
         readings = readings.take(np.argsort(readings["time"], kind="stable"))
         blocks = [Heading(f"{_('Day sheet')}: {technician}, {show(day)}"), *_day(records, readings, day)]
         blocks += _discards(records, technician, day)

@@ -39,10 +39,10 @@ def grid(listing: Listing, limit: int | None = None, total: bool = False) -> Gri
 
 def pictures(media: Media, files: list[tuple[str, str]], limit: int) -> Iterator[Block]:
     """`files` has each picture's name in the site's media, and its caption."""
-    here = [(file, caption) for file, caption in files if media.has(file)]
+    here = [(file, caption) for file, caption in files if media.is_sound(file)]
     yield Pictures([(media.path(file).read_bytes(), caption) for file, caption in here[:limit]])
     if len(files) > min(len(here), limit):
-        message = _("{shown} of {count} pictures are printed; {absent} are not on this computer.")
+        message = _("{shown} of {count} pictures are printed; {absent} are not on this computer, or are damaged.")
         yield Text(message.format(shown=min(len(here), limit), count=len(files), absent=len(files) - len(here)), "note")
 
 

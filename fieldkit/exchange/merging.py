@@ -1,129 +1,158 @@
-"""Taking one bundle into a site: all of it, or none of it."""
+"""Taking bundles into a site: all of each, or none of it."""
 
-from gettext import gettext as _
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cache
 
+from fieldkit.exchange.choosing import Choice, choose
+from fieldkit.exchange.devices import record_admissions
+from fieldkit.exchange.offers import Offer
 from fieldkit.exchange.tally import Exchange
-from fieldkit.model.kinds import DEVICES, KINDS, Device
-from fieldkit.store import files
-from fieldkit.store.chain import Link
-from fieldkit.store.changes import save
+from fieldkit.model.kinds import DEVICES, KINDS
+from fieldkit.store import files, mending, transfer
 from fieldkit.store.engine import BrokenConstraint
 from fieldkit.store.peers import Heard
 from fieldkit.store.site import Progress, Site, no_progress
 from sync.batch import Batch
-from sync.bundle import Bundle, Manifest
+from sync.bundle import Bundle
 from sync.errors import SyncError
-from sync.keys import is_genuine
+
+_UNUSABLE = (SyncError, ValueError, TypeError, LookupError, OverflowError, AttributeError, BrokenConstraint)
 
 
-def _damaged(bundle: Bundle) -> SyncError:
-    return bundle.refusal(_("it is damaged. Copy or export it again"))
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """How to receive."""
+
+    admit: bool = False  # the devices that are new
+    role: str | None = None  # for those
+    progress: Progress = no_progress
 
 
-def _missing(site: Site, bundle: Bundle, device: str) -> SyncError:
-    cause = _(
-        "it follows records of device {device} that are not here. Merge the earlier bundle first,"
-        " or export again without --for"
-    )
-    return bundle.refusal(cause.format(device=site.peers.names().get(device, device[:8])))
+def _in_order(site: Site, offers: list[Offer]) -> Iterator[Batch]:
+    """The new batches, each after its parent. Each must have been stored before the next is asked for."""
+    whole = {name for offer in offers for name, batch in offer.new.items() if not batch.is_stub}
+    waiting, holds = sorted(offers, key=lambda offer: offer.first_clock), site.chain.holds
+    while waiting := [offer for offer in waiting if not all(map(holds, offer.new))]:
+        last = site.log.last_number()
+        for offer in waiting:
+            for batch in offer.bundle.batches():
+                # Hashed again as it is decoded, so nothing is stored that the first reading did not see.
+                is_wanted = batch.id in offer.new and not (batch.stub_of and batch.id in whole) and not holds(batch.id)
+                if is_wanted and (not batch.header.parent or holds(batch.header.parent)):
+                    yield batch
+        if site.log.last_number() == last:
+            raise waiting[0].bundle.damaged()
 
 
-def _check_fits(site: Site, batch: Batch, bundle: Bundle) -> None:
-    """Its kinds and fields must be known here, and it must be the next link of its device's chain."""
-    header = batch.header
-    for name, table in batch.tables.items():
-        fields = KINDS[name].by_name if name in KINDS else {}
-        if any(key not in fields or fields[key].is_text != (column.dtype == object) for key, column in table.items()):
-            raise bundle.refusal(_("it has a later format than this program knows. Upgrade fieldkit"))
-    parent = site.chain.link(header.parent) if header.parent else Link(header.device, counter=0, clock=0)
-    if parent is None:
-        raise _missing(site, bundle, header.device)
-    follows = parent.device == header.device and parent.counter == header.counter - 1 and parent.clock < header.clock
-    if header.site != site.id or not follows or not batch.tables:
-        raise _damaged(bundle)
-
-
-def _add_batches(site: Site, bundle: Bundle, progress: Progress) -> tuple[list[int], set[str]]:
-    """Returns the new batches, and the devices that wrote them."""
-    added, devices = [], set()
-    for batch in bundle.batches():
-        if not site.chain.holds(batch.id):
-            _check_fits(site, batch, bundle)
-            added.append(site.chain.add(batch, no_progress))
-            devices.add(batch.header.device)
-            progress(len(added))
-    return added, devices
-
-
-def _check_signatures(site: Site, bundle: Bundle) -> None:
-    chain, heads = site.chain, bundle.manifest.heads
-    unsigned = {head.batch for head in chain.heads() if not head.signature}
-    for head in heads:
-        if head.batch in unsigned and is_genuine(head):
-            chain.sign(head)
-    if any(not head.signature for head in chain.heads()):
-        raise bundle.refusal(_("a signature is missing or false, so it was altered. Export it again"))
-    if absent := [head.device for head in heads if not chain.holds(head.batch)]:
-        raise _missing(site, bundle, absent[0])
-
-
-def _strangers(site: Site, manifest: Manifest, devices: set[str]) -> dict[str, str]:
-    """The devices that are not admitted, each with the name that it would be given."""
-    unknown = sorted(devices - site.peers.admitted(also=[site.key.device]))
-    return {device: manifest.sender_name if device == manifest.sender else device[:8] for device in unknown}
-
-
-def _take_in(site: Site, bundle: Bundle, added: list[int]) -> None:
-    try:
+def _store(site: Site, choice: Choice, terms: Terms) -> list[int]:
+    with site.transaction():
+        lost_before = set(site.chain.lost())
+        added = transfer.store(site, _in_order(site, choice.ready), terms.progress)
+        if not transfer.sign(site, (head for offer in choice.ready for head in offer.bundle.manifest.heads)):
+            raise ValueError("a head with no signature")
+        if not added:
+            return []
+        if not set(site.chain.lost()) <= lost_before | {item.batch for item in site.log.set_aside()}:
+            raise ValueError("rows left out, with nothing on record")
         site.take_in(added)
+        if terms.admit and choice.strangers:
+            record_admissions(site, choice.strangers, terms.role)
         with site.records() as records:
             records.settings  # noqa: B018 - a site whose settings cannot be read must not be committed
-    except (ValueError, TypeError, KeyError, OverflowError, AttributeError, BrokenConstraint):
-        raise _damaged(bundle) from None
-
-
-def note_sender(site: Site, manifest: Manifest) -> None:
-    site.peers.note_heard(manifest.sender, Heard([head.batch for head in manifest.heads], int(site.now())))
-
-
-def merge(
-    site: Site,
-    bundle: Bundle,
-    done: Exchange,
-    *,
-    admit: bool = False,
-    media: bool = True,
-    progress: Progress = no_progress,
-) -> None:
-    """Adds to `done` what came."""
-    manifest = bundle.manifest
-    if manifest.site != site.id:
-        raise bundle.refusal(_('it belongs to another site, "{site}". Check --site').format(site=manifest.site_name))
-    with site.transaction():
-        added, devices = _add_batches(site, bundle, progress)
-        _check_signatures(site, bundle)
-        strangers = _strangers(site, manifest, devices)
-        if strangers and not admit:
-            labels = [f"{name} ({device[:8]})" for device, name in strangers.items()]
-            done.strangers = sorted({*done.strangers, *labels})
-            cause = _(
-                "it has records of a device that is not admitted: {devices}. If you know it,"
-                " run this again with --trust"
-            )
-            raise bundle.refusal(cause.format(devices=", ".join(labels)))
-        _take_in(site, bundle, added)
-        if strangers:
-            save(site, DEVICES, *(Device(device=device, name=name) for device, name in strangers.items()))
-        for name, pieces in bundle.media() if media else ():
-            if not site.media.has(name) and files.is_recorded(site, name):
-                site.media.receive(name, pieces, bundle.path.name)
-                done.files_received += 1
         files.note_unfetched(site, files.recorded_in(site, added))
-        note_sender(site, manifest)
-    counts = site.chain.record_count(added)
-    done.received.update(counts)
-    done.admitted += strangers.values()
+    return added
+
+
+def _tally(site: Site, added: list[int], done: Exchange) -> None:
+    kinds: set[str] = set()
+    for device, numbers in site.chain.by_device(added).items():
+        counts = site.chain.record_count(numbers)
+        done.received.update(counts)
+        done.received_from.setdefault(site.peers.label(device), Counter()).update(counts)
+        kinds.update(counts)
     # New facts and admissions alone cannot make a conflict, and looking for one is slow on a large site.
-    if any(not KINDS[name].subject and name != DEVICES.name for name in counts):
+    if any(not KINDS[name].subject and name != DEVICES.name for name in kinds):
         with site.records() as records:
             done.conflicts = len(records.conflicts())
+
+
+def _merge_chosen(site: Site, choice: Choice, done: Exchange, terms: Terms) -> bool:
+    try:
+        added = _store(site, choice, terms)
+    except _UNUSABLE:
+        return False
+    _tally(site, added, done)
+    if terms.admit:
+        done.admitted += choice.strangers.values()
+    return True
+
+
+def _merge_one_by_one(site: Site, offers: list[Offer], done: Exchange, terms: Terms) -> Choice:
+    """One of them is signed, and still cannot be used. This finds it, and takes the others."""
+    outcome = Choice([])
+    waiting: list[Offer] = []
+    for offer in sorted(offers, key=lambda offer: offer.first_clock):
+        choice = choose(site, [*waiting, offer], terms.admit)
+        if _merge_chosen(site, choice, done, terms):
+            outcome.ready += choice.ready
+            waiting = list(choice.refused)
+        else:
+            outcome.refused[offer] = offer.bundle.damaged()
+    outcome.refused |= choose(site, waiting, terms.admit).refused
+    return outcome
+
+
+def merge(site: Site, offers: list[Offer], done: Exchange, terms: Terms) -> Choice:
+    """Adds to `done` what came. Returns which were taken, and why the others were not."""
+    choice = choose(site, offers, terms.admit)
+    if choice.ready and not _merge_chosen(site, choice, done, terms):
+        rest = _merge_one_by_one(site, choice.ready, done, terms)
+        choice.ready, choice.refused = rest.ready, choice.refused | rest.refused
+    with site.transaction():
+        for offer in (*choice.ready, *choice.awaiting_admission):
+            if offer.bundle.manifest.claims_founding:
+                site.peers.note_claimant(offer.bundle.manifest.sender)
+        for device, name in () if terms.admit else choice.strangers.items():
+            site.peers.note_stranger(device, name, int(site.now()))
+            done.strangers = sorted({*done.strangers, f"{name} ({device[:8]})"})
+    lost = set(site.chain.lost())
+    mend(site, [offer.bundle for offer in choice.ready if any(_has_whole(offer, name) for name in lost)], lost, done)
+    return choice
+
+
+def _has_whole(offer: Offer, batch: str) -> bool:
+    return batch in offer.held or (batch in offer.new and not offer.new[batch].is_stub)
+
+
+def mend(site: Site, bundles: list[Bundle], wanted: Collection[str], done: Exchange) -> None:
+    """Take from the bundles a sound copy of each of these batches, which are damaged or lost here."""
+    copies: dict[str, Batch] = {}
+    for bundle in bundles if wanted else ():
+        copies |= {batch.id: batch for batch in bundle.batches() if batch.id in wanted and not batch.stub_of}
+    if copies:
+        mending.put_right(site, copies.values())
+        done.mended += len(copies)
+
+
+def note_senders(site: Site, offers: list[Offer], *, only_if_later: bool) -> None:
+    """Remember what each sender holds. A folder keeps old bundles too, which must not pass for the latest news."""
+    link = cache(site.chain.link)
+
+    def amount(heads: list[str]) -> int:
+        return sum(found.counter for found in map(link, heads) if found)
+
+    latest: dict[str, tuple[int, list[str], str]] = {}
+    for offer in offers:
+        manifest = offer.bundle.manifest
+        heads = [head.batch for head in manifest.heads]
+        latest[manifest.sender] = max(
+            latest.get(manifest.sender, (0, [], "")), (amount(heads), heads, manifest.sender_name)
+        )
+    with site.transaction():
+        for device, (held, heads, name) in latest.items():
+            before = site.peers.last_heard(device)
+            if device != site.key.device and not (only_if_later and before and amount(before.heads) > held):
+                site.peers.note_heard(device, name, Heard(heads, int(site.now())))
+        site.peers.drop_marks_of_sent(site.key.device)

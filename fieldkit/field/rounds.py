@@ -63,10 +63,17 @@ class Round:
         self._before_a_discard: LastSave | None = None
         self._times: dict[int, float] = {}
         site.author = technician
+        self._check_standing()
         with site.records() as records:
             self.clock, self.settings = records.clock, records.settings
             records.once(Plant).calendar.is_working(records.today)  # loads the holidays now, and not at the first leak
             self.itinerary = Itinerary(records, route)
+
+    def _check_standing(self) -> None:
+        if self.site.peers.member(self.site.key.device).is_held:
+            raise FieldkitError(
+                _("This computer is retired, or waits to be admitted, so its readings would not count. Ask the office.")
+            )
 
     @property
     def today(self) -> date:
@@ -111,10 +118,10 @@ class Round:
 
     @contextmanager
     def _saving(self, stop: Stop, kind: AnyKind, what: str, is_leak: bool = False) -> Iterator[None]:
-        with self.site.transaction():
-            before = self.site.log.last_number()
+        with self.site.saving_in_round():
+            before = self.site.log.last_id(kind)
             yield
-            ids = self.site.log.written_after(before).ids(kind)
+            ids = self.site.log.ids_after(kind, before)
         self.last_save = LastSave(number=stop.number, kind=kind, ids=ids, what=what, is_leak=is_leak)
 
     def _changed(self, number: int) -> Stop:
@@ -128,13 +135,11 @@ class Round:
         self.itinerary.mark(number, visited=bool(visits), skipped=skipped, awaits_retest=stop.awaits_retest)
         return stop
 
-    def save(
-        self, stop: Stop, observed: Observed, background: float | None = None, witness: Witness | None = None
-    ) -> tuple[Judged, Stop]:
-        """Record a reading, a sensory leak or a reason for no reading. Returns it, and its stop as it now stands."""
-        measured, witness = "ppm" in observed, witness or self.witness(stop)
+    def record(self, tag: str, observed: Observed, background: float | None, witness: Witness) -> Reading:
+        """All that `save` writes, without working out the stop afresh."""
+        measured = "ppm" in observed
         reading = Reading(
-            tag=stop.tag,
+            tag=tag,
             time=witness.time,
             technician=witness.technician,
             route=witness.route,
@@ -143,8 +148,17 @@ class Round:
             background=background if measured else None,
             **observed,
         )
-        with self.site.transaction():
+        with self.site.saving_in_round():
             save(self.site, READINGS, reading)
+        return reading
+
+    def save(
+        self, stop: Stop, observed: Observed, background: float | None = None, witness: Witness | None = None
+    ) -> tuple[Judged, Stop]:
+        """Record a reading, a sensory leak or a reason for no reading. Returns it, and its stop as it now stands."""
+        witness = witness or self.witness(stop)
+        with self.site.transaction():
+            reading = self.record(stop.tag, observed, background, witness)
             after = self.stop(stop.number)
             saved = self._stored_as(after, reading)
         self.last_save, self.last_read = LastSave.of(stop, saved), stop.number
@@ -168,6 +182,7 @@ class Round:
         with self.site.records(only=[stop.number]) as records:  # it is not among the latest
             if saved := same(judged_readings(records)):
                 return saved
+        self._check_standing()
         raise FieldkitError(_("Not saved: by this clock the tag was another component's. Check the date."))
 
     def discard(self, stop: Stop, gas: Observed, reason: str, witness: Witness | None = None) -> None:
@@ -181,7 +196,8 @@ class Round:
             technician=witness.technician,
             instrument=witness.instrument,
         )
-        save(self.site, DISCARDS, discard)
+        with self.site.saving_in_round():
+            save(self.site, DISCARDS, discard)
         self._before_a_discard = self.last_save
 
     @property

@@ -10,6 +10,7 @@ from gettext import gettext as _
 
 from fieldkit.i18n import show
 from fieldkit.importing.restating import check_closed_years
+from fieldkit.importing.standing import not_counting_since
 from fieldkit.model.inventory_kinds import ACTIVITIES, FITTINGS, MOVEMENTS, TANKS, WEATHER
 from fieldkit.model.kinds import CLOSINGS, DATED_CHANGES, Edit
 from fieldkit.model.ldar_kinds import COMPONENTS, CONSTITUENTS, STREAMS, UNITS
@@ -129,5 +130,5 @@ def entry(site: Site, restate: str = "") -> Iterator[list[str]]:
         if written.batches:
             with site.records() as records:
                 restated = check_closed_years(site, records, written, restate)
-                notes += _notes(records, written, start)
+                notes += not_counting_since(site, last) or _notes(records, written, start)
                 notes += [_("{year} is restated.").format(year=year) for year in restated]

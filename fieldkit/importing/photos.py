@@ -16,7 +16,7 @@ def add_still(draft: Draft, path: Path, format_: str, *, tag: str, time: float, 
     when = f"{clock.local(time):%Y-%m-%d %H:%M:%S}" if has_time(time) else clock.day(time).isoformat()
     picture = still(path, format_, f"{when}  {tag}")
     name = hashlib.sha256(picture).hexdigest()
-    if keep and not draft.site.media.has(name):
+    if keep and not draft.site.media.is_sound(name):
         draft.site.media.receive(name, [picture], path.name)
     draft.add_file(StoredFile(file=name, name=f"{tag}.jpg", role="still"))
     return name

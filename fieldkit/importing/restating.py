@@ -12,6 +12,7 @@ from fieldkit.model.periods import Period
 from fieldkit.store.changes import save
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
+from fieldkit.store.verify import need_sound_records
 from fieldkit.store.written import Written
 
 _LINES_SHOWN = 12
@@ -34,6 +35,7 @@ def _told(heading: str, before: Figures, after: Figures) -> str:
 
 
 def _revision(site: Site, closed: ClosedYear, figures: Figures, reason: str) -> Closing:
+    """It must be saved in this same transaction, which closes any open batch among the heads that it names."""
     return Closing(
         year=closed.year,
         revision=closed.revisions[-1].revision + 1 if closed.revisions else 0,
@@ -83,6 +85,7 @@ def check_closed_years(site: Site, records: Records, written: Written, reason: s
 
 def close_year(site: Site, year: int, restate: str = "") -> tuple[Figures, str]:
     """Record a year's figures; for a closed one, the reason why they have changed. Returns them, and what was done."""
+    need_sound_records(site)
     with site.transaction(), site.records() as records:
         if Period.of(year).last >= records.today:
             raise FieldkitError(_("{year} has not ended. Close it after 31 December.").format(year=year))

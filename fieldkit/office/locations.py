@@ -8,7 +8,16 @@ from pathlib import Path
 
 from fieldkit.errors import FieldkitError
 
-_CLOUD = re.compile(r"(onedrive|dropbox|google ?drive|icloud|nextcloud|owncloud|cloudstorage|mobile documents)\b.*")
+# The names that cloud clients give their folders, in lower case, in English and Italian.
+_CLOUD_FOLDERS = (
+    r"(onedrive|dropbox|nextcloud|owncloud|cloudstorage)\b.*",
+    r"google ?drive\b.*|(my drive|il mio drive)( \(.*\))?|shared drives|drive condivisi|\.shortcut-targets-by-id",
+    r"icloud ?(drive)?\b.*|mobile documents|com~apple~clouddocs",
+    r"box|box[ -](sync|drive|box)",
+    # A SharePoint library is synced as "Its site - Documents".
+    r".*\bsharepoint\b.*|.+ - (documents|documenti)|shared documents|documenti condivisi",
+)
+_CLOUD = re.compile("|".join(_CLOUD_FOLDERS))
 _NETWORK = ("nfs", "nfs4", "cifs", "smb3", "smbfs", "fuse.sshfs")
 _DRIVE_REMOTE = 4  # what Windows's GetDriveType calls a network drive
 

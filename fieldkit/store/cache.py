@@ -75,6 +75,14 @@ def load(conn: Conn, kind: AnyKind, fields: Iterable[str], wanted: Collection[in
     return table
 
 
+def times_from(conn: Conn, kind: AnyKind, first_id: int) -> Array:
+    """The time of every row from this one on, and perhaps of some earlier rows."""
+    sql = "SELECT data FROM chunk JOIN chunk_column ON chunk = id WHERE kind = ? AND upto >= ? AND field = 'time'"
+    chunks = [np.frombuffer(data) for data in column_of(conn, sql, kind.name, first_id)]
+    tail = select(conn, kind, "id >= ?", [max(first_id, watermark(conn, kind) + 1)], ["time"])
+    return np.concatenate([*chunks, tail["time"]])
+
+
 def holdings(conn: Conn, where: str = "1", *params: object) -> Table:
     types = [("id", "i8"), ("name", "i8"), ("since", "f8"), ("tie", "i8")]
     rows = np.fromiter(conn.execute(f"SELECT component, name, since, tie FROM holding WHERE {where}", params), types)

@@ -15,7 +15,7 @@ from fieldkit.store import cache, facts, register, trust
 from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.stored_facts import StoredFact, find_fact, from_rows
 from fieldkit.store.tables import AMONG, among, column_of, local_nulls, select, to_local, to_text
-from fieldkit.store.versions import ORIGINAL, VOID, edit, live
+from fieldkit.store.versions import ORIGINAL, VOID, edit, identity, live
 from sync.batch import length
 
 
@@ -155,6 +155,15 @@ class Draft:
         over = (version.id for version in trust.withdrawals(self._conn).get(batch, []))
         self._edits.append(edit("batches", batch, VOID, VOID if withdrawn else None, over=over, reason=reason))
 
+    def decide(self, kind: str, about: str, value: Any, reason: str = "") -> None:
+        """A decision on a device or a batch. `kind` is one of those in `decisions`."""
+        self._edits.append(edit(kind, about, "", value, over=(), reason=reason))
+
+    def enter_again(self, kind: Kind[R], record: R) -> None:
+        """A register row as a first entry, even if another device has entered it too."""
+        row = kind.values(record)
+        self._tables[kind.name].append(kind.table([row | {"entity": kind.entity(row)}]))
+
     def add_facts(
         self, kind: AnyKind, table: Table, *, correct: bool = False, restore: bool = False, beside: Array | None = None
     ) -> Outcome:
@@ -194,7 +203,7 @@ class Draft:
         restore: bool,
     ) -> None:
         kind, count = scope.kind, length(local)
-        held = column_of(self._conn, "SELECT batch FROM aside WHERE why = 'held'")
+        held = trust.not_counting(self._conn, kind)
         stored = take(scope.rows, ~np.isin(scope.rows["id"] >> 32, held))
         point = group(
             np.concatenate([scope.owners(local), scope.owners(stored)]), np.r_[local["time"], stored["time"]]
@@ -246,7 +255,7 @@ class Draft:
             place = str(len(self._corrections[kind.name]))
             self._corrections[kind.name].append(value | {"nth": facts.CORRECTION})
         over = [version.id for version in fact.standing.versions] + list(fact.standing.withdrawn_by)
-        name = facts.identity(kind, fact.original)
+        name = identity(kind, fact.original)
         self._edits.append(
             edit(kind.name, name, place, value, over=over, reason=reason, subject=subject, time=fact.original["time"])
         )

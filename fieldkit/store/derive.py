@@ -28,8 +28,12 @@ def _clock(conn: Conn) -> Clock:
 
 
 def refresh(conn: Conn, added: Collection[int]) -> None:
-    batches = set(added) | trust.set_aside(conn)
-    counts, ranges = Chain(conn).record_count(batches), id_ranges(batches)
+    batches = set(added) | trust.set_aside(conn, added)
+    refresh_rows(conn, Chain(conn).record_count(batches), id_ranges(batches))
+
+
+def refresh_rows(conn: Conn, counts: dict[str, int], ranges: list[tuple[int, int]]) -> None:
+    """For the rows with ids in these ranges. `counts` says how many there are of each kind."""
     edited = defaultdict(list)
     for ids in ranges if "edits" in counts else ():
         for name, *edit in conn.execute(
@@ -68,11 +72,7 @@ def _settle(
         {kind.subject: name_ids(conn, [point[0] for point in edited]), "time": np.array([p[1] for p in edited], float)}
     ]
     if rows > facts.FEW:
-        cache.flush_tail(conn, kind, at_least=1)
-        periods = column_of(
-            conn, "SELECT DISTINCT period FROM chunk WHERE kind = ? AND upto >= ?", kind.name, ranges[0][0]
-        )
-        facts.settle(conn, facts.scope_of_periods(conn, kind, periods, ()))
+        facts.settle(conn, facts.scope_of_times(conn, kind, cache.times_from(conn, kind, ranges[0][0])))
     elif rows:
         points += [select(conn, kind, "id BETWEEN ? AND ?", ids, fields) for ids in ranges]
     if moved:

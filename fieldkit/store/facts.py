@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldkit.model.clock import time_order
-from fieldkit.model.columns import Array, Row, Table, group, runs, starts, take
+from fieldkit.model.columns import Array, Table, group, runs, starts, take
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import cache
 from fieldkit.store.engine import Conn
 from fieldkit.store.layout import PERIOD, PERIOD_BITS
 from fieldkit.store.tables import AMONG, among, column_of, name_ids, scalar, select, to_text
 from fieldkit.store.tags import Tags
-from fieldkit.store.trust import WITHDRAWN
-from fieldkit.store.versions import ORIGINAL, VOID, Version, live, read_edits
-from sync.batch import canonical
+from fieldkit.store.trust import WITHDRAWN, why_aside
+from fieldkit.store.versions import ORIGINAL, VOID, Version, identity, live, read_edits
 
 CORRECTION = -1  # the `nth` of a row that holds a corrected fact's new values
 FEW = 2000  # up to this many facts are looked up one by one; for more, whole periods are loaded
@@ -41,6 +40,15 @@ class Scope:
 def scope_of_periods(conn: Conn, kind: AnyKind, periods: Collection[int] | None, fields: Iterable[str]) -> Scope:
     rows = cache.load(conn, kind, [kind.subject, "time", "nth", *fields], periods)
     return Scope(kind, rows, Tags.load(conn) if kind.subject == "tag" else None)
+
+
+def scope_of_times(conn: Conn, kind: AnyKind, times: Array) -> Scope:
+    """The rows from the first of these times to the last, in the periods that they fall in."""
+    scope = scope_of_periods(conn, kind, np.unique(cache.period_of(times)).tolist(), ())
+    within = (scope.rows["time"] >= times.min()) & (scope.rows["time"] <= times.max())
+    if not within.all():
+        scope.rows = take(scope.rows, within)
+    return scope
 
 
 def scope_of_points(conn: Conn, kind: AnyKind, subjects: Array, times: Array) -> Scope:
@@ -83,13 +91,6 @@ def first_time(conn: Conn, kind: AnyKind) -> float | None:
     return next((time for time in times if time is not None), None)
 
 
-def identity(kind: AnyKind, row: Row) -> str:
-    """How an edit names a fact: by its values and `nth`. The subject is left out, since a tag can change."""
-    return canonical(
-        {k: v for k, v in row.items() if k in kind.by_name and k != kind.subject and v is not None}
-    ).decode()
-
-
 def value_groups(scope: Scope, rows: Table, with_nth: bool = True) -> Array:
     skipped = ("id", scope.kind.subject, "" if with_nth else "nth")
     columns = [column for name, column in rows.items() if name not in skipped and starts(column).sum() > 1]
@@ -103,7 +104,7 @@ class Standing:
     rows: list[int]
     edits: list[Version]
     withdrawn_by: set[str]  # the withdrawn batches that hold it, unless a person has restored it since
-    counted: bool  # false if all its rows came from retired devices, and wait to be accepted
+    counted: bool  # false if all its rows are in batches that are held, or have not passed review
 
     @property
     def versions(self) -> list[Version]:
@@ -138,11 +139,11 @@ def edits_at(conn: Conn, scope: Scope, times: Array) -> dict[tuple[int, float], 
     return found
 
 
-def _batch_facts(conn: Conn, ids: Array) -> tuple[Array, Array, list[str]]:
+def _batch_facts(conn: Conn, kind: AnyKind, ids: Array) -> tuple[Array, Array, list[str]]:
     """For each row: its batch's place in an order that all devices share, and whether that batch is set aside."""
     numbers, which = np.unique(ids >> 32, return_inverse=True)
-    sql = f"SELECT id, hash, why FROM batch LEFT JOIN aside ON batch = id WHERE id IN {AMONG} ORDER BY clock, hash"
-    found = conn.execute(sql, [among(numbers)]).fetchall()
+    sql = f"SELECT id, hash, {why_aside(kind)} FROM batch LEFT JOIN aside ON batch = id WHERE id IN {AMONG}"
+    found = conn.execute(f"{sql} ORDER BY clock, hash", [among(numbers)]).fetchall()
     place = {row[0]: index for index, row in enumerate(found)}
     rank = np.array([place.get(number, len(found)) for number in numbers.tolist()], np.int64)[which]
     why = np.array([{None: 0, WITHDRAWN: 2}.get(row[2], 1) for row in found] + [0], np.int8)
@@ -152,7 +153,7 @@ def _batch_facts(conn: Conn, ids: Array) -> tuple[Array, Array, list[str]]:
 def standings(conn: Conn, scope: Scope, rows: Table) -> list[Standing]:
     """The standing of each original row given. `rows` must include the equals of each."""
     edits = edits_at(conn, scope, rows["time"])
-    rank, aside, hashes = _batch_facts(conn, rows["id"])
+    rank, aside, hashes = _batch_facts(conn, scope.kind, rows["id"])
     number, owners = value_groups(scope, rows), scope.owners(rows).tolist()
     values = scope.kind.rows(to_text(conn, scope.kind, rows))
     order = np.lexsort((rows["id"], rank, aside, number))
@@ -207,7 +208,7 @@ def _repeats(conn: Conn, scope: Scope, rows: Table) -> list[int]:
     """The rows to hide, among facts that nobody has edited. It is `Standing.shown`'s rule, applied by column."""
     if not len(rows["id"]):
         return []
-    rank, aside, _hashes = _batch_facts(conn, rows["id"])
+    rank, aside, _hashes = _batch_facts(conn, scope.kind, rows["id"])
     number = value_groups(scope, rows)
     order = np.lexsort((rows["id"], rank, aside, number))
     shown = starts(number[order]) & (aside[order] == 0) & ~np.isin(number[order], number[aside == 2])

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from fieldkit.store.site import Site
 from fieldkit.store.tables import column_of, id_ranges, keep_local_list, local_list, scalar
+from sync.files import listing
 
 _UNFETCHED = "not_fetched"
 
@@ -22,6 +23,11 @@ def is_recorded(site: Site, name: str) -> bool:
     return scalar(site.conn, "SELECT 1 FROM rec_files WHERE entity = ?", name) is not None
 
 
+def label(site: Site, name: str) -> str:
+    """As it was called when it was recorded, with the start of its hash."""
+    return f"{scalar(site.conn, 'SELECT name FROM rec_files WHERE entity = ?', name)} ({name[:12]})"
+
+
 def unfetched(site: Site) -> list[str]:
     return local_list(site.conn, _UNFETCHED)
 
@@ -29,6 +35,7 @@ def unfetched(site: Site) -> list[str]:
 def note_unfetched(site: Site, more: Collection[str] = ()) -> None:
     """So that `verify` can tell a file that never came from one that has gone."""
     before = unfetched(site)
-    names = sorted(name for name in {*before, *more} if not site.media.has(name))
+    here = {entry.name for entry in listing(site.media.folder)} if before or more else set()
+    names = sorted({*before, *more} - here)
     if names != before:
         keep_local_list(site.conn, _UNFETCHED, names)

@@ -24,6 +24,7 @@ class Recorded:
     id: int
     original: Row
     is_void: bool
+    counts: bool
     edits: list[Version]
 
 
@@ -35,6 +36,7 @@ def _register_row(conn: Conn, kind: AnyKind, entity: str) -> Recorded:
         id=int(stored["id"][0]),
         original=kind.rows(stored)[0],
         is_void=standing is None,
+        counts=standing is not None,
         edits=read_edits(conn, kind.name, "e.entity = ?", entity),
     )
 
@@ -50,7 +52,12 @@ def _facts(site: Site, number: int) -> Iterator[Recorded]:
         for fact in facts_at(site, kind, take(points, own)):
             standing = fact.standing
             yield Recorded(
-                kind=kind, id=standing.rows[0], original=fact.original, is_void=standing.is_void, edits=standing.edits
+                kind=kind,
+                id=standing.rows[0],
+                original=fact.original,
+                is_void=standing.is_void,
+                counts=standing.shown is not None,
+                edits=standing.edits,
             )
 
 

@@ -9,6 +9,7 @@ from fieldkit.store.engine import Conn
 APPLICATION_ID = 0x464B4954  # "FKIT"
 PERIOD_BITS = 23  # 97 days: a period's facts lie together in the index
 PERIOD = f"(CAST(time AS INTEGER) >> {PERIOD_BITS})"
+CACHES = ("chunk", "chunk_column", "snapshot", "stale", "checked")
 
 
 def quoted(names: Iterable[str], prefix: str = "") -> str:
@@ -23,6 +24,8 @@ def derived_tables() -> dict[str, str]:
     """What can be rebuilt from the records alone."""
     return {
         "aside": "(batch INTEGER PRIMARY KEY, why TEXT)",
+        "member": "(device TEXT PRIMARY KEY, state TEXT, role TEXT, rank INTEGER, terms TEXT)",
+        "request": "(batch INTEGER PRIMARY KEY)",
         "hidden": "(kind TEXT, id INTEGER, PRIMARY KEY (kind, id)) WITHOUT ROWID",
         "holding": "(component INTEGER, name INTEGER, since REAL, tie INTEGER,"
         " PRIMARY KEY (component, name, since)) WITHOUT ROWID",

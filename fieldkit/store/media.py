@@ -23,13 +23,21 @@ class Media:
     def has(self, name: str) -> bool:
         return self.path(name).is_file()
 
+    def is_sound(self, name: str) -> bool:
+        """Whether it is there, and has the content that its name says."""
+        try:
+            return file_hash(self.path(name)) == name
+        except OSError:
+            return False
+
     def add(self, source: Path, name: str | None = None) -> str:
         name = name or file_hash(source)
-        if not self.has(name):
+        if not self.is_sound(name):
             self.receive(name, chunks(source), source.name)
         return name
 
     def receive(self, name: str, pieces: Iterable[bytes], origin: str) -> None:
+        """Whatever had the name is replaced only by content that has been seen to match it."""
         self.folder.mkdir(exist_ok=True)
         digest = hashlib.sha256()
         with atomic(self.path(name)) as draft:

@@ -1,13 +1,20 @@
-"""The devices that share a site, and what each is known to hold."""
+"""The devices that share a site: their standing, and what each is known to hold."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Iterable
+from gettext import gettext as _
 from typing import NamedTuple
 
-from fieldkit.store import trust
-from fieldkit.store.chain import Chain
+from fieldkit.store import decisions, marks, trust
+from fieldkit.store.authority import vouched_for
+from fieldkit.store.chain import FOUNDERS, Chain, Coverage
+from fieldkit.store.decisions import FIELD, OFFICE
 from fieldkit.store.engine import Conn
-from fieldkit.store.tables import column_of, keep_local_list, local_list
+from fieldkit.store.tables import column_of, keep_local_list, local_list, scalar
+from fieldkit.store.trust import ADMITTED, NOT_ADMITTED, RETIRED
+
+__all__ = ["ADMITTED", "FIELD", "NOT_ADMITTED", "OFFICE", "RETIRED", "Heard", "Member", "Peers"]
+_CLAIMANTS = "claimants"  # the local list of devices whose bundles have asked to be the founder
 
 
 class Heard(NamedTuple):
@@ -15,6 +22,17 @@ class Heard(NamedTuple):
 
     heads: list[str]
     time: int
+
+
+class Member(NamedTuple):
+    state: str
+    role: str
+    rank: int | None  # 0 for the founder, then in order of admission; None if nobody has vouched for it
+
+    @property
+    def is_held(self) -> bool:
+        """Whether what it writes from now on does not count."""
+        return self.state == RETIRED or (self.state == NOT_ADMITTED and self.rank is not None)
 
 
 class Peers:
@@ -25,21 +43,57 @@ class Peers:
         """Of the devices on record. One with no name goes by the start of its id."""
         return dict(self._conn.execute("SELECT device, coalesce(name, substr(device, 1, 8)) FROM now_devices"))
 
+    def name(self, device: str) -> str | None:
+        """Its name on record, else the one that its own bundles give."""
+        on_record = scalar(self._conn, "SELECT name FROM now_devices WHERE device = ?", device)
+        return on_record or scalar(self._conn, "SELECT name FROM peer WHERE device = ?", device)
+
+    def label(self, device: str) -> str:
+        """For a message. The start of its id is added only where its name would not tell it from another."""
+        name = self.name(device)
+        if name and sum(self.name(other) == name for other in self.every(device)) > 1:
+            return f"{name} ({device[:8]})"
+        return name or device[:8]
+
     def every(self, own: str) -> list[str]:
         """Those on record, those that have written or been heard from, and this one."""
-        sql = (
-            "SELECT device FROM now_devices UNION SELECT device FROM head UNION SELECT device FROM peer UNION SELECT ?"
-        )
-        return column_of(self._conn, sql, own)
+        return column_of(self._conn, "SELECT device FROM member UNION SELECT device FROM peer UNION SELECT ?", own)
 
-    def admitted(self, also: Collection[str] = ()) -> set[str]:
-        return trust.admitted(self._conn, also=also)
+    def member(self, device: str) -> Member:
+        row = self._conn.execute("SELECT state, role, rank FROM member WHERE device = ?", [device]).fetchone()
+        return Member(*row) if row else Member(NOT_ADMITTED, OFFICE, None)
 
-    def retired(self) -> set[str]:
-        return set(column_of(self._conn, "SELECT device FROM now_devices WHERE heads != ''"))
+    def founders(self) -> list[str]:
+        """The first, and each that has taken its place since."""
+        return decisions.founders(self._conn)
+
+    def founder(self) -> str | None:
+        return next(reversed(self.founders()), None)
+
+    def offices(self) -> list[str]:
+        """The admitted devices with that role, the senior first."""
+        sql = "SELECT device FROM member WHERE state = ? AND role = ? ORDER BY rank"
+        return column_of(self._conn, sql, ADMITTED, OFFICE)
+
+    def role_set_by(self, device: str) -> str | None:
+        roles = trust.authority_of(self._conn).roles(device)
+        return roles[0].author if roles else None
+
+    def retired_by(self, device: str) -> str | None:
+        is_retired = self.member(device).state == RETIRED
+        retirement = trust.authority_of(self._conn).retirement(device) if is_retired else None
+        return retirement.author if retirement else None
+
+    def vouched_for(self, roots: Iterable[str], more: Iterable[tuple[str, str]]) -> set[str]:
+        """The devices whose records may be merged, given more admissions, each as its author and its device.
+
+        An admission that does not count lets records in too. They are then held.
+        """
+        stored = [(item.author, item.about) for item in decisions.admissions(self._conn)]
+        return set(vouched_for([*decisions.founders(self._conn), *roots], [*stored, *more]))
 
     def held_batches(self, device: str) -> list[int]:
-        """What it wrote after its retirement."""
+        """What it wrote after its retirement, or under an admission that does not count."""
         sql = "SELECT batch FROM aside JOIN batch b ON b.id = batch WHERE why = ? AND device = ?"
         return column_of(self._conn, sql, trust.HELD, device)
 
@@ -47,14 +101,50 @@ class Peers:
         row = self._conn.execute("SELECT heads, seen FROM peer WHERE device = ?", [device]).fetchone()
         return Heard(json.loads(row[0]), row[1]) if row else None
 
-    def note_heard(self, device: str, heard: Heard) -> None:
-        self._conn.execute("REPLACE INTO peer VALUES (?, ?, ?)", (device, json.dumps(heard.heads), heard.time))
+    def note_heard(self, device: str, name: str, heard: Heard) -> None:
+        self._conn.execute("REPLACE INTO peer VALUES (?, ?, ?, ?)", (device, json.dumps(heard.heads), heard.time, name))
 
-    def note_sent(self, heads: list[str]) -> None:
-        keep_local_list(self._conn, "sent", heads)
+    def note_stranger(self, device: str, name: str, time: int) -> None:
+        """So that it can be listed, and admitted by its name."""
+        self.note_heard(device, name, self.last_heard(device) or Heard([], time))
+
+    def held_by(self, devices: Iterable[str]) -> Coverage:
+        """What one or another of them is known to have."""
+        heard = filter(None, map(self.last_heard, devices))
+        return Chain(self._conn).coverage({head for item in heard for head in item.heads})
+
+    def unsent_batches(self, own: str) -> list[int]:
+        """This device's batches that no other device in use is known to have."""
+        others = [device for device in self.every(own) if device != own and self.member(device).state != RETIRED]
+        return Chain(self._conn).beyond(self.held_by(others), own)
 
     def unsent(self, own: str) -> int:
-        """How many of this device's records have not left it."""
-        chain = Chain(self._conn)
-        waiting = chain.beyond(chain.coverage(local_list(self._conn, "sent")), own)
-        return sum(chain.record_count(waiting).values())
+        """How many records those have."""
+        return sum(Chain(self._conn).record_count(self.unsent_batches(own)).values())
+
+    def drop_marks_of_sent(self, own: str) -> None:
+        marks.keep_only(self._conn, self.unsent_batches(own))
+
+    def claimants(self) -> list[str]:
+        """The devices that ask to be the founder, and have not been confirmed here."""
+        asking = {claim.author for claim in decisions.claims(self._conn)} | set(local_list(self._conn, _CLAIMANTS))
+        unconfirmed = asking - set(decisions.founders(self._conn))
+        return sorted(device for device in unconfirmed if self.member(device).state != RETIRED)
+
+    def claim_notes(self) -> list[str]:
+        message = _(
+            "Device {device} asks to replace the site's founding key. If the office has told you so,"
+            " run `fieldkit sync founder CODE` with the code that it gave you."
+        )
+        return [message.format(device=self.label(device)) for device in self.claimants()]
+
+    def note_claimant(self, device: str) -> None:
+        keep_local_list(self._conn, _CLAIMANTS, sorted({*local_list(self._conn, _CLAIMANTS), device}))
+
+    def has_claimed(self, device: str) -> bool:
+        return any(claim.author == device for claim in decisions.claims(self._conn))
+
+    def confirm_founder(self, device: str) -> None:
+        """This is never synced: each device must be told by its own user. Call `Site.take_in` afterwards."""
+        earlier = [other for other in local_list(self._conn, FOUNDERS) if other != device]
+        keep_local_list(self._conn, FOUNDERS, [*earlier, device])

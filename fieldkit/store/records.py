@@ -27,9 +27,11 @@ from fieldkit.store.log import Log
 from fieldkit.store.names import Names
 from fieldkit.store.pages import Pages
 from fieldkit.store.record_ids import no_such_record
+from fieldkit.store.requests import Requests
 from fieldkit.store.revisions import Revisions
 from fieldkit.store.tables import AMONG, among, column_of, name_words, scalar, select, to_text
 from fieldkit.store.tags import Tags
+from fieldkit.store.versions import identity
 
 T = TypeVar("T")
 
@@ -80,7 +82,7 @@ class Records:
         self.last_whole_day = self.today - DAY  # a deadline on or before this day has passed
         self.cutoff = self.clock.start(as_of + DAY) if as_of else math.inf
         self.census, self.log, self.names = Census(conn), Log(conn), Names(conn)
-        self.pages, self.revisions = Pages(conn, self.today), Revisions(conn)
+        self.pages, self.revisions, self.requests = Pages(conn, self.today), Revisions(conn), Requests(conn)
         self.seen_from: Records | None = None  # the later view, if this one looks back from it at a period's end
         self._worked_out: dict[Any, Any] = {}
 
@@ -140,7 +142,7 @@ class Records:
     def rows(self, kind: AnyKind, where: str = "1", *params: Any) -> list[Row]:
         """`all` as dicts, with a condition in SQL. It is kept for users' programs; other packages never call it."""
         if kind.subject:
-            return sorted(self.facts(kind).rows(), key=lambda row: (row["time"], facts.identity(kind, row)))
+            return sorted(self.facts(kind).rows(), key=lambda row: (row["time"], identity(kind, row)))
         return kind.rows(self._standing(kind, where, *params))
 
     def _standing(self, kind: AnyKind, where: str = "1", *params: Any) -> Table:

@@ -18,15 +18,17 @@ from fieldkit.home import home as default_home
 from fieldkit.home import preferences
 from fieldkit.model.columns import Table
 from fieldkit.model.periods import Period
-from fieldkit.store import derive, layout, migrations
+from fieldkit.store import adding, derive, layout, marks, migrations
 from fieldkit.store.census import Census
 from fieldkit.store.chain import Chain
+from fieldkit.store.checked import Checked
 from fieldkit.store.engine import LOCK_WAIT_S, connect
 from fieldkit.store.log import Log
 from fieldkit.store.media import Media
+from fieldkit.store.open_batch import OpenBatch, happens_now
 from fieldkit.store.peers import Peers
 from fieldkit.store.records import Records
-from fieldkit.store.tables import scalar
+from fieldkit.store.tables import column_of, scalar
 from sync.batch import Batch, Header, length
 from sync.files import atomic
 
@@ -44,13 +46,15 @@ class Site:
     """One site's file. `home` holds this device's key; `now` is its wall clock.
 
     `conn` is for the store and for users' programs. The rest of fieldkit asks `records()`, or the named queries of
-    `census`, `chain`, `log` and `peers`.
+    `census`, `chain`, `checked`, `log` and `peers`.
     """
 
     def __init__(self, path: str | Path, home: Path | None = None, now: Callable[[], float] = time.time) -> None:
         self.path, self.now, self._home = Path(path), now, home
         self.media = Media(self.path.with_name(self.path.stem + ".media"))
         self.author = ""
+        self._in_round = False
+        self._open: OpenBatch | None = None
         if not self.path.is_file():
             message = _(
                 "There is no site file {file}. Make one with `fieldkit init`, or join one with `fieldkit sync`."
@@ -68,6 +72,7 @@ class Site:
         self._upgrade()
         self.census, self.chain = Census(self.conn), Chain(self.conn)
         self.log, self.peers = Log(self.conn), Peers(self.conn)
+        self.checked = Checked(self.conn)
         self.id: str = scalar(self.conn, "SELECT value FROM meta WHERE key = 'site'")
 
     def _upgrade(self) -> None:
@@ -173,47 +178,106 @@ class Site:
         progress: Progress = no_progress,
         local: dict[str, Table] | None = None,
     ) -> str | None:
-        """Add one signed batch and return its name, or None if it has no rows. `local` is `to_local`'s result."""
+        """Add the rows, signed. Returns their batch's name, or None for no rows. `local` is `to_local`'s result."""
         tables = {name: table for name, table in tables.items() if length(table)}
         if not tables:
             return None
         with self.transaction():
-            device, conn = self.key.device, self.conn
-            # After a fork, each copy of the file keeps to the branch that it wrote last.
-            own = scalar(conn, "SELECT value FROM meta WHERE key = 'branch'")
-            tips = "FROM head JOIN batch b ON b.hash = head.batch"
-            parent, counter = conn.execute(
-                f"SELECT b.hash, b.counter {tips} WHERE b.device = ? ORDER BY b.branch IS ? DESC, b.counter DESC",
-                (device, own),
-            ).fetchone() or ("", 0)
-            clock = scalar(conn, f"SELECT coalesce(max(b.clock), 0) + 1 {tips}")
-            author = self.author or self._user
-            header = Header(
-                site=self.id,
-                device=device,
-                parent=parent,
-                counter=counter + 1,
-                clock=clock,
-                author=author,
-                entered=int(self.now()),
-                source=source,
-            )
-            batch = Batch(header, tables)
-            number = self.chain.add(batch, progress, local)
-            self.chain.sign(self.key.sign(batch.id))
-            conn.execute("REPLACE INTO meta SELECT 'branch', branch FROM batch WHERE id = ?", [number])
-            name = batch.id
-            for table in (*tables.values(), *(local or {}).values()):
-                table.clear()  # a large import needs their memory for what follows
-            self.take_in([number])
+            author, now = self.author or self._user, int(self.now())
+            if not (self._in_round and not source and happens_now(tables, now)):
+                return self.write_under(self.next_header(author, now, source), tables, progress, local)
+            if self._open and self._open.takes(self.conn, author, now):
+                ((name, row),) = tables.items()
+                self._open = self._open.extended(self.conn, self.key, name, row, now)
+            else:
+                batch = Batch(self.next_header(author, now, "")._replace(until=now), tables)
+                number = self._add_own(batch, progress, local)
+                self.take_in([number])
+                self._open = OpenBatch.begin(self.conn, number, batch)
+            return self._open.batch.id
+
+    def next_header(self, author: str, entered: int, source: str) -> Header:
+        device, conn = self.key.device, self.conn
+        # After a fork, each copy of the file keeps to the branch that it wrote last.
+        own = scalar(conn, "SELECT value FROM meta WHERE key = 'branch'")
+        tips = "FROM head JOIN batch b ON b.hash = head.batch"
+        parent, counter, number = conn.execute(
+            f"SELECT b.hash, b.counter, b.id {tips} WHERE b.device = ? ORDER BY b.branch IS ? DESC, b.counter DESC",
+            (device, own),
+        ).fetchone() or ("", 0, 0)
+        return Header(
+            site=self.id,
+            device=device,
+            parent=parent,
+            counter=counter + 1,
+            clock=scalar(conn, f"SELECT coalesce(max(b.clock), 0) + 1 {tips}"),
+            author=author,
+            entered=entered,
+            source=source,
+            saw=" ".join(column_of(conn, f"SELECT b.hash {tips} WHERE b.id > ? ORDER BY 1", number)),
+        )
+
+    def write_under(
+        self,
+        header: Header,
+        tables: dict[str, Table],
+        progress: Progress = no_progress,
+        local: dict[str, Table] | None = None,
+    ) -> str:
+        """`write`, inside a transaction, with a header that began as `next_header`'s."""
+        batch = Batch(header, tables)
+        number, name = self._add_own(batch, progress, local), batch.id
+        for table in (*tables.values(), *(local or {}).values()):
+            table.clear()  # a large import needs their memory for what follows
+        self.take_in([number])
         return name
 
+    def _add_own(self, batch: Batch, progress: Progress, local: dict[str, Table] | None) -> int:
+        new = adding.Adding(self.conn, progress)
+        number = new.add(batch)
+        new.finish(local)
+        adding.sign(self.conn, self.key.sign(batch.id))
+        self.conn.execute("REPLACE INTO meta SELECT 'branch', branch FROM batch WHERE id = ?", [number])
+        for name, table in batch.tables.items():
+            marks.add(self.conn, self.key, number, name, table)
+        return number
+
+    @contextmanager
+    def saving_in_round(self) -> Iterator[None]:
+        """A transaction in which what is entered as it happens joins the round's open batch."""
+        before, self._in_round = self._in_round, True
+        try:
+            with self.transaction():
+                yield
+        finally:
+            self._in_round = before
+
+    @contextmanager
+    def settled(self) -> Iterator[None]:
+        """One view of the file, in which no batch is open. Only such a view's heads may be named or sent."""
+        if self.conn.in_transaction:
+            adding.close_open_batch(self.conn)
+            yield
+            return
+        try:
+            self.conn.execute("BEGIN")
+            while adding.open_batch(self.conn):  # a round in another window may open one at any moment
+                self.conn.execute("ROLLBACK")
+                adding.close_open_batch(self.conn)
+                self.conn.execute("BEGIN")
+            yield
+        finally:
+            if self.conn.in_transaction:
+                self.conn.execute("ROLLBACK")
+
     def take_in(self, batches: Collection[int]) -> None:
-        """Make batches that were added to `chain` count, by bringing the derived tables up to date."""
+        """Make batches that have just been stored count, by bringing the derived tables up to date."""
         derive.refresh(self.conn, batches)
 
     def copy_to(self, target: Path) -> None:
         """A whole copy, safe while others write. Copying the file itself would lose what is still in its log."""
+        if adding.open_batch(self.conn):
+            adding.close_open_batch(self.conn)  # else the copy would fork from this file at the round's next save
         with atomic(target) as draft:
             self.conn.execute("VACUUM INTO ?", [str(draft)])
             with closing(sqlite3.connect(draft)) as copy:

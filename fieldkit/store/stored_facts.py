@@ -11,7 +11,7 @@ from fieldkit.store import facts
 from fieldkit.store.record_ids import batch_of, no_such_record
 from fieldkit.store.site import Site
 from fieldkit.store.tables import column_of, id_ranges, name_ids, select, to_text
-from fieldkit.store.versions import ORIGINAL, VOID, Version
+from fieldkit.store.versions import ORIGINAL, VOID, Version, identity
 from sync.batch import length
 
 
@@ -46,7 +46,7 @@ def facts_at(site: Site, kind: AnyKind, points: Table) -> list[StoredFact]:
 
 def facts_edited_by(site: Site, kind: AnyKind, version: Version, subject: str) -> list[StoredFact]:
     point = {kind.subject: name_ids(site.conn, [subject]), "time": np.array([version.time], float)}
-    return [fact for fact in facts_at(site, kind, point) if facts.identity(kind, fact.original) == version.entity]
+    return [fact for fact in facts_at(site, kind, point) if identity(kind, fact.original) == version.entity]
 
 
 def edited_facts(site: Site, kind: AnyKind, first: float, last: float) -> list[StoredFact]:

@@ -51,6 +51,11 @@ def id_ranges(batches: Iterable[int]) -> list[tuple[int, int]]:
     return [(first << 32, (last + 1 << 32) - 1) for first, last in ranges]
 
 
+def row_ids(batch: int, count: int, after: int = 0) -> Array:
+    """For `count` rows of a batch, which follow the `after` that it has already."""
+    return np.arange(count, dtype=np.int64) + (batch << 32) + after
+
+
 def name_ids(conn: Conn, words: Sequence[str], add: bool = False) -> Array:
     """Each word's number: 0 for no word, -1 for one never stored."""
     wanted = [word for word in words if word]
@@ -68,7 +73,8 @@ def name_ids(conn: Conn, words: Sequence[str], add: bool = False) -> Array:
     return np.array([known.get(word, -1) for word in words], np.int32)
 
 
-def name_words(conn: Conn, ids: Array) -> Coded:
+def name_words(conn: Conn, ids: Array, unknown: str = "") -> Coded:
+    """`unknown` stands for a number that has no word."""
     if len(ids) and not ids.any():  # a column of blanks, as most are
         return Coded(np.zeros(len(ids), np.int32), [""])
     codes: Array
@@ -78,7 +84,7 @@ def name_words(conn: Conn, ids: Array) -> Coded:
     else:
         used, codes = np.unique(ids, return_inverse=True)
     known = dict(conn.execute(f"SELECT id, text FROM name WHERE id IN {AMONG}", [among(used)]))
-    return Coded(codes, [str(known.get(number, "")) for number in used.tolist()])
+    return Coded(codes, [str(known.get(number) or unknown) if number else "" for number in used.tolist()])
 
 
 def to_local(conn: Conn, kind: AnyKind, table: Table) -> Table:
@@ -91,9 +97,9 @@ def to_local(conn: Conn, kind: AnyKind, table: Table) -> Table:
     return local
 
 
-def to_text(conn: Conn, kind: AnyKind, table: Table) -> Table:
+def to_text(conn: Conn, kind: AnyKind, table: Table, unknown: str = "") -> Table:
     return {
-        name: name_words(conn, column).text() if kind.subject and kind[name].is_text else column
+        name: name_words(conn, column, unknown).text() if kind.subject and kind[name].is_text else column
         for name, column in table.items()
         if name in kind.by_name
     }
@@ -109,15 +115,15 @@ def local_nulls(kind: AnyKind, name: str, count: int) -> Array:
     return np.zeros(count, np.int32) if kind.subject and kind[name].is_text else kind[name].nulls(count)
 
 
-def insert(conn: Conn, kind: AnyKind, first_id: int, local: Table, progress: Callable[[int], None]) -> None:
+def insert(conn: Conn, kind: AnyKind, ids: Array, local: Table, progress: Callable[[int], None]) -> None:
     used = {name: column for name, column in local.items() if not is_blank(column).all()}
     # SQLite stores NaN as NULL by itself. Many rows to a statement is a third quicker than one.
     marks = [{"i": "nullif(?, 0)", "O": "nullif(?, '')"}.get(column.dtype.kind, "?") for column in used.values()]
     sql, row = f"INSERT INTO rec_{kind.sql_name} (id, {quoted(used)}) VALUES ", f"(?, {', '.join(marks)})"
     width, total = len(used) + 1, length(local)
     for start in range(0, total, _CHUNK):
-        columns = [column[start : start + _CHUNK].tolist() for column in used.values()]
-        flat = list(chain.from_iterable(zip(range(first_id + start, first_id + total), *columns, strict=False)))
+        columns = [column[start : start + _CHUNK].tolist() for column in (ids, *used.values())]
+        flat = list(chain.from_iterable(zip(*columns, strict=True)))
         whole = len(flat) // (40 * width) * 40 * width
         if whole:
             conn.executemany(
@@ -125,6 +131,13 @@ def insert(conn: Conn, kind: AnyKind, first_id: int, local: Table, progress: Cal
             )
         conn.executemany(sql + row, (flat[i : i + width] for i in range(whole, len(flat), width)))
         progress(start + len(columns[0]))
+
+
+def _name_numbers(stored: Array) -> Array:
+    """0 for null, and -1 for anything that cannot be the number of a word."""
+    stored = np.ascontiguousarray(stored)
+    is_whole = (stored >= 1) & (stored < 2**31) & (stored == np.floor(stored))
+    return np.where(is_whole, stored, np.where(np.isnan(stored), 0, -1)).astype(np.int32)
 
 
 def select(
@@ -155,8 +168,7 @@ def select(
         if type_ == "O":
             table[name] = texts(["" if value is None else str(value) for value in rows[name].tolist()])
         elif name != "id" and kind[name].is_text:
-            numbers = np.where(np.isinf(rows[name]), -1, rows[name])  # nan_to_num is slow on a round's few rows
-            table[name] = np.where(np.isnan(numbers), 0, numbers).astype(np.int32)
+            table[name] = _name_numbers(rows[name])
         else:
             table[name] = rows[name].copy()
     return table

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from fieldkit.model.columns import Row
 from fieldkit.model.kinds import Edit
+from fieldkit.model.schema import AnyKind
 from fieldkit.store.engine import Conn
 from sync.batch import canonical
 
@@ -21,7 +23,7 @@ class Version:
     batch: int
     clock: int
     by_hand: bool
-    active: bool  # false in a batch that is withdrawn, or held until someone accepts it
+    active: bool  # false in a batch that is withdrawn or held, or has not passed review
     field: str = ""
     entity: str = ""
     subject: str = ""
@@ -32,6 +34,13 @@ class Version:
     def id(self) -> str:
         """A hash of the content, so that the same change made on two devices counts as one."""
         return hashlib.sha256(canonical([self.value, self.supersedes])).hexdigest()[:16]
+
+
+def identity(kind: AnyKind, row: Row) -> str:
+    """How an edit names a fact: by its values and `nth`. The subject is left out, since a tag can change."""
+    return canonical(
+        {k: v for k, v in row.items() if k in kind.by_name and k != kind.subject and v is not None}
+    ).decode()
 
 
 def read_edits(conn: Conn, kind: str, where: str = "1", *params: Any) -> list[Version]:

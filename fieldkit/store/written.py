@@ -8,7 +8,7 @@ from fieldkit.model.kinds import EDITS, Edit
 from fieldkit.model.schema import AnyKind
 from fieldkit.store.chain import Chain
 from fieldkit.store.engine import Conn
-from fieldkit.store.tables import column_of, id_ranges, scalar, select
+from fieldkit.store.tables import id_ranges, scalar, select
 
 
 class Written:
@@ -21,11 +21,6 @@ class Written:
         sql = f"SELECT min(time) FROM rec_{kind.sql_name} WHERE id BETWEEN ? AND ?"
         times = [scalar(self._conn, sql, *ids) for ids in self._ranges]
         return min(time for time in times if time is not None)
-
-    def ids(self, kind: AnyKind) -> list[int]:
-        """Of their stored rows of a kind."""
-        sql = f"SELECT id FROM rec_{kind.sql_name} WHERE id BETWEEN ? AND ?"
-        return [number for ids in self._ranges for number in column_of(self._conn, sql, *ids)]
 
     def table(self, kind: AnyKind, *fields: str) -> Table:
         """Some fields of their register rows of a kind that they hold."""

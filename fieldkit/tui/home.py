@@ -25,7 +25,8 @@ _ATTENTION = {
     "restated": ("y", N_("closed years changed")),
     "exceptions": ("x", N_("field exceptions")),
     "conflicts": ("s", N_("conflicts")),
-    "unsent": ("s", N_("records not yet synced")),
+    "review": ("s", N_("changes that wait for review")),
+    "unsent": ("s", N_("records on no other device yet")),
 }
 # A screen's module is loaded when it is opened, so that this one paints at once.
 _PLACES = {
@@ -64,7 +65,7 @@ class HomePage(Page):
         super().__init__("fieldkit", _("On the left is what needs attention today. Press a letter to go there."))
         self.counts: dict[str, int] = {}
         self._outdated: list[str] = []
-        self._counted_at = -1
+        self._counted_at = ""
 
     def offered(self) -> list[Key]:
         def opener(module: str, name: str) -> Callable[[], object]:

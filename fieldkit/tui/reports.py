@@ -10,6 +10,7 @@ from fieldkit.model.columns import Row
 from fieldkit.model.periods import Period
 from fieldkit.office.locations import file_name
 from fieldkit.store.site import Site
+from fieldkit.store.verify import need_sound_records
 from fieldkit.tui.dialogs import Ask, Form
 from fieldkit.tui.lists import Action, ListPage, from_records
 from fieldkit.views.issued import issued
@@ -86,6 +87,7 @@ def _export(page: ListPage, _row: Row) -> None:
     from fieldkit.documents.exporting import export_register
 
     def writer(site: Site, path: Path, _values: dict[str, str]) -> tuple[Path, None]:
+        need_sound_records(site)
         with site.records() as records:
             export_register(records, path, page.progress)
         return path, None

@@ -50,9 +50,9 @@ class Shell(App[None]):
         return self.site.home if self.site else home()
 
     @property
-    def changes(self) -> int:
-        """A number that grows with every batch, whoever wrote it, so a screen can tell that it is out of date."""
-        return self.site.log.last_number() if self.site else 0
+    def changes(self) -> str:
+        """It differs after every save, whoever made it, so a screen can tell that it is out of date."""
+        return self.site.log.last_name() if self.site else ""
 
     def restore_theme(self) -> None:
         for theme in THEMES.values():

@@ -31,5 +31,6 @@ def attention(site: Site) -> dict[str, int]:
             "restated": len([year for year in closed if awaiting_reason(records, year)]),
             "exceptions": len(field_exceptions(records)),
             "conflicts": len(records.conflicts()),
+            "review": records.requests.waiting(),
             "unsent": site.peers.unsent(site.key.device),
         }

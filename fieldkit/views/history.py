@@ -46,20 +46,28 @@ def _said(kind: AnyKind, values: Row, clock: Clock) -> str:
     return version_text(kind, "", worth_saying, clock)
 
 
+def _state(records: Records, record: Recorded) -> str | None:
+    why = None if record.counts else records.log.why_aside(batch_of(record.id))
+    if why and why != "withdrawn":
+        return why
+    return "void" if record.is_void else None
+
+
 def _first_entry(records: Records, record: Recorded) -> _Entry:
     detail = _said(record.kind, record.original, records.clock)
     time = record.original["time"] if record.kind.subject else record.original.get("started")
+    origin = records.log.origin(batch_of(record.id))
     if record.kind is DATED_CHANGES:
         change = DatedChange(**record.original)
         value = version_text(COMPONENTS, change.field, COMPONENTS[change.field].from_text(change.value), records.clock)
         detail, time = f"{change.field}: {value}", records.clock.undated(date.fromisoformat(change.effective))
     return _Entry(
         record=record,
-        origin=records.log.origin(batch_of(record.id)),
+        origin=origin._replace(entered=origin.entered_for(time)),
         time=time,
         what=_("recorded"),
         detail=f"{record.original['tag']}: {detail}" if record.kind is COMPONENTS else detail,
-        state="void" if record.is_void else None,
+        state=_state(records, record),
         reason=record.original["reason"] or "" if record.kind is DATED_CHANGES else "",
     )
 
@@ -76,7 +84,7 @@ def _edit_entry(records: Records, record: Recorded, edit: Version) -> _Entry:
         time=edit.time,
         what=_("voided") if edit.value == VOID else _("changed"),
         detail=f"{edit.field}: {text}" if edit.field in kind.by_name else text,
-        state=None if edit.active else "withdrawn",
+        state=records.log.why_aside(edit.batch),
         reason=edit.reason,
     )
 

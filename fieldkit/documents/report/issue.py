@@ -16,6 +16,7 @@ from fieldkit.model.periods import Period
 from fieldkit.store.changes import save
 from fieldkit.store.records import Records
 from fieldkit.store.site import Progress, Site, no_progress
+from fieldkit.store.verify import need_sound_records
 from reports.document import Block, Document
 from sync.files import file_hash
 
@@ -75,7 +76,8 @@ def write_report(
     """A period that has ended is reported as it stood on its last day."""
     path, period = Path(path), Period.of(period) if isinstance(period, int) else period
     check_name(path)
-    with site.records_for(period, as_of) as records:
+    need_sound_records(site)
+    with site.settled(), site.records_for(period, as_of) as records:
         made = _report(Subject(records, site.media, period, unit=unit, campaign=campaign, method=method), progress)
         time, digest, heads = float(int(records.now)), records.digest, [head.batch for head in site.chain.heads()]
     del records  # drawing a large site's report needs the memory of all that was worked out

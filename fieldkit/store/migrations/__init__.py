@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fieldkit.store import cache, layout
+from fieldkit.store import cache, derive, layout
 from fieldkit.store.engine import Conn
 from fieldkit.store.migrations.routines import add_fact_kind, add_field, add_register_kind
 
@@ -56,6 +56,23 @@ def _format_2(db: "Database") -> None:
             "instrument": "text",
         },
     )
+    for statement in (
+        "ALTER TABLE batch ADD COLUMN until INTEGER DEFAULT 0",
+        "ALTER TABLE batch ADD COLUMN saw TEXT DEFAULT ''",
+        "ALTER TABLE batch ADD COLUMN lost INTEGER DEFAULT 0",
+        "CREATE INDEX batch_lost ON batch (id) WHERE lost",
+        "DROP TRIGGER IF EXISTS batch_no_update",
+        "CREATE TRIGGER batch_no_update BEFORE UPDATE ON batch"
+        " WHEN OLD.hash IS NOT (SELECT value FROM meta WHERE key = 'open')"
+        " BEGIN SELECT RAISE(ABORT, 'records are append-only'); END",
+        "ALTER TABLE peer ADD COLUMN name TEXT",
+        "CREATE TABLE member (device TEXT PRIMARY KEY, state TEXT, role TEXT, rank INTEGER, terms TEXT)",
+        "CREATE TABLE request (batch INTEGER PRIMARY KEY)",
+        "CREATE TABLE mark (batch INTEGER, kind TEXT, marks BLOB, PRIMARY KEY (batch, kind))",
+        "CREATE TABLE checked (stamp TEXT PRIMARY KEY, found TEXT) WITHOUT ROWID",
+        "INSERT INTO meta SELECT 'heads', json_group_array(batch) FROM head",
+    ):
+        db.execute(statement)
 
 
 # In order. A file's format is the number of steps that it has been through.
@@ -66,9 +83,10 @@ def _run_step(db: "Database", number: int) -> None:
     MIGRATIONS[number - 1](db)
     db.execute(f"PRAGMA user_version = {number}")
     if number == len(MIGRATIONS):
-        # The views and the snapshot follow the declarations, which the tables match only after the last step.
+        # What is derived follows the declarations, which the tables match only after the last step.
         layout.remake_views(db.conn)
         cache.renew_snapshot(db.conn)
+        derive.refresh(db.conn, [])
 
 
 def migrate(conn: Conn) -> None:

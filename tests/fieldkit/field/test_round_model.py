@@ -72,7 +72,7 @@ class AnyRound(RuleBasedStateMachine):
         self.sent = []  # the levels since the last reading or repair, each for half a second
         self.last_sent, self.silent_s = 2, 0
         self.typed, self.is_moving = set(), False
-        self.seen, self.batches, self.repairs = set(), 0, 0
+        self.seen, self.batches, self.repairs = set(), "", 0
 
     @initialize(instrument=st.sampled_from(list(STANDINGS)))
     def start(self, instrument):
@@ -127,9 +127,9 @@ class AnyRound(RuleBasedStateMachine):
         return [] if self.is_moving else rows
 
     def check_records(self):
-        if self.batches == self.site.log.last_number():
+        if self.batches == self.site.log.last_name():
             return
-        self.batches = self.site.log.last_number()
+        self.batches = self.site.log.last_name()
         readings, discards, untagged = self.new_readings(), self.new(DISCARDS), self.new(UNTAGGED)
         measured = [reading for reading in readings if reading.ppm is not None]
         for reading in measured:
@@ -198,22 +198,22 @@ class AnyRound(RuleBasedStateMachine):
     @rule(command=st.sampled_from(RECORDING), repeats=st.integers(1, 16))
     def hold(self, command, repeats):
         self.key(command, 0.5)
-        before, controls = self.site.log.last_number(), self.controls
+        before, controls = self.site.log.last_name(), self.controls
         for _repeat in range(repeats):
             controls.press(command, self.bench.time)
             self.send(self.bench.level, 0.5)
-        assert self.site.log.last_number() == before
+        assert self.site.log.last_name() == before
 
     @rule(tag=st.sampled_from([*TAGS, "V", "X-9", "31999"]), pause=pauses)
     def scan(self, tag, pause):
         self.key(Command.BACKSPACE, 1)
         while self.talk.typing.text:
             self.key(Command.BACKSPACE, 0)
-        before = self.site.log.last_number()
+        before = self.site.log.last_name()
         takes_text = isinstance(self.talk.question, Entry | Finder)
         self.controls.type(tag, self.bench.time)
         self.key(Command.ENTER, 0)
-        assert takes_text or self.site.log.last_number() == before
+        assert takes_text or self.site.log.last_name() == before
         self.typed |= {int(tag)} if tag.isdigit() and takes_text else set()  # once the technician has said so
         self.send(self.bench.level, pause)
 

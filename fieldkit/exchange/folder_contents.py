@@ -1,0 +1,129 @@
+"""What an exchange folder holds. Each bundle is read once, and known by its stamp from then on."""
+
+import hashlib
+import json
+from gettext import gettext as _
+from typing import NamedTuple
+
+from fieldkit.exchange import merging
+from fieldkit.exchange.offers import Offer, read_offer
+from fieldkit.exchange.spot_checks import spot_checks
+from fieldkit.exchange.tally import Exchange
+from fieldkit.store import mending
+from fieldkit.store.chain import Coverage, Span
+from fieldkit.store.site import Site
+from sync.bundle import FORMAT, Bundle, Manifest
+from sync.errors import SyncError
+from sync.files import Listed
+from sync.folder import Folder
+
+
+class Held(NamedTuple):
+    """A bundle whose batches are all here. This says what it was seen to have, and not what it claims."""
+
+    sender: str
+    heads: str  # a hash of all that its sender held
+    can_fold: bool  # not one of an earlier format, which a laptop that is not upgraded still needs
+    spans: list[Span]  # of the batches that it has whole
+    stubs: list[str]
+    other_site: str | None = None  # its site's name, if that is not this one
+
+
+def heads_hash(manifest: Manifest) -> str:
+    return hashlib.sha256("".join([*(head.batch for head in manifest.heads), *manifest.lost]).encode()).hexdigest()[:16]
+
+
+class Contents:
+    def __init__(self, site: Site, folder: Folder) -> None:
+        self._site, self.folder = site, folder
+        self.bundles: dict[Listed, Held] = {}
+        self.other_sites: set[str] = set()
+        self.has_this_site = False
+        self.problems: list[str] = []
+        self.stamps: list[str] = []
+
+    def take(self, done: Exchange, terms: merging.Terms) -> None:
+        """Merge every bundle that is new."""
+        site, entries = self._site, self.folder.entries()
+        known = self._known(entries)
+        found, offers = self._read(sorted(entry for entry in entries if entry not in known))
+        choice = merging.merge(site, list(offers), done, terms)
+        self.problems += map(str, choice.refused.values())
+        found |= {offers[offer]: self._held(offer) for offer in choice.ready}
+        with site.transaction():
+            merging.note_senders(site, choice.ready, only_if_later=True)
+            site.checked.keep({entry.stamp: json.dumps(held) for entry, held in found.items()})
+        known |= found
+        self.bundles = {entry: held for entry, held in known.items() if held.other_site is None}
+        self.other_sites = {held.other_site for held in known.values() if held.other_site is not None}
+        self.has_this_site = bool(self.bundles or offers)
+        self.stamps = [entry.stamp for entry in entries]
+
+    def _known(self, entries: list[Listed]) -> dict[Listed, Held]:
+        checked = self._site.checked.all()
+        known = [entry for entry in entries if entry.stamp in checked]
+        for entry in spot_checks(known):
+            try:
+                Bundle(self.folder.path / entry.name)
+            except (SyncError, OSError):
+                known.remove(entry)
+                self._site.checked.forget([entry.stamp])
+        # One text is parsed several times quicker than thousands.
+        found = json.loads(f"[{','.join(checked[entry.stamp] for entry in known)}]")
+        return {entry: Held(*values) for entry, values in zip(known, found, strict=True)}
+
+    def _read(self, entries: list[Listed]) -> tuple[dict[Listed, Held], dict[Offer, Listed]]:
+        """The bundles of other sites, and what this site's offer."""
+        foreign, offers = {}, {}
+        for entry in entries:
+            try:
+                if not entry.is_file:
+                    raise SyncError(_("{file} was passed over: it is not a file.").format(file=entry.name))
+                bundle = Bundle(self.folder.path / entry.name)
+                if bundle.manifest.site == self._site.id:
+                    offers[read_offer(self._site, bundle)] = entry
+                else:
+                    foreign[entry] = Held("", "", False, [], [], other_site=bundle.manifest.site_name)
+            except SyncError as error:
+                self.problems.append(str(error))
+            except FileNotFoundError:
+                continue  # its sender has just folded it into another
+            except OSError as error:
+                cause = error.strerror
+                self.problems.append(_("{file} was not merged: {cause}.").format(file=entry.name, cause=cause))
+        return foreign, offers
+
+    def _held(self, offer: Offer) -> Held:
+        manifest, chain = offer.bundle.manifest, self._site.chain
+        spans = [span for last, after in offer.runs.items() for span in chain.spans(after, last)]
+        return Held(manifest.sender, heads_hash(manifest), offer.bundle.format == FORMAT, spans, offer.stubs)
+
+    def _stubs(self) -> dict[str, Span]:
+        links = {name: self._site.chain.link(name) for held in self.bundles.values() for name in held.stubs}
+        return {name: (link.branch, link.counter, link.counter) for name, link in links.items() if link}
+
+    def damaged_stubs(self) -> dict[int, str]:
+        """The batches that are stubs in the folder, and damaged here."""
+        links = filter(None, map(self._site.chain.link, self._stubs()))
+        return mending.damaged(self._site, [link.number for link in links])
+
+    def coverage(self) -> Coverage:
+        """What a new device could get from the folder. A stub counts only where this device could do no better."""
+        spans = [(branch, first, last) for held in self.bundles.values() for branch, first, last in held.spans]
+        if stubs := self._stubs():
+            no_better = {*self._site.chain.lost(), *self.damaged_stubs().values()}
+            spans += [span for name, span in stubs.items() if name in no_better]
+        return self._site.chain.coverage_of_spans(spans)
+
+    def mend(self, damaged: dict[int, str], done: Exchange, *, anywhere: bool = False) -> None:
+        """From the bundles that have these batches. `anywhere` reads them all, as a damaged header calls for."""
+        links = list(filter(None, map(self._site.chain.link, damaged.values())))
+
+        def has_one(held: Held) -> bool:
+            return any(
+                link.branch == b and first <= link.counter <= last for link in links for b, first, last in held.spans
+            )
+
+        paths = [self.folder.path / entry.name for entry, held in self.bundles.items() if anywhere or has_one(held)]
+        if damaged:
+            merging.mend(self._site, [Bundle(path) for path in paths], set(damaged.values()), done)

@@ -1,0 +1,80 @@
+"""What goes into a bundle. No row that fails its hash ever does, and no damaged row holds back the others."""
+
+from collections.abc import Callable, Iterator
+from gettext import gettext as _
+
+from fieldkit.exchange.tally import Exchange
+from fieldkit.office.sites import computer_name
+from fieldkit.store import mending, transfer
+from fieldkit.store.chain import Coverage
+from fieldkit.store.site import Site
+from fieldkit.store.transfer import Unsound
+from sync.batch import Batch
+from sync.bundle import Manifest
+from sync.keys import is_genuine
+
+Write = Callable[[Manifest, list[int], Iterator[Batch]], None]  # the batches by their numbers, and as they are read
+
+
+def _manifest(site: Site, covered: Coverage) -> Manifest:
+    own = site.key.device
+    with site.records() as records:
+        name = records.settings.name
+    return Manifest(
+        site=site.id,
+        site_name=name,
+        sender=own,
+        sender_name=site.peers.names().get(own) or computer_name(site),
+        heads=[head for head in site.chain.heads() if is_genuine(head)],
+        needs=site.chain.tips(covered),
+        lost=site.chain.lost(),
+        claims_founding=site.peers.founder() == own and site.peers.has_claimed(own),
+    )
+
+
+def send(site: Site, covered: Coverage, write: Write) -> list[int]:
+    """To a receiver that holds what is covered. Returns the batches sent. Raises Unsound if any is damaged."""
+    with site.settled():
+        if not transfer.unsent_headers_are_sound(site):
+            raise Unsound
+        numbers = site.chain.beyond(covered)
+        write(_manifest(site, covered), numbers, transfer.outgoing(site, numbers))
+    return numbers
+
+
+def set_aside_unsent(site: Site, done: Exchange) -> None:
+    """This device's damaged work that no other device has. Nobody else could put it right."""
+    with site.transaction():
+        restarted = mending.restart_own_chain(site)
+        damaged = mending.damaged(site, site.peers.unsent_batches(site.key.device))
+        lost = (restarted or 0) + mending.set_aside(site, damaged)
+    done.set_aside += lost
+    if lost:
+        message = _(
+            "Records that were damaged on this computer are set aside, on the record: {count}. The rest were sent."
+            " `fieldkit audit` names them: enter them again."
+        )
+        done.passed_over.append(message.format(count=lost))
+    elif restarted is not None:
+        done.notes.append(_("Unsent records had a damaged header. They were entered again, and none is lost."))
+
+
+def damage_warning(site: Site, numbers: list[int]) -> str:
+    message = _(
+        "Records of {devices} are damaged on this computer, and were not sent. `fieldkit verify` says how to put"
+        " them right."
+    )
+    return message.format(devices=", ".join(sorted(map(site.peers.label, site.chain.by_device(numbers)))))
+
+
+def send_what_is_sound(site: Site, covered: Coverage, write: Write, done: Exchange) -> list[int]:
+    """After `send` has failed. A damaged batch goes as a stub, which is enough for a receiver that has it."""
+    with site.settled():
+        wanted = site.chain.beyond(covered)
+        cut_off = transfer.broken_branches(site, wanted)
+        numbers = [number for number in wanted if number not in cut_off]
+        damaged = mending.damaged(site, numbers)
+        write(_manifest(site, covered), numbers, transfer.outgoing(site, numbers, as_stubs=damaged))
+    if cut_off or damaged:
+        done.passed_over.append(damage_warning(site, [*cut_off, *damaged]))
+    return [number for number in numbers if number not in damaged]
