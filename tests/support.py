@@ -5,6 +5,7 @@ import io
 import json
 import os
 import shutil
+import sqlite3
 import textwrap
 import time
 from dataclasses import dataclass
@@ -36,6 +37,17 @@ def fieldkit(*words, code=0):
     set_language("en")
     assert code is None or result.code == code, f"exit {result.code}\n{result.out}\n{result.err}"
     return result
+
+
+def tamper(desk, sql):
+    """As someone with an SQL tool would, who puts the guards back afterwards."""
+    with contextlib.closing(sqlite3.connect(desk.path, isolation_level=None)) as conn:
+        conn.execute("PRAGMA synchronous = OFF")
+        triggers = conn.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
+        if "TRIGGER" in sql:
+            triggers = []
+        drop, make = (f"DROP TRIGGER {name};" for name, _sql in triggers), (f"{text};" for _name, text in triggers)
+        conn.executescript(f"BEGIN; {''.join(drop)} {sql}; {''.join(make)} COMMIT")
 
 
 class Desk:

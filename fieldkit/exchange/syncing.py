@@ -20,19 +20,9 @@ from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.transfer import Unsound
 from sync import bundle as bundles
 from sync.batch import Batch
-from sync.bundle import Bundle, Manifest
+from sync.bundle import Bundle, Manifest, manifest_of
 from sync.errors import SyncError
 from sync.folder import Folder
-
-
-class SeveralSites(FieldkitError):
-    """A folder to join from is shared. `sites` has each one's name, by its id."""
-
-    def __init__(self, folder: Path, sites: dict[str, str]) -> None:
-        named = ", ".join(f'"{name}" ({site[-8:]})' for site, name in sorted(sites.items(), key=lambda item: item[1]))
-        message = _("{folder} has these sites: {sites}. Choose one with --join NAME, or by the code in brackets.")
-        super().__init__(message.format(folder=folder, sites=named))
-        self.sites = sites
 
 
 def _concluded(site: Site, done: Exchange) -> Exchange:
@@ -105,9 +95,16 @@ def sync_folder(
     return _concluded(site, done)
 
 
+def is_in_use(site: Site, folder: Path) -> bool:
+    return any(manifest.site == site.id for manifest in Folder(folder).manifests())
+
+
 def sites_in(source: Path) -> dict[str, str]:
     """Each one's name, by its id. A site can be renamed, so it is the name in the bundle written last."""
-    manifests = Folder(source).manifests() if source.is_dir() else [Bundle(source).manifest]
+    if not source.exists():
+        message = _("{folder} is not there. Check its name, and that the stick is plugged in.")
+        raise FieldkitError(message.format(folder=source))
+    manifests = Folder(source).manifests() if source.is_dir() else [manifest_of(source)]
     return {manifest.site: manifest.site_name for manifest in manifests}
 
 
@@ -121,7 +118,9 @@ def _site_to_join(source: Path, choice: str | None) -> tuple[str, str]:
         if not choice or name.casefold() == choice.casefold() or (len(choice) >= 8 and site.endswith(choice))
     ]
     if len(chosen) != 1:
-        raise SeveralSites(source, sites)
+        named = ", ".join(sorted(f'"{name}" ({site[-8:]})' for site, name in sites.items()))
+        message = _("{folder} has these sites: {sites}. Choose one with --join NAME, or by the code in brackets.")
+        raise FieldkitError(message.format(folder=source, sites=named))
     return chosen[0]
 
 
@@ -144,10 +143,6 @@ def join(
     now: Callable[[], float] = time.time,
 ) -> tuple[Site, Exchange]:
     """Make this computer's site file from a bundle or an exchange folder. `choice` names one of a folder's sites."""
-    if not source.exists():
-        raise FieldkitError(
-            _("{folder} is not there. Check its name, and that the stick is plugged in.").format(folder=source)
-        )
     (site_id, name), done, terms = _site_to_join(source, choice), Exchange(), Terms(admit=admit, role=role)
     path = path or Path(file_name(name))
     with Site.creating(path, site_id, home, now) as site:

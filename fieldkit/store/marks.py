@@ -51,5 +51,8 @@ def marked_batches(conn: Conn) -> list[int]:
     return column_of(conn, "SELECT DISTINCT batch FROM mark")
 
 
-def keep_only(conn: Conn, numbers: Collection[int]) -> None:
-    conn.execute(f"DELETE FROM mark WHERE batch NOT IN {AMONG}", [among(numbers)])
+def drop_through(conn: Conn, heads: Collection[str]) -> None:
+    """Up to the last of these that is on this file's own branch."""
+    own = "(SELECT value FROM meta WHERE key = 'branch')"
+    last = f"SELECT max(id) FROM batch WHERE hash IN {AMONG} AND branch = {own}"
+    conn.execute(f"DELETE FROM mark WHERE batch <= ({last})", [among(heads)])

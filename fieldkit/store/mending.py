@@ -192,7 +192,11 @@ def restart_own_chain(site: Site) -> int | None:
         if any(stored.name in named for stored in tail) or not all(map(chain.holds, named)):
             return None
         later = [number for number in marks.marked_batches(conn) if number > (last.number if last else 0)]
-        numbers = sorted({*later, *(stored.number for stored in tail)})
+        # Another user of this computer, with a key of their own, may have written to the same file.
+        others = {
+            s.number for s in sealed.headers(conn, site.id, later) if s.seals and s.header.device != site.key.device
+        }
+        numbers = sorted({*later, *(stored.number for stored in tail)} - others)
         salvaged = [_salvage(site, number) for number in numbers]
         # Whatever has named these batches may have used a name that is now found only as a parent, or as the head.
         names = {str(stored.header.parent) for stored in tail} | {chain.name(number) or "" for number in numbers}

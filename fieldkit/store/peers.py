@@ -44,9 +44,10 @@ class Peers:
         return dict(self._conn.execute("SELECT device, coalesce(name, substr(device, 1, 8)) FROM now_devices"))
 
     def name(self, device: str) -> str | None:
-        """Its name on record, else the one that its own bundles give."""
-        on_record = scalar(self._conn, "SELECT name FROM now_devices WHERE device = ?", device)
-        return on_record or scalar(self._conn, "SELECT name FROM peer WHERE device = ?", device)
+        """Its name on record, else the one that its bundles give, else one from an admission that does not count."""
+        tables = ("now_devices", "peer", "rec_devices")
+        names = (scalar(self._conn, f"SELECT name FROM {table} WHERE device = ?", device) for table in tables)
+        return next(filter(None, names), None)
 
     def label(self, device: str) -> str:
         """For a message. The start of its id is added only where its name would not tell it from another."""
@@ -108,22 +109,26 @@ class Peers:
         """So that it can be listed, and admitted by its name."""
         self.note_heard(device, name, self.last_heard(device) or Heard([], time))
 
+    def _heads_of(self, devices: Iterable[str]) -> set[str]:
+        return {head for heard in map(self.last_heard, devices) if heard for head in heard.heads}
+
     def held_by(self, devices: Iterable[str]) -> Coverage:
         """What one or another of them is known to have."""
-        heard = filter(None, map(self.last_heard, devices))
-        return Chain(self._conn).coverage({head for item in heard for head in item.heads})
+        return Chain(self._conn).coverage(self._heads_of(devices))
+
+    def _others_in_use(self, own: str) -> list[str]:
+        return [device for device in self.every(own) if device != own and self.member(device).state != RETIRED]
 
     def unsent_batches(self, own: str) -> list[int]:
         """This device's batches that no other device in use is known to have."""
-        others = [device for device in self.every(own) if device != own and self.member(device).state != RETIRED]
-        return Chain(self._conn).beyond(self.held_by(others), own)
+        return Chain(self._conn).beyond(self.held_by(self._others_in_use(own)), own)
 
     def unsent(self, own: str) -> int:
         """How many records those have."""
         return sum(Chain(self._conn).record_count(self.unsent_batches(own)).values())
 
     def drop_marks_of_sent(self, own: str) -> None:
-        marks.keep_only(self._conn, self.unsent_batches(own))
+        marks.drop_through(self._conn, self._heads_of(self._others_in_use(own)))
 
     def claimants(self) -> list[str]:
         """The devices that ask to be the founder, and have not been confirmed here."""

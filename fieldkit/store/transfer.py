@@ -32,7 +32,9 @@ def outgoing(site: Site, numbers: list[int], as_stubs: Collection[int] = ()) -> 
 def unsent_headers_are_sound(site: Site) -> bool:
     """What is to be sent is chosen by the headers, so a damaged one might not even be chosen."""
     numbers = marks.marked_batches(site.conn)
-    sound = [stored for stored in sealed.headers(site.conn, site.id, numbers) if stored.seals]
+    writers = dict(site.conn.execute("SELECT branch, device FROM head"))
+    found = sealed.headers(site.conn, site.id, numbers)
+    sound = [stored for stored in found if stored.seals and writers.get(stored.branch) == stored.header.device]
     own = [head for head in site.chain.heads() if head.device == site.key.device]
     return len(sound) == len(numbers) and all(site.chain.holds(head.batch) and is_genuine(head) for head in own)
 

@@ -41,6 +41,7 @@ class Verdict:
 def verify(site: Site, progress: Progress = no_progress, media: bool = True) -> Verdict:
     verdict = Verdict()
     try:
+        verdict.problems += _schema_problems(site.conn)
         _check_records(site, verdict, progress)
         verdict.notes += _notes(site)
         if media:
@@ -90,25 +91,25 @@ def _check_records(site: Site, verdict: Verdict, progress: Progress) -> None:
         derived = pool.submit(lambda: list(wrong_tables(other.conn)))
         # On this thread, since two threads that both fetch many rows spend their time on passing Python's lock.
         batches = list(sealed.headers(conn, site.id))
-        of_schema = list(_schema_problems(conn))
         stale = [] if snapshot_matches(conn) else ["snapshot"]
+        problems: list[str] = []
         for name, kind in KINDS.items():
             rows = sealed.StoredRows(conn, kind, [sealed.EVERY_ID], [surveys[name].result()])
             faults = list(_row_problems(kind, rows, batches))
             if kind.subject and not faults and not cache_matches(conn, kind, rows.local):
                 stale.append(f"chunk ({name})")
-            verdict.problems += faults
+            problems += faults
             verdict.records += len(rows.local["id"])
             progress(verdict.records)
-        verdict.problems += chain_problems(conn, batches)
+        problems += chain_problems(conn, batches)
+        verdict.problems[:0] = problems
         verdict.digest = own.chain.digest()
-        if verdict.problems:
+        if problems:
             verdict.notes.append(_remedy())
         elif not {head.batch for head in own.chain.heads()} <= set(local_list(conn, adding.EXPECTED_HEADS)):
             stale.append("meta")
-        if verdict.ok:
+        if not problems:
             verdict.problems += map(_derived_differs, stale + derived.result())
-        verdict.problems += of_schema
         if (found := pages.result()) != ["ok"]:
             message = _("The file is damaged ({cause}). Run `fieldkit verify --rebuild`, or restore a backup.")
             verdict.problems.append(message.format(cause=" ".join(found[0].split())))
@@ -117,7 +118,8 @@ def _check_records(site: Site, verdict: Verdict, progress: Progress) -> None:
 def _remedy() -> str:
     return _(
         "To put records right from another device's copy, run `fieldkit sync folder --mend`, or import its bundle."
-        " Else restore a backup, or join again with a new file. If there is no sound copy, `fieldkit verify --set-aside` records the loss."
+        " Else restore a backup, or join again with a new file. If there is no sound copy,"
+        " `fieldkit verify --set-aside` records the loss."
     )
 
 

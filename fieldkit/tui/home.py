@@ -45,7 +45,7 @@ _PLACES = {
     "a": (N_("Audit"), "findings", "findings"),
     "p": (N_("Reports"), "reports", "reports"),
     "y": (N_("Closed years"), "years", "years"),
-    "s": (N_("Sync"), "sync", "devices"),
+    "s": (N_("Sync"), "sync", "SyncPage"),
     "g": (N_("Settings"), "records", "settings"),
 }
 

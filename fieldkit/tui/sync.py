@@ -1,125 +1,141 @@
-"""Syncing through a folder, the devices, and conflicts."""
+"""Syncing through a folder: what came and went, and whether the office has this computer's work."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from gettext import gettext as _
 from pathlib import Path
 
-from fieldkit.exchange import syncing
-from fieldkit.exchange.devices import admit_device, name_device, retire_device
+from fieldkit.display.listing import Listing
+from fieldkit.display.terminal import safe
+from fieldkit.errors import FieldkitError
+from fieldkit.exchange import syncing, usual_folder
+from fieldkit.exchange.devices import standing_notes
 from fieldkit.exchange.tally import Exchange
 from fieldkit.home import preferences, remember
 from fieldkit.model.columns import Row
-from fieldkit.office.conflicts import resolve_conflict
+from fieldkit.store.site import Site
 from fieldkit.store.verify import Verdict, verify
-from fieldkit.tui.dialogs import Ask, Choose, Form, Notice, reason
+from fieldkit.tui.deciding import conflicts, reviews
+from fieldkit.tui.devices import ask_to_admit, device_menu
+from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.lists import Action, ListPage
-from fieldkit.views.conflicts import conflict_listing
-from fieldkit.views.devices import device_listing
+from fieldkit.views.devices import device_listing, work_status
+
+_LINES_UNDER_THE_LIST = 4
 
 
-def _sync(page: ListPage, admit: bool = False) -> None:
-    saved = preferences(page.app.folder)
-    if not saved.get("folder"):
-        _folder(page, {})
-        return
+class SyncPage(ListPage):
+    def __init__(self) -> None:
+        actions = [
+            Action("enter", _("Sync now"), lambda _page, _row: self._start(), needs_row=False),
+            Action("f", _("Exchange folder"), lambda _page, _row: self._ask_for_folder(), needs_row=False),
+            Action("r", _("Review"), lambda page, _row: page.app.push_screen(reviews()), needs_row=False),
+            Action("c", _("Conflicts"), lambda page, _row: page.app.push_screen(conflicts()), needs_row=False),
+            Action("d", _("Device"), device_menu),
+            Action("v", _("Verify"), lambda _page, _row: self._verify(), needs_row=False),
+            Action("m", _("Mend"), lambda _page, _row: self._start(mend=True), needs_row=False),
+        ]
+        about = _(
+            "Enter exchanges records both ways through the folder. The office has your work once it has synced too,"
+            " and your next sync shows that. Mend also checks every old record and file, and takes longer."
+        )
+        super().__init__(_("Sync"), about, self._devices, actions, columns=["name", "role", "state", "lacks", "seen"])
+        self._status: list[str] = []
+        self._is_syncing = False
 
-    def done(result: Exchange) -> None:
-        page.tell("\n".join(result.summary()))
-        page.reload()
-        if result.strangers:
-            options = {_("Admit them, and sync again"): lambda: _sync(page, admit=True), _("Not now"): lambda: None}
-            page.app.push_screen(Choose(_("New devices"), options, "\n".join(sorted(result.strangers))))
-        elif result.passed_over:
-            page.app.push_screen(Notice(_("Passed over"), "\n".join(result.passed_over)))
+    def _devices(self, site: Site) -> Listing:
+        def named(row: Row) -> Row:
+            name = site.peers.label(row["device"])
+            return row | {"name": _("{device} (this computer)").format(device=name) if row["this"] else name}
 
-    page.progress()
-    page.work(
-        lambda site: syncing.sync_folder(
-            site, Path(saved["folder"]), admit=admit, media=saved.get("media") != "no", progress=page.progress
-        ),
-        done,
-    )
+        listing = device_listing(site)
+        self._status = [work_status(site), *standing_notes(site)]
+        return replace(listing, rows=[named(row) for row in listing.rows])
 
+    def _loaded(self, listing: Listing) -> None:
+        super()._loaded(listing)
+        folder = usual_folder.remembered(self.app.folder)
+        self.lead("\n".join(map(safe, [f"{_('Exchange folder')}: {folder or '—'}", *self._status, ""])))
 
-def _folder(page: ListPage, _row: Row) -> None:
-    saved = preferences(page.app.folder)
-    questions = [
-        Ask("folder", _("Exchange folder"), saved.get("folder", ""), hint=_("On a USB stick, or a share")),
-        Ask("media", _("Fetch photos and videos"), saved.get("media", "yes"), {"yes": _("yes"), "no": _("no")}),
-    ]
-    page.app.push_screen(
-        Form(_("Sync"), questions, lambda values: remember(page.app.folder, **values), lambda: _sync(page))
-    )
+    def _ask_for_folder(self) -> None:
+        saved, given = preferences(self.app.folder), dict[str, str]()
 
+        def check(values: dict[str, str]) -> None:
+            if not values["folder"].strip('"'):
+                raise FieldkitError(_("Give the folder."))
+            remember(self.app.folder, media=values["media"])
+            given.update(values)
 
-def _resolve(page: ListPage, row: Row) -> None:
-    values = {str(number): option["value"][:40] for number, option in enumerate(row["options"], 1)}
-    questions = [Ask("keep", _("Keep"), choices=values), reason()]
-    page.ask_entry(
-        row["tag"],
-        questions,
-        lambda v: resolve_conflict(page.site, row["id"], int(v["keep"]), v["reason"]),
-        row["values"],
-    )
-
-
-def _conflicts(page: ListPage, _row: Row) -> None:
-    about = _("Two devices changed one thing. The first value holds until you choose.")
-    actions = [Action("enter", _("Choose"), _resolve)]
-    page.app.push_screen(
-        ListPage(_("Conflicts"), about, conflict_listing, actions, columns=["kind", "tag", "field"], detail=["values"])
-    )
-
-
-def _device(page: ListPage, row: Row) -> None:
-    def rename() -> None:
-        page.ask(
-            row["id"],
-            [Ask("name", _("Name"), row["name"] or "")],
-            lambda values: name_device(page.site, row["device"], values["name"]),
+        questions = [
+            Ask("folder", _("Exchange folder"), saved.get("folder", ""), hint=_("On a USB stick, or a share")),
+            Ask("media", _("Fetch photos and videos"), saved.get("media", "yes"), {"yes": _("yes"), "no": _("no")}),
+        ]
+        self.app.push_screen(
+            Form(_("Sync"), questions, check, lambda: self._start(Path(given["folder"].strip('"')).expanduser()))
         )
 
-    options = {
-        _("Name a device"): rename,
-        _("Admit a device, or take a retired one back"): lambda: admit_device(page.site, row["device"]),
-        _("Retire a device: its later records are held"): lambda: retire_device(page.site, row["device"]),
-        _("Accept what a retired device has sent since"): lambda: retire_device(page.site, row["device"], again=True),
-    }
+    def _start(self, folder: Path | None = None, mend: bool = False) -> None:
+        if not (chosen := folder or usual_folder.remembered(self.app.folder)):
+            self._ask_for_folder()
+            return
 
-    def then_reload(run: Callable[[], None]) -> None:
-        run()
-        page.reload()
+        def looked(is_in_use: bool) -> None:
+            if is_in_use:
+                self._sync(chosen, mend)
+            else:
+                self._ask_about_new(chosen)
 
-    page.app.push_screen(
-        Choose(row["name"] or row["id"], {label: partial(then_reload, run) for label, run in options.items()})
-    )
+        self.progress()
+        self.work(lambda site: syncing.is_in_use(site, chosen), looked)
 
+    def _ask_about_new(self, folder: Path) -> None:
+        self.tell(_("Nothing was sent."))
+        if folder.is_dir():
+            lead, use = _("{folder} has nothing of this site. No other device has synced there."), _("Use it")
+        else:
+            lead, use = _("{folder} is not there. Check its name, and that the stick is plugged in."), _("Make it")
+        options: dict[str, Callable[[], object]] = {
+            _("Look again"): partial(self._start, folder),
+            _("Choose another folder"): self._ask_for_folder,
+            f"{use}: {_('it is a new exchange folder')}": partial(self._sync, folder),
+        }
+        self.app.push_screen(Choose(_("A new folder?"), options, safe(lead.format(folder=folder))))
 
-def _verify(page: ListPage, _row: Row) -> None:
-    def done(verdict: Verdict) -> None:
-        page.tell("")
-        page.app.push_screen(
-            Notice(
-                _("pass") if verdict.ok else _("FAIL"), "\n".join([verdict.digest, *verdict.problems, *verdict.notes])
-            )
-        )
+    def _sync(self, folder: Path, mend: bool = False) -> None:
+        media = preferences(self.app.folder).get("media") != "no"
 
-    page.progress()
-    page.work(verify, done)
+        def run(site: Site) -> Exchange:
+            try:
+                done = syncing.sync_folder(site, folder, media=media, mend=mend, progress=self.progress)
+                usual_folder.note_use(site.home, folder, is_new=False)
+                return done
+            finally:
+                self._is_syncing = False
 
+        if not self._is_syncing:
+            self._is_syncing = True
+            self.progress()
+            self.work(run, partial(self._synced, folder))
 
-def devices() -> ListPage:
-    actions = [
-        Action("enter", _("Sync now"), lambda page, _row: _sync(page), needs_row=False),
-        Action("f", _("Exchange folder"), _folder, needs_row=False),
-        Action("c", _("Conflicts"), _conflicts, needs_row=False),
-        Action("d", _("Device"), _device),
-        Action("v", _("Verify"), _verify, needs_row=False),
-    ]
-    return ListPage(
-        _("Sync"),
-        _("Enter exchanges records both ways through the folder. The star marks this device."),
-        device_listing,
-        actions,
-    )
+    def _synced(self, folder: Path, done: Exchange) -> None:
+        lines, site = done.summary(), self.site
+        is_short = len(lines) <= _LINES_UNDER_THE_LIST
+        self.tell("\n".join(lines if is_short else [line for line in lines if not line.startswith(" ")]))
+        self.reload()
+        strangers = [d for d in site.peers.every(site.key.device) if any(f"({d[:8]})" in s for s in done.strangers)]
+        if strangers and site.key.device in site.peers.offices():
+            ask_to_admit(self, strangers[0], partial(self._sync, folder))
+        elif done.passed_over:
+            self.app.push_screen(Notice(_("Not everything was exchanged"), "\n".join([*lines, "", *done.passed_over])))
+        elif not is_short:
+            self.app.push_screen(Notice(_("Sync"), "\n".join(lines)))
+
+    def _verify(self) -> None:
+        def done(verdict: Verdict) -> None:
+            self.tell("")
+            lines = [*verdict.problems, *verdict.notes, f"{_('Digest')}: {verdict.digest}"]
+            self.app.push_screen(Notice(_("pass") if verdict.ok else _("FAIL"), "\n".join(lines)))
+
+        self.progress()
+        self.work(verify, done)

@@ -1,8 +1,10 @@
 """With no site yet: make one, join one, or open the demo."""
 
 import time
+from functools import partial
 from gettext import gettext as _
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 
@@ -11,9 +13,12 @@ from fieldkit.model.settings import SETTING_FIELDS
 from fieldkit.office.locations import file_name
 from fieldkit.office.sites import create_site
 from fieldkit.store.site import Site
-from fieldkit.tui.dialogs import Ask, Form
+from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.home import HomePage
 from fieldkit.tui.page import Key, Page
+
+if TYPE_CHECKING:
+    from fieldkit.exchange.tally import Exchange
 
 
 class WelcomePage(Page):
@@ -52,17 +57,45 @@ class WelcomePage(Page):
         self.app.push_screen(Form(_("Make a new site"), questions, make, self._opened))
 
     def _join(self) -> None:
-        from fieldkit.exchange.syncing import join
+        from fieldkit.exchange.syncing import sites_in
 
         given: dict[str, str] = {}
 
+        def choose(source: Path, sites: dict[str, str]) -> None:
+            if len(sites) < 2:
+                self._join_from(source, None)
+                return
+            names = list(sites.values())
+            labels = {site: name if names.count(name) == 1 else f"{name} ({site[-8:]})" for site, name in sites.items()}
+            options = {
+                labels[site]: partial(self._join_from, source, site) for site in sorted(sites, key=labels.__getitem__)
+            }
+            self.tell("")
+            self.app.push_screen(Choose(_("Join a site"), options, _("This folder has several sites. Which is yours?")))
+
         def start() -> None:
+            source = Path(given["source"].strip('"')).expanduser()
             self.progress()
-            self.work(lambda _none: join(Path(given["source"].strip('"')).expanduser())[0], self._opened)
+            self.work(lambda _none: sites_in(source), partial(choose, source))
 
         self.app.push_screen(
             Form(_("Join a site"), [Ask("source", _("Exchange folder, or bundle"))], given.update, start)
         )
+
+    def _join_from(self, source: Path, choice: str | None) -> None:
+        from fieldkit.exchange import usual_folder
+        from fieldkit.exchange.syncing import join
+
+        def joined(result: "tuple[Site, Exchange]") -> None:
+            site, done = result
+            if source.is_dir():
+                usual_folder.note_use(site.home, source, is_new=False)
+            self._opened(site)
+            if done.passed_over:
+                self.app.push_screen(Notice(_("Not everything was exchanged"), "\n".join(done.passed_over)))
+
+        self.progress()
+        self.work(lambda _none: join(source, choice=choice), joined)
 
     def _demo(self) -> None:
         from fieldkit.demo.run import OFFICE, build_demo

@@ -103,11 +103,12 @@ ASKED = [
     "sync export all.fkb",
     "sync import all.fkb",
     "sync status",
+    "review --all",
     "verify",
 ]
 # These objects are tables of the site's own names and counts, so their keys are data.
 MAPS = {"basis", "constituents_kg", "defaults", "received", "sent", "columns", "ppm", "carcinogenic_ppm"}
-MAPS |= {"unknown_words"}
+MAPS |= {"unknown_words", "received_from"}
 JSON_TYPES = {str: "text", bool: "boolean", int: "number", float: "number", list: "list", dict: "object"}
 
 
@@ -126,6 +127,9 @@ def build_site(folder):
     for device, line in ((desk, "L1"), (founder, "L2")):
         device("component", "edit", "V2", f"line={line}", "--reason", "a conflict")
     founder.send(desk, "--trust")
+    junior = desk.laptop("junior")
+    junior("settings", "operator=OPERATOR-2")
+    junior.send(desk, "--trust", "--role", "field")
     desk("report", "--year", 2025, "--out", "report.html")
     desk("component", "edit", "P3", "hours=4000", "--effective", "2025-09-01", "--reason", "a dated change")
     desk("close", "--year", 2025)

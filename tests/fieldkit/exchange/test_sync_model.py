@@ -1,7 +1,6 @@
 """Devices do anything, in any order. Once all have met they agree, and have lost nothing."""
 
 import contextlib
-import shutil
 import tempfile
 from dataclasses import asdict
 from datetime import date
@@ -13,14 +12,16 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 from fieldkit import FieldkitError, Site, component_emissions, create_site, import_files
-from fieldkit.exchange import syncing
+from fieldkit.exchange import devices, folder_sync, syncing
 from fieldkit.exchange.backups import backup
+from fieldkit.field.rounds import Round
 from fieldkit.importing.by_hand import enter
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
 from fieldkit.office import components as register
 from fieldkit.office import corrections
+from fieldkit.office.reviews import review
 from fieldkit.office.withdrawals import withdraw
-from fieldkit.store import cache, facts
+from fieldkit.store import cache, facts, files
 from fieldkit.store.record_ids import record_id
 from fieldkit.store.tables import column_of
 from fieldkit.store.verify import verify
@@ -28,7 +29,9 @@ from fieldkit.views import filtering
 from fieldkit.views.conflicts import conflict_listing
 from fieldkit.views.imports import import_listing
 from fieldkit.views.leaks import repair_schedule
+from fieldkit.views.reviews import review_listing
 from sync.errors import SyncError
+from tests.format_1 import OldLaptop
 
 CLOCKS = (0, 1_760_000_000, 4_070_908_800)  # 1970, 2025, 2099
 any_one, tags = st.integers(0, 11), st.sampled_from(["V1", "V2", "V3"])
@@ -42,11 +45,14 @@ class Devices(RuleBasedStateMachine):
         self.stack = contextlib.ExitStack()
         self.stack.enter_context(mock.patch.object(cache, "TAIL_ROWS", 4))
         self.stack.enter_context(mock.patch.object(facts, "FEW", 2))
+        self.stack.enter_context(mock.patch.object(folder_sync, "FOLD_AT", 3))
         self.folder, self.bundles, self.made = Path(self.stack.enter_context(tempfile.TemporaryDirectory())), [], 0
         self.sites = [create_site(self.name(), "S", "refinery", "ispra", "Europe/Rome", "IT", self.name())]
         self.sheet(self.sites[0], "components", "tag,type,service\nV1,valve,gas\nV2,flange,gas")
         self.sheet(self.sites[0], "readings", "tag,date,ppm\nV1,2025-01-03,25000\nV2,2025-01-03,5")
         self.export(0)
+        self.sticks, self.old = [self.name(), self.name()], OldLaptop(self.sites[0])
+        syncing.sync_folder(self.sites[0], self.sticks[0])
         for clock in CLOCKS[::2]:
             self.sites.append(syncing.join(self.bundles[0], self.name(), home=self.name(), now=lambda at=clock: at)[0])
 
@@ -120,6 +126,65 @@ class Devices(RuleBasedStateMachine):
         with self.on(device) as site, contextlib.suppress(SyncError):
             syncing.import_file(site, self.bundles[which % len(self.bundles)], admit=True)
 
+    @rule(device=any_one, readings=st.lists(st.tuples(tags, ppms), min_size=1, max_size=3), undo=st.booleans())
+    def walk_a_round(self, device, readings, undo):
+        with self.on(device) as site:
+            work = Round(site, None, "TECH-1", "FID-1")
+            for tag, ppm in readings:
+                if number := work.find(tag):
+                    work.save(work.stop(number), {"ppm": float(ppm)})
+            if undo and work.last_save:
+                work.undo(work.last_save, "r")
+
+    @rule(device=any_one, stick=st.integers(0, 1), admit=st.sampled_from([False, True, "field"]))
+    def sync_through_a_folder(self, device, stick, admit):
+        with self.on(device) as site:
+            syncing.sync_folder(site, self.sticks[stick], admit=bool(admit), role="field" if admit == "field" else None)
+
+    @precondition(lambda self: len(self.sites) < 5)
+    @rule()
+    def join_from_a_folder(self):
+        with contextlib.suppress(FieldkitError):  # a bundle that it needs may be lost just now
+            self.sites.append(syncing.join(self.sticks[0], self.name(), home=self.name())[0])
+
+    @rule(
+        device=any_one, other=any_one, what=st.sampled_from(["retire", "retire", "accept", "admit", "field", "office"])
+    )
+    def decide_on_a_device(self, device, other, what):
+        whom = [*(site.key.device for site in self.sites), self.old.key.device][other % (len(self.sites) + 1)]
+        with self.on(device) as site:
+            if what == "admit":
+                devices.admit_device(site, whom)
+            elif what in ("retire", "accept"):
+                devices.retire_device(site, whom, again=what == "accept")
+            else:
+                devices.set_role(site, whom, what)
+
+    @rule(device=any_one, which=any_one, accept=st.booleans())
+    def review(self, device, which, accept):
+        with self.on(device) as site:
+            if rows := review_listing(site, True).rows:
+                review(site, [rows[which % len(rows)]["id"]], accept, "r")
+
+    @rule(tag=tags, day=st.integers(0, 300), ppm=ppms)
+    def laptop_on_format_1_sends(self, tag, day, ppm):
+        self.old.read(tag, 1_735_732_800 + day * 86_400, ppm)
+        self.old.send(self.sticks[0])
+
+    @rule(place=any_one, which=any_one, content=st.sampled_from([None, b"", b"other"]))
+    def damage_a_file_that_has_another_copy(self, place, which, content):
+        folders = [*(site.media.folder for site in self.sites), *(stick / "media" for stick in self.sticks)]
+        if not (paths := sorted(folders[place % len(folders)].glob("*"))):
+            return
+        path = paths[which % len(paths)]
+        if any(site.media.folder != path.parent and site.media.is_sound(path.name) for site in self.sites):
+            path.unlink() if content is None else path.write_bytes(content)
+
+    @rule(which=any_one)
+    def lose_a_bundle_of_format_2(self, which):
+        if paths := [path for path in sorted(self.sticks[0].glob("*.fkb")) if b"BUNDLE 2" in path.read_bytes()[:20]]:
+            paths[which % len(paths)].unlink()
+
     def answers(self, site):
         with site.records(date(2025, 12, 31)) as records:
             lists = [filtering.listing(records, kind).rows for kind in (READINGS, COMPONENTS)] + [
@@ -133,21 +198,28 @@ class Devices(RuleBasedStateMachine):
                 rows,
                 asdict(component_emissions(records, 2025, by=["type"])),
                 conflict_listing(site).rows,
+                review_listing(site, True).rows,
+                [(device, site.peers.member(device)) for device in sorted(site.peers.names())],
+                records.digest,
             )
 
     def teardown(self):
         with self.stack:
             written = {name for site in self.sites for name in column_of(site.conn, "SELECT hash FROM batch")}
-            stick = self.name()
-            for site in self.sites * 3:
-                syncing.sync_folder(site, stick, admit=True)
+            stick, founder = self.sticks[0], self.sites[0]
             for site in self.sites:
-                assert verify(site).problems == []
-                assert written <= set(column_of(site.conn, "SELECT hash FROM batch"))
-                assert self.answers(site) == self.answers(self.sites[0])
+                syncing.sync_folder(site, stick)
+            # Only the founder admits, so every other device must learn of each admission through the folder.
+            syncing.sync_folder(founder, stick, admit=True)
+            for site in self.sites:
+                syncing.sync_folder(site, stick)
+            self.sites.append(syncing.join(stick, self.name(), home=self.name())[0])
+            for site in self.sites:
+                assert (verify(site).problems, files.unfetched(site)) == ([], [])
+                assert {*written, *self.old.written} <= set(column_of(site.conn, "SELECT hash FROM batch"))
+                assert self.answers(site) == self.answers(founder)
             for site in self.sites:
                 site.close()
-            shutil.rmtree(stick)
 
 
 TestDevices = Devices.TestCase

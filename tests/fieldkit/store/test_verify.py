@@ -12,7 +12,7 @@ from fieldkit.field.rounds import Round
 from fieldkit.importing.run import import_files
 from fieldkit.store import cache, migrations
 from fieldkit.store.verify import verify
-from tests.support import Desk
+from tests.support import Desk, tamper
 
 
 @pytest.fixture
@@ -20,13 +20,6 @@ def plant(desk, monkeypatch):
     monkeypatch.setattr(cache, "TAIL_ROWS", 2)  # so that the caches are in use
     desk.valves("V1", "V2").load("readings", "tag,date,ppm\nV1,2025-01-02,20000\nV2,2025-01-02,5")
     return desk
-
-
-def tamper(desk, sql):
-    with contextlib.closing(sqlite3.connect(desk.path)) as conn:
-        for (name,) in conn.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
-            conn.execute(f"DROP TRIGGER {name}")
-        conn.executescript(sql)
 
 
 @pytest.mark.parametrize(
@@ -45,6 +38,18 @@ def tamper(desk, sql):
             "was deleted",
         ),
         ("UPDATE head SET signature = ''", "no valid signature"),
+        ("UPDATE head SET branch = 7", "no valid signature"),
+        ("UPDATE rec_readings SET tag = tag + 0.25 WHERE ppm = 20000", "readings were edited"),
+        ("UPDATE rec_readings SET sensory = 999999 WHERE ppm = 5", "readings were edited"),
+        ("UPDATE rec_readings SET sensory = 0", "readings were edited"),
+        ("UPDATE rec_readings SET background = 'nan'", "readings were edited"),
+        ("UPDATE rec_readings SET ppm = CAST('20000' AS BLOB) WHERE ppm = 20000", "readings were edited"),
+        ("UPDATE rec_components SET removed = ''", "components were edited"),
+        ("UPDATE rec_components SET unit = CAST(x'ff' AS TEXT)", "components were edited"),
+        (
+            "DELETE FROM rec_readings; DELETE FROM rec_files WHERE id >> 32 = 3; UPDATE batch SET lost = id = 3",
+            "was deleted",
+        ),
     ],
 )
 def test_an_edit_with_an_sql_tool_is_named(plant, sql, words):
@@ -64,6 +69,12 @@ def test_an_edit_with_an_sql_tool_is_named(plant, sql, words):
         "UPDATE now_components SET removed = '2020-01-01'",
         "UPDATE snapshot SET words = 'pump' WHERE field = 'type'",
         "DELETE FROM holding",
+        "UPDATE chunk SET upto = 1 << 40",
+        "UPDATE member SET role = 'field'",
+        "DROP INDEX rec_readings_at",
+        "DROP TRIGGER rec_readings_no_delete",
+        "CREATE TRIGGER hide AFTER INSERT ON rec_readings BEGIN INSERT INTO hidden VALUES ('readings', new.id); END",
+        "ALTER TABLE now_components RENAME COLUMN line TO was_line",
         "DROP VIEW readings; CREATE VIEW readings AS SELECT 1",
     ],
 )
@@ -72,6 +83,23 @@ def test_a_leak_cannot_be_hidden_in_a_derived_table(plant, sql):
     assert "--rebuild" in plant("verify", code=1).out
     plant("verify", "--rebuild")
     assert [leak["tag"] for leak in plant.json("leaks")] == ["V1"]
+
+
+def test_an_altered_table_of_records_fails_and_a_users_own_table_does_not(plant):
+    tamper(plant, "CREATE TABLE mine (n); CREATE VIEW high AS SELECT * FROM readings; CREATE INDEX own ON mine (n)")
+    plant("verify")
+    tamper(plant, "ALTER TABLE rec_readings ADD COLUMN more")
+    assert "rec_readings was altered" in plant("verify", "--rebuild", code=1).out
+
+
+def test_an_index_that_has_lost_a_row_fails(plant):
+    """`history` and the round find readings by the index alone."""
+    change = "PRAGMA writable_schema = ON; UPDATE sqlite_master SET sql = {} WHERE name = 'rec_readings_at'"
+    tamper(plant, change.format("sql || ' WHERE ppm < 10'"))
+    tamper(plant, "REINDEX; " + change.format("replace(sql, ' WHERE ppm < 10', '')"))
+    assert "rec_readings_at" in plant("verify", code=1).out
+    plant("verify", "--rebuild")
+    assert "20,000" in plant("history", "V1").out
 
 
 def test_records_refuse_to_change_and_the_views_are_readable(plant):
