@@ -34,10 +34,13 @@ _SHARED = {"--site", "--help"}
 
 
 def _usage(name, command):
-    if hasattr(command, "commands"):
-        for inner, each in command.commands.items():
-            yield from _usage(f"{name} {inner}", each)
-        return
+    if not hasattr(command, "commands") or command.invoke_without_command:
+        yield _row(name, command)
+    for inner, each in getattr(command, "commands", {}).items():
+        yield from _usage(f"{name} {inner}", each)
+
+
+def _row(name, command):
     arguments = [p.metavar or p.name.upper() for p in command.params if p.param_type_name == "argument"]
     options = [p.opts[0] for p in command.params if p.param_type_name == "option" and p.opts[0] not in _SHARED]
     cells = [
@@ -45,7 +48,7 @@ def _usage(name, command):
         command.help.rstrip("."),
         " ".join(f"`{option}`" for option in options),
     ]
-    yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
 def command_table() -> str:
