@@ -5,6 +5,7 @@ import multiprocessing
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from multiprocessing.synchronize import Barrier
 from pathlib import Path
 
 import numpy as np
@@ -65,16 +66,20 @@ class Laptop:
         return Round(self.site, None, f"TECH-{self.number}", f"FID-{self.number}")
 
 
-def _work(folder: Path, numbers: range, days: int, components: int, evening: "multiprocessing.Barrier") -> None:
+def _work(folder: Path, numbers: range, days: int, components: int, evening: Barrier) -> None:
     folder_sync.FOLD_AT = 10**9  # every bundle stays, which is the worst case
     names, laptops = tags(components), [Laptop(folder, number) for number in numbers]
     rounds = [laptop.round() for laptop in laptops]
-    for day in range(days):
-        for laptop, work in zip(laptops, rounds, strict=True):
-            laptop.walk(work, names, day)
-            done = syncing.sync_folder(laptop.site, laptop.stick)
-            assert not done.passed_over, done.passed_over
-        evening.wait()
+    try:
+        for day in range(days):
+            for laptop, work in zip(laptops, rounds, strict=True):
+                laptop.walk(work, names, day)
+                done = syncing.sync_folder(laptop.site, laptop.stick)
+                assert not done.passed_over, done.passed_over
+            evening.wait()
+    except BaseException:
+        evening.abort()  # else the other worker would wait for ever
+        raise
     for laptop in laptops:
         laptop.site.close()
 

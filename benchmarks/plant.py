@@ -67,12 +67,11 @@ def write_history(folder: Path, count: int) -> None:
                 writer.writerow([row["tag"], "", "", day + timedelta(days=120), "shutdown", day])
 
 
-def run(command: list[str], folder: Path) -> tuple[float, float, bytes]:
+def run(command: list[str], folder: Path, cpu: bool = False) -> tuple[float, float, bytes]:
     """Seconds, peak megabytes and output. A small parent starts it, since a child begins with its parent's peak."""
     meter = "import os, subprocess, sys, time; t = time.perf_counter(); p = subprocess.Popen(sys.argv[1:]);"
-    meter += (
-        " _, status, use = os.wait4(p.pid, 0); print(time.perf_counter() - t, use.ru_maxrss, status, file=sys.stderr)"
-    )
+    seconds = "use.ru_utime + use.ru_stime" if cpu else "time.perf_counter() - t"
+    meter += f" _, status, use = os.wait4(p.pid, 0); print({seconds}, use.ru_maxrss, status, file=sys.stderr)"
     output = folder / "output"
     with output.open("wb") as file:
         environment = os.environ | {

@@ -1,3 +1,4 @@
+import copy
 import os
 import shutil
 
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fieldkit.i18n import set_language
+from tests.fleet import Fleet
 from tests.support import Desk
 
 settings.register_profile(
@@ -35,3 +37,19 @@ def _blank(tmp_path_factory):
 def desk(tmp_path, _blank):
     """A refinery under the ispra rules, in Taranto, with no records yet."""
     return Desk(shutil.copytree(_blank, tmp_path / "office"))
+
+
+@pytest.fixture(scope="session")
+def _fleet(tmp_path_factory, _blank):
+    return Fleet(Desk(shutil.copytree(_blank, tmp_path_factory.mktemp("fleet") / "office")))
+
+
+@pytest.fixture
+def fleet(tmp_path, _fleet):
+    """That office with one laptop, which remembers no folder yet."""
+    own = copy.copy(_fleet)
+    own.top = shutil.copytree(_fleet.top, tmp_path / "fleet")
+    own.stick, own.office, own.laptop = own.top / "stick", Desk(own.top / "office"), Desk(own.top / "laptop")
+    for desk in (own.office, own.laptop):
+        (desk.home / "preferences.json").write_text(f'{{"device": "{desk.folder.name}"}}')
+    return own

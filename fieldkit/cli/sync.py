@@ -181,7 +181,9 @@ def role_(device: Device, role: Literal["office", "field"], site: SiteFile = Non
 
 @sync.command(help=_("Replace a lost or stolen founding key with this device's; with a code, confirm another's"))
 def founder(
-    code: Annotated[str | None, typer.Argument(help=_("The code that the new founder printed"))] = None,
+    code: Annotated[
+        str | None, typer.Argument(metavar="[CODE]", help=_("The code that the new founder printed"))
+    ] = None,
     reason: Reason = "",
     site: SiteFile = None,
 ) -> None:

@@ -56,6 +56,6 @@ def reviews(decided_too: bool = False) -> ListPage:
         _("Changes that field devices ask for. They do not count until an office device accepts them."),
         partial(review_listing, decided_too=decided_too),
         actions,
-        columns=["entered", "device", "author", "state" if decided_too else "reason"],
-        detail=["what", "reason", "decision"] if decided_too else ["what"],
+        columns=["entered", "device", "state", "what"] if decided_too else ["entered", "device", "what"],
+        detail=["what", "reason", "author", "decision"],
     )

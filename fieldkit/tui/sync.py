@@ -14,6 +14,7 @@ from fieldkit.exchange.devices import standing_notes
 from fieldkit.exchange.tally import Exchange
 from fieldkit.home import preferences, remember
 from fieldkit.model.columns import Row
+from fieldkit.store.peers import NOT_ADMITTED
 from fieldkit.store.site import Site
 from fieldkit.store.verify import Verdict, verify
 from fieldkit.tui.deciding import conflicts, reviews
@@ -46,8 +47,9 @@ class SyncPage(ListPage):
 
     def _devices(self, site: Site) -> Listing:
         def named(row: Row) -> Row:
-            name = site.peers.label(row["device"])
-            return row | {"name": _("{device} (this computer)").format(device=name) if row["this"] else name}
+            own = _("{device} (this computer)").format(device=row["name"])
+            role = None if row["state"] == NOT_ADMITTED else row["role"]
+            return row | {"name": own if row["this"] else site.peers.label(row["device"]), "role": role}
 
         listing = device_listing(site)
         self._status = [work_status(site), *standing_notes(site)]

@@ -6,6 +6,7 @@ from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
+from fieldkit.office.sites import computer_name
 from fieldkit.store.peers import FIELD
 from fieldkit.store.site import Site
 
@@ -26,7 +27,7 @@ def _line(site: Site, device: str, clock: Clock) -> Row:
     return {
         "device": device,
         "id": f"{device[:8]}*" if is_own else device[:8],
-        "name": site.peers.name(device),
+        "name": site.peers.name(device) or (computer_name(site) if is_own else None),
         "this": is_own,
         "state": member.state,
         "records": _records_in(site, chain.beyond({}, device)),
