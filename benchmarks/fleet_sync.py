@@ -20,7 +20,13 @@ from tests.format_1 import OldLaptop
 
 DAYS = 250
 TIMES = 3
+EVENINGS = 5
 OLD_A_DAY = 40  # format 1 signs each reading as a batch, so its year is a tenth as large
+FIELDKIT_UNFOLDED = [
+    sys.executable,
+    "-c",
+    "from fieldkit.cli.main import main; from fieldkit.exchange import folder_sync; folder_sync.FOLD_AT = 10**9; main()",
+]
 
 
 def opened(folder: Path) -> Site:
@@ -61,6 +67,7 @@ def against_one_sheet(year: Path, scratch: Path) -> None:
     run([*FIELDKIT, "sync", "folder", "stick"], sheet)
     with opened(rounds) as office:
         syncing.sync_folder(office, year / "stick")
+    print(f"{len(list((year / 'stick').glob('*.fkb')))} bundles")
     works = {
         "verify": lambda site, _stick: run([*FIELDKIT, "verify"], site, cpu=True)[:2],
         "sync export": lambda site, _stick: run([*FIELDKIT, "sync", "export", "all.fkb", "--no-media"], site, cpu=True)[
@@ -78,7 +85,7 @@ def against_one_sheet(year: Path, scratch: Path) -> None:
 
 
 def evening(folder: Path, day: int) -> dict[str, float]:
-    """Every laptop walks and syncs, and then the office syncs twice."""
+    """Every laptop walks and syncs, and then the office does."""
     names, seconds = tags(fleet.COMPONENTS), []
     for number in range(fleet.LAPTOPS):
         laptop = fleet.Laptop(folder, number)
@@ -95,9 +102,12 @@ def opened_laptop(folder: Path, number: int) -> Site:
 
 def office_syncs(folder: Path) -> dict[str, float]:
     found = {}
-    for what in ("the office's daily sync", "a sync with nothing new"):
-        with opened(folder / "office") as office:
-            found[what] = sync_seconds(office, folder / "stick")
+    with opened(folder / "office") as office:
+        found["the office's daily sync"] = sync_seconds(office, folder / "stick")
+    command = [*FIELDKIT_UNFOLDED, "sync", "folder", str(folder / "stick")]
+    found["nothing new, the whole command"] = min(
+        run(command, folder / "office", cpu=True)[0] for _time in range(TIMES)
+    )
     return found
 
 
@@ -111,7 +121,7 @@ def print_daily(large: list[dict[str, float]], small: list[dict[str, float]]) ->
 def daily(year: Path, scratch: Path) -> None:
     large, small = shutil.copytree(year, scratch / "large"), scratch / "small"
     fleet.build(small, days=1)
-    evenings = [(evening(large, DAYS + day), evening(small, 1 + day)) for day in range(1 + TIMES)]
+    evenings = [(evening(large, DAYS + day), evening(small, 1 + day)) for day in range(1 + EVENINGS)]
     print_daily(*map(list, zip(*evenings, strict=True)))
 
 
@@ -146,7 +156,7 @@ class OldFleet:
 
 def format_1(scratch: Path) -> None:
     large, small = OldFleet(scratch / "old-large", DAYS - 1), OldFleet(scratch / "old-small", 1)
-    evenings = [(large.evening(), small.evening()) for _day in range(1 + TIMES)]
+    evenings = [(large.evening(), small.evening()) for _day in range(1 + EVENINGS)]
     print("With format 1's bundles:")
     print_daily(*map(list, zip(*evenings, strict=True)))
     run([*FIELDKIT, "sync", "export", "all.fkb"], large.folder / "office")

@@ -24,6 +24,12 @@ def preferences(folder: Path) -> dict[str, Any]:
     return found if isinstance(found, dict) else {}
 
 
+def computer_name(folder: Path) -> str:
+    import platform
+
+    return str(preferences(folder).get("device") or platform.node() or "laptop")[:200]
+
+
 def remember(folder: Path, /, **values: Any) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with atomic(folder / "preferences.json") as draft:

@@ -37,6 +37,7 @@ class Manifest(BaseModel):
     packed: Size = 0
     unpacked: Size = 0
     media: dict[Hash, Size] = {}
+    made: Annotated[float, Field(allow_inf_nan=False)] = 0  # by the sender's clock
     lost: list[Hash] = []  # the stubs that the sender has on record as set aside
     claims_founding: bool = False  # the sender asks to take the place of the site's founder
 

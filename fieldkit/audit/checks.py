@@ -22,6 +22,8 @@ _OTHERS = (
     revisions.changed_rules,
     unsettled.set_aside,
     unsettled.awaiting_review,
+    unsettled.unregistered,
+    unsettled.held,
     work.pace,
     work.values,
     work.few_leaks,

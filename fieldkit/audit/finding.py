@@ -54,7 +54,9 @@ CODES = {
     "ogi-too-far": ("violation", N_("These surveys do not count. Survey again from nearer.")),
     "m21-coverage": ("violation", N_("`fieldkit route make --coverage` makes the route that completes it.")),
     "average-factor": ("warning", N_("Read them: appendix A allows average factors in the first year only.")),
-    "set-aside": ("warning", N_("Do not trust those values. Enter the records again, or read the components again.")),
+    "set-aside": ("warning", N_("Do not trust those values. `fieldkit damaged` lists them all: enter them again.")),
+    "unregistered": ("warning", N_("They may be leaks. Accept the change, or add the components.")),
+    "held": ("warning", N_("If they are true, accept them with `fieldkit sync accept`, or admit the device.")),
     "unreviewed": ("warning", N_("Accept or decline them: `fieldkit review` lists them.")),
     "conflict": ("warning", N_("Choose a value: `fieldkit conflicts` lists them.")),
 }

@@ -1,13 +1,15 @@
-"""Records that the results leave out for now: damaged ones that were set aside, and changes that wait for review."""
+"""Records that the results leave out for now: those that are set aside as damaged, held, or waiting for review."""
 
 from collections.abc import Iterator
 from datetime import date
 from gettext import gettext as _
 
+import numpy as np
+
 from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.scope import Scope
 from fieldkit.i18n import show
-from fieldkit.model.columns import Row
+from fieldkit.model.columns import Row, Table, take
 from fieldkit.store.damage import SetAside
 from fieldkit.store.records import Records
 from fieldkit.store.requests import WAITING
@@ -16,10 +18,15 @@ _ROWS_NAMED = 3
 _PLAUSIBLE_TIMES = range(2**33)
 
 
-def _day(records: Records, values: Row) -> date | None:
+def plausible_time(values: Row) -> float | None:
     """Any value of a damaged row may be nonsense."""
     time = values.get("time", values.get("started"))
-    return records.clock.day(time) if isinstance(time, float) and int(time) in _PLAUSIBLE_TIMES else None
+    return time if isinstance(time, float) and int(time) in _PLAUSIBLE_TIMES else None
+
+
+def _day(records: Records, values: Row) -> date | None:
+    time = plausible_time(values)
+    return None if time is None else records.clock.day(time)
 
 
 def _as_found(records: Records, item: SetAside) -> str:
@@ -48,6 +55,31 @@ def set_aside(scope: Scope) -> Iterator[Finding]:
             tags = [str(row["values"]["tag"]) for row in item.rows if "tag" in row["values"]]
             cases = [Case(origin.device, tags, found, count=item.records)]
             yield from gather("set-aside", cases, text, key=item.batch, rows=_as_found(records, item))
+
+
+def highest(readings: Table) -> str:
+    measured = readings["ppm"][~np.isnan(readings["ppm"])]
+    return f"{show(float(measured.max()))} ppm" if len(measured) else "—"
+
+
+def unregistered(scope: Scope) -> Iterator[Finding]:
+    """With no component they have no threshold, so it cannot be said whether they leak."""
+    records, found = scope.records, scope.records.requests.unregistered()
+    days = [records.clock.day(time) for time in found["time"].tolist()]
+    chosen = np.array([day <= records.today and (not scope.period or day in scope.period) for day in days], bool)
+    cases = [Case("", [tag], day) for tag, day, is_in in zip(found["tag"].tolist(), days, chosen, strict=True) if is_in]
+    text = _(
+        "Readings that are in no result, since their components wait for review, were declined or are held:"
+        " {count} ({when}). The highest is {highest}."
+    )
+    yield from gather("unregistered", cases, text, highest=highest(take(found, chosen)))
+
+
+def held(scope: Scope) -> Iterator[Finding]:
+    peers = scope.records.peers
+    text = _("Records of device {group} are held, and do not count: {count}.")
+    for device, count in sorted(peers.held_records().items()):
+        yield from gather("held", [Case(peers.label(device), [], count=count)], text, key=str(count))
 
 
 def awaiting_review(scope: Scope) -> Iterator[Finding]:

@@ -93,6 +93,7 @@ COMMANDS = {
         "sync": N_("Exchange records with other devices"),
         "review": N_("List what field devices ask to change; accept or decline it"),
         "verify": N_("Check every hash and signature"),
+        "damaged": N_("List the damaged records that were set aside"),
         "backup": N_("Copy the site and its files safely"),
     },
 }

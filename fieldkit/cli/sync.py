@@ -228,8 +228,9 @@ def decline(
 
     with opened(site) as own:
         with entering(own, restate):
-            review(own, ids, accept=context.info_name == "accept", reason=reason)
+            notes = review(own, ids, accept=context.info_name == "accept", reason=reason)
         say(_("Recorded."))
+        warn(*notes)
 
 
 @app.command()
@@ -244,7 +245,7 @@ def verify(
 ) -> None:
     with opened(site) as own:
         if set_aside:
-            from fieldkit.store.mending import set_aside_all
+            from fieldkit.store.setting_aside import set_aside_all
 
             warn(_("Records set aside: {count}.").format(count=show(set_aside_all(own))))
         if rebuild:
@@ -260,6 +261,14 @@ def verify(
         print_result(result, format_, Listing([], [result] if format_ == "csv" else []), headline)
     if not verdict.ok:
         raise typer.Exit(1)
+
+
+@app.command()
+def damaged(site: SiteFile = None, format_: Format = "table") -> None:
+    from fieldkit.views.damaged import damaged_listing
+
+    with opened(site) as own, own.records() as records:
+        print_listing(damaged_listing(records), format_)
 
 
 @app.command()

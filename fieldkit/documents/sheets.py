@@ -115,7 +115,9 @@ def day_sheet(site: Site, technician: str, day: date | None) -> Document:
         if not len(readings):
             message = _("{technician} has no reading on {day}. Check both.")
             raise FieldkitError(message.format(technician=technician, day=show(day)))
-        need_sound_batches(site, {batch_of(number) for number in readings["id"].tolist()})
+        shown = {batch_of(number) for number in readings["id"].tolist()}
+        # A reading that has been deleted is in no shown batch, but was not entered before its day.
+        need_sound_batches(site, shown.union(records.log.entered_since(records.clock.start(day))))
         readings = readings.take(np.argsort(readings["time"], kind="stable"))
         blocks = [Heading(f"{_('Day sheet')}: {technician}, {show(day)}"), *_day(records, readings, day)]
         blocks += _discards(records, technician, day)

@@ -29,6 +29,11 @@ def backup(site: Site, target: Path) -> Lacking:
         for name in sound:
             copy.media.add(site.media.path(name), name)
     lacking = Lacking(problems, [])
+    if recorded and copy.media.folder.resolve() == site.media.folder.resolve():
+        message = _(
+            "The site's files were not copied: a backup of that name shares {folder}. Use another name or folder."
+        )
+        lacking.notes.append(message.format(folder=site.media.folder))
     if unfetched := len(recorded) - len(sound) - len(problems):
         message = _("Files that were never fetched to this computer are not in the backup: {count}.")
         lacking.notes.append(message.format(count=unfetched))

@@ -5,9 +5,9 @@ import re
 from gettext import gettext as _
 
 from fieldkit.errors import FieldkitError, one_of
+from fieldkit.home import computer_name
 from fieldkit.model.kinds import DEVICES, Device
 from fieldkit.office.reasons import need_reason
-from fieldkit.office.sites import computer_name
 from fieldkit.store import decisions
 from fieldkit.store.changes import Draft, save
 from fieldkit.store.peers import FIELD, NOT_ADMITTED, OFFICE, RETIRED
@@ -137,7 +137,7 @@ def claim_founding(site: Site, reason: str) -> str:
             if earlier != own:
                 draft.decide(decisions.CLAIMS, earlier, _heads_of(site, earlier), reason)
         if own not in peers.names():
-            draft.enter_again(DEVICES, Device(device=own, name=computer_name(site)))
+            draft.enter_again(DEVICES, Device(device=own, name=computer_name(site.home)))
         peers.confirm_founder(own)
         draft.save()
     return founder_code(own)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from gettext import gettext as _
 from typing import NamedTuple
 
@@ -21,12 +22,20 @@ from sync.folder import Folder
 class Held(NamedTuple):
     """A bundle whose batches are all here. This says what it was seen to have, and not what it claims."""
 
-    sender: str
-    heads: str  # a hash of all that its sender held
-    can_fold: bool  # not one of an earlier format, which a laptop that is not upgraded still needs
-    spans: list[Span]  # of the batches that it has whole
-    stubs: list[str]
+    spans: Sequence[Span] = ()  # of the batches that it has whole
+    own_heads: str = ""  # if this device wrote it, a hash of all that it held then
+    can_fold: bool = False  # it is this device's, and no laptop on an earlier format can need it
+    stubs: Sequence[str] = ()
+    lost: Sequence[str] = ()  # those stubs that are on record as set aside. A receiver takes no other
     other_site: str | None = None  # its site's name, if that is not this one
+
+    @property
+    def note(self) -> str:
+        """Without the empty fields at its end, since every sync reads thousands of these."""
+        values = list(self)
+        while values and not values[-1]:
+            values.pop()
+        return json.dumps(values, separators=(",", ":"))
 
 
 def heads_hash(manifest: Manifest) -> str:
@@ -52,7 +61,7 @@ class Contents:
         found |= {offers[offer]: self._held(offer) for offer in choice.ready}
         with site.transaction():
             merging.note_senders(site, choice.ready, only_if_later=True)
-            site.checked.keep({entry.stamp: json.dumps(held) for entry, held in found.items()})
+            site.checked.keep({entry.stamp: held.note for entry, held in found.items()})
         known |= found
         self.bundles = {entry: held for entry, held in known.items() if held.other_site is None}
         self.other_sites = {held.other_site for held in known.values() if held.other_site is not None}
@@ -68,9 +77,13 @@ class Contents:
             except (SyncError, OSError):
                 known.remove(entry)
                 self._site.checked.forget([entry.stamp])
-        # One text is parsed several times quicker than thousands.
-        found = json.loads(f"[{','.join(checked[entry.stamp] for entry in known)}]")
-        return {entry: Held(*values) for entry, values in zip(known, found, strict=True)}
+        try:
+            # One text is parsed several times quicker than thousands.
+            notes = json.loads(f"[{','.join(checked[entry.stamp] for entry in known)}]")
+            return {entry: Held(*note) for entry, note in zip(known, notes, strict=True)}
+        except (ValueError, TypeError):
+            self._site.checked.forget_all()
+            return {}
 
     def _read(self, entries: list[Listed]) -> tuple[dict[Listed, Held], dict[Offer, Listed]]:
         """The bundles of other sites, and what this site's offer."""
@@ -83,7 +96,7 @@ class Contents:
                 if bundle.manifest.site == self._site.id:
                     offers[read_offer(self._site, bundle)] = entry
                 else:
-                    foreign[entry] = Held("", "", False, [], [], other_site=bundle.manifest.site_name)
+                    foreign[entry] = Held(other_site=bundle.manifest.site_name or "?")
             except SyncError as error:
                 self.problems.append(str(error))
             except FileNotFoundError:
@@ -96,7 +109,14 @@ class Contents:
     def _held(self, offer: Offer) -> Held:
         manifest, chain = offer.bundle.manifest, self._site.chain
         spans = [span for last, after in offer.runs.items() for span in chain.spans(after, last)]
-        return Held(manifest.sender, heads_hash(manifest), offer.bundle.format == FORMAT, spans, offer.stubs)
+        is_own = manifest.sender == self._site.key.device
+        return Held(
+            spans=spans,
+            own_heads=heads_hash(manifest) if is_own else "",
+            can_fold=is_own and offer.bundle.format == FORMAT,
+            stubs=offer.stubs,
+            lost=[name for name in manifest.lost if name in offer.stubs],
+        )
 
     def _stubs(self) -> dict[str, Span]:
         links = {name: self._site.chain.link(name) for held in self.bundles.values() for name in held.stubs}
@@ -111,7 +131,8 @@ class Contents:
         """What a new device could get from the folder. A stub counts only where this device could do no better."""
         spans = [(branch, first, last) for held in self.bundles.values() for branch, first, last in held.spans]
         if stubs := self._stubs():
-            no_better = {*self._site.chain.lost(), *self.damaged_stubs().values()}
+            on_record = {name for held in self.bundles.values() for name in held.lost}
+            no_better = {*on_record.intersection(self._site.chain.lost()), *self.damaged_stubs().values()}
             spans += [span for name, span in stubs.items() if name in no_better]
         return self._site.chain.coverage_of_spans(spans)
 

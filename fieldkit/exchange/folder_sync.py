@@ -1,6 +1,5 @@
 """One exchange through a folder: take what is new, write what it lacks, and fold this device's old bundles."""
 
-import json
 from collections.abc import Iterator
 from gettext import gettext as _
 from pathlib import Path
@@ -28,21 +27,16 @@ _SMALL_BYTES = 1 << 20
 def _writer(contents: Contents) -> sending.Write:
     def write(manifest: Manifest, numbers: list[int], batches: Iterator[Batch]) -> None:
         # A bundle with no batches is a receipt: it tells the others what this device now holds.
-        news = (manifest.sender, heads_hash(manifest))
-        if numbers or not any((held.sender, held.heads) == news for held in contents.bundles.values()):
+        news = heads_hash(manifest)
+        if numbers or not any(held.own_heads == news for held in contents.bundles.values()):
             contents.folder.add(manifest, batches)
 
     return write
 
 
-def _foldable(site: Site, contents: Contents) -> dict[Listed, Held]:
-    """Only its own, so that no two devices fold the same bundle."""
-    own = site.key.device
-    return {
-        entry: held
-        for entry, held in contents.bundles.items()
-        if held.sender == own and held.can_fold and entry.size < _SMALL_BYTES
-    }
+def _foldable(contents: Contents) -> dict[Listed, Held]:
+    """Only this device's own, so that no two devices fold the same bundle."""
+    return {entry: held for entry, held in contents.bundles.items() if held.can_fold and entry.size < _SMALL_BYTES}
 
 
 def _fold(site: Site, contents: Contents, old: dict[Listed, Held]) -> list[int]:
@@ -61,12 +55,12 @@ def _fold(site: Site, contents: Contents, old: dict[Listed, Held]) -> list[int]:
                 (folder.path / entry.name).unlink(missing_ok=True)
             site.checked.forget([entry.stamp])
         except OSError:  # a share may allow new files and no deleting, and it must not be folded again every day
-            site.checked.keep({entry.stamp: json.dumps(held._replace(can_fold=False))})
+            site.checked.keep({entry.stamp: held._replace(can_fold=False).note})
     return carried
 
 
 def _send(site: Site, contents: Contents) -> list[int]:
-    covered, old = contents.coverage(), _foldable(site, contents)
+    covered, old = contents.coverage(), _foldable(contents)
     if len(old) < FOLD_AT:
         return sending.send(site, covered, _writer(contents))
     carried = set(_fold(site, contents, old))
@@ -74,11 +68,20 @@ def _send(site: Site, contents: Contents) -> list[int]:
 
 
 def _send_despite_damage(site: Site, contents: Contents, done: Exchange, terms: Terms) -> list[int]:
-    contents.mend(mending.damaged(site), done, anywhere=True)
+    _mend(site, contents, done, everything=True)
     sending.set_aside_unsent(site, done)
     contents.problems.clear()
     contents.take(done, terms)
     return sending.send_what_is_sound(site, contents.coverage(), _writer(contents), done)
+
+
+def _mend(site: Site, contents: Contents, done: Exchange, everything: bool) -> None:
+    if damaged := mending.damaged(site) if everything else contents.damaged_stubs():
+        done.mended += mending.restore_rows(site, damaged)
+        contents.mend(mending.damaged(site, damaged), done, anywhere=everything)
+        # Unsent work that is still damaged is set aside when it is sent.
+        if left := mending.damaged(site, damaged).keys() - set(site.peers.unsent_batches(site.key.device)):
+            done.passed_over.append(sending.damage_warning(site, list(left)))
 
 
 def _new_folder_note(path: Path, was_there: bool, contents: Contents) -> str:
@@ -102,15 +105,14 @@ def exchange(site: Site, path: Path, done: Exchange, terms: Terms, *, media: boo
     if not contents.has_this_site:
         done.new_folder = True
         done.notes.append(_new_folder_note(path, was_there, contents))
-    contents.mend(mending.damaged(site) if mend else contents.damaged_stubs(), done, anywhere=mend)
-    if still := [n for n, name in (mending.damaged(site) if mend else contents.damaged_stubs()).items() if name]:
-        done.passed_over.append(sending.damage_warning(site, still))
+    _mend(site, contents, done, everything=mend)
     # Files go first, so that whoever finds a record finds its photo.
     stamps = exchange_media(site, Media(contents.folder.media), done, fetch=media)
     try:
         sent = _send(site, contents)
     except Unsound:
         sent = _send_despite_damage(site, contents, done, terms)
+        exchange_media(site, Media(contents.folder.media), done, fetch=media)  # a file's record may be among the mended
     done.sent.update(site.chain.record_count(sent))
     done.passed_over = list(dict.fromkeys([*contents.problems, *done.passed_over]))
     site.checked.prune(stamps + contents.stamps)

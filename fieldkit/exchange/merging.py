@@ -140,19 +140,15 @@ def note_senders(site: Site, offers: list[Offer], *, only_if_later: bool) -> Non
     """Remember what each sender holds. A folder keeps old bundles too, which must not pass for the latest news."""
     link = cache(site.chain.link)
 
-    def amount(heads: list[str]) -> int:
-        return sum(found.counter for found in map(link, heads) if found)
+    def amount(heard: Heard) -> int:
+        return sum(found.counter for found in map(link, heard.heads) if found)
 
-    latest: dict[str, tuple[int, list[str], str]] = {}
-    for offer in offers:
-        manifest = offer.bundle.manifest
-        heads = [head.batch for head in manifest.heads]
-        latest[manifest.sender] = max(
-            latest.get(manifest.sender, (0, [], "")), (amount(heads), heads, manifest.sender_name)
-        )
+    manifests = [offer.bundle.manifest for offer in offers if offer.bundle.manifest.sender != site.key.device]
+    news = [(m, Heard([head.batch for head in m.heads], int(site.now()), m.made)) for m in manifests]
     with site.transaction():
-        for device, (held, heads, name) in latest.items():
-            before = site.peers.last_heard(device)
-            if device != site.key.device and not (only_if_later and before and amount(before.heads) > held):
-                site.peers.note_heard(device, name, Heard(heads, int(site.now())))
-        site.peers.drop_marks_of_sent(site.key.device)
+        for manifest, heard in sorted(news, key=lambda item: item[1].made):
+            before = site.peers.last_heard(manifest.sender) if only_if_later else None
+            # A device holds less than it did only if it has been restored from a backup.
+            if not before or amount(heard) >= amount(before) or heard.made > before.made:
+                site.peers.note_heard(manifest.sender, manifest.sender_name, heard)
+        site.peers.drop_spares_of_sent(site.key.device)

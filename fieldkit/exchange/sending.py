@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator
 from gettext import gettext as _
 
 from fieldkit.exchange.tally import Exchange
-from fieldkit.office.sites import computer_name
-from fieldkit.store import mending, transfer
+from fieldkit.home import computer_name
+from fieldkit.store import mending, setting_aside, transfer
 from fieldkit.store.chain import Coverage
 from fieldkit.store.site import Site
-from fieldkit.store.transfer import Unsound
 from sync.batch import Batch
 from sync.bundle import Manifest
 from sync.keys import is_genuine
@@ -24,10 +23,11 @@ def _manifest(site: Site, covered: Coverage) -> Manifest:
         site=site.id,
         site_name=name,
         sender=own,
-        sender_name=site.peers.names().get(own) or computer_name(site),
+        sender_name=site.peers.names().get(own) or computer_name(site.home),
         heads=[head for head in site.chain.heads() if is_genuine(head)],
         needs=site.chain.tips(covered),
-        lost=site.chain.lost(),
+        made=site.now(),
+        lost=sorted({item.batch for item in site.log.set_aside()}.intersection(site.chain.lost())),
         claims_founding=site.peers.founder() == own and site.peers.has_claimed(own),
     )
 
@@ -35,28 +35,24 @@ def _manifest(site: Site, covered: Coverage) -> Manifest:
 def send(site: Site, covered: Coverage, write: Write) -> list[int]:
     """To a receiver that holds what is covered. Returns the batches sent. Raises Unsound if any is damaged."""
     with site.settled():
-        if not transfer.unsent_headers_are_sound(site):
-            raise Unsound
         numbers = site.chain.beyond(covered)
         write(_manifest(site, covered), numbers, transfer.outgoing(site, numbers))
     return numbers
 
 
 def set_aside_unsent(site: Site, done: Exchange) -> None:
-    """This device's damaged work that no other device has. Nobody else could put it right."""
+    """This device's damaged work that no other device has. What its spares cannot put right, nobody else could."""
     with site.transaction():
-        restarted = mending.restart_own_chain(site)
         damaged = mending.damaged(site, site.peers.unsent_batches(site.key.device))
-        lost = (restarted or 0) + mending.set_aside(site, damaged)
+        done.mended += mending.restore_rows(site, damaged)
+        lost = setting_aside.set_aside(site, mending.damaged(site, damaged))
     done.set_aside += lost
     if lost:
         message = _(
             "Records that were damaged on this computer are set aside, on the record: {count}. The rest were sent."
-            " `fieldkit audit` names them: enter them again."
+            " `fieldkit damaged` lists them: enter them again."
         )
         done.passed_over.append(message.format(count=lost))
-    elif restarted is not None:
-        done.notes.append(_("Unsent records had a damaged header. They were entered again, and none is lost."))
 
 
 def damage_warning(site: Site, numbers: list[int]) -> str:

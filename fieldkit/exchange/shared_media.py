@@ -17,7 +17,7 @@ _SOUND = "sound"
 class _Side:
     """One folder of media. A file that was sound, and has not been written since, is taken to be so still."""
 
-    def __init__(self, media: Media, checked: dict[str, str]) -> None:
+    def __init__(self, media: Media, checked: set[str]) -> None:
         self.media, self.entries = media, {entry.name: entry for entry in listing(media.folder)}
         known = [entry for entry in self.entries.values() if entry.stamp in checked]
         self._trusted = {entry.name for entry in known} - {entry.name for entry in spot_checks(known)}
@@ -54,9 +54,18 @@ def _no_sound_copy(site: Site, name: str) -> str:
     return message.format(file=files.label(site, name))
 
 
+def _note_absent(site: Site, done: Exchange) -> None:
+    if count := len(files.unfetched(site)):
+        message = _(
+            "Photos, clips or originals that have not come with their records: {count}."
+            " They come when a device that has them syncs through a folder."
+        )
+        done.notes = list(dict.fromkeys([*done.notes, message.format(count=count)]))
+
+
 def exchange_media(site: Site, shared: Media, done: Exchange, fetch: bool) -> list[str]:
     """Both ways. Returns the stamps of the files on the two sides."""
-    checked = site.checked.all()
+    checked = site.checked.found_as(_SOUND)
     here, there = _Side(site.media, checked), _Side(shared, checked)
     for name in files.recorded(site):
         if name not in here.entries and not (fetch and name in there.entries):
@@ -75,6 +84,8 @@ def exchange_media(site: Site, shared: Media, done: Exchange, fetch: bool) -> li
         site.checked.keep(dict.fromkeys(here.found_sound + there.found_sound, _SOUND))
         site.checked.forget(here.found_damaged + there.found_damaged)
         files.note_unfetched(site)
+    if fetch:
+        _note_absent(site, done)
     return [entry.stamp for side in (here, there) for entry in side.entries.values()]
 
 
@@ -91,6 +102,7 @@ def receive_media(site: Site, bundle: Bundle, done: Exchange) -> None:
             done.files_received += 1
             done.mended += was_damaged
     files.note_unfetched(site)
+    _note_absent(site, done)
 
 
 def sound_media(site: Site, names: list[str]) -> tuple[list[str], list[str]]:

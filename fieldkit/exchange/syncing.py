@@ -7,9 +7,10 @@ from pathlib import Path
 
 from fieldkit.errors import FieldkitError
 from fieldkit.exchange import folder_sync, merging, sending
-from fieldkit.exchange.devices import device_named, standing_notes
+from fieldkit.exchange.devices import device_named
 from fieldkit.exchange.folder_contents import Contents
 from fieldkit.exchange.merging import Terms
+from fieldkit.exchange.news import telling_news
 from fieldkit.exchange.offers import read_offer
 from fieldkit.exchange.shared_media import receive_media, sound_media
 from fieldkit.exchange.tally import Exchange
@@ -25,19 +26,13 @@ from sync.errors import SyncError
 from sync.folder import Folder
 
 
-def _concluded(site: Site, done: Exchange) -> Exchange:
-    with site.records() as records:
-        done.waiting = records.requests.waiting()
-    done.notes += standing_notes(site)
-    return done
-
-
 def export_file(site: Site, path: Path, device: str | None = None, media: bool = True) -> Exchange:
     """Write a bundle of every record. With `device`, only of those that it lacked when last heard from."""
     if path.resolve() == site.path.resolve() or path.suffix == ".fieldkit":
         raise FieldkitError(_("{file} would be taken for a site file. End its name in .fkb.").format(file=path))
     receivers, done = [device_named(site, device)] if device else [], Exchange()
     left_out: list[str] = []
+    done.mended += mending.restore_headers(site)
 
     def write(manifest: Manifest, numbers: list[int], batches: Iterator[Batch]) -> None:
         names, left_out[:] = sound_media(site, files.recorded_in(site, numbers) if media else [])
@@ -74,9 +69,10 @@ def import_file(
     progress: Progress = no_progress,
 ) -> Exchange:
     """`role` is for the devices that `admit` lets in. Records that are damaged here are put right from the bundle."""
-    done = Exchange()
-    _take_file(site, Bundle(path), done, Terms(admit=admit, role=role, progress=progress), media)
-    return _concluded(site, done)
+    done = Exchange(mended=mending.restore_headers(site))
+    with telling_news(site, done):
+        _take_file(site, Bundle(path), done, Terms(admit=admit, role=role, progress=progress), media)
+    return done
 
 
 def sync_folder(
@@ -90,9 +86,10 @@ def sync_folder(
     progress: Progress = no_progress,
 ) -> Exchange:
     """With `mend`, every record and file is checked on both sides, and not only what is new."""
-    done = Exchange()
-    folder_sync.exchange(site, path, done, Terms(admit=admit, role=role, progress=progress), media=media, mend=mend)
-    return _concluded(site, done)
+    done, terms = Exchange(mended=mending.restore_headers(site)), Terms(admit=admit, role=role, progress=progress)
+    with telling_news(site, done):
+        folder_sync.exchange(site, path, done, terms, media=media, mend=mend)
+    return done
 
 
 def is_in_use(site: Site, folder: Path) -> bool:
@@ -160,9 +157,10 @@ def join(
                 raise FieldkitError("\n".join([*contents.problems[:10], cause]))
     site = Site(path, home, now)
     try:
-        if source.is_dir():
-            folder_sync.exchange(site, source, done, terms, media=media, mend=False)
-        return site, _concluded(site, done)
+        with telling_news(site, done):
+            if source.is_dir():
+                folder_sync.exchange(site, source, done, terms, media=media, mend=False)
+        return site, done
     except BaseException:
         site.close()
         raise

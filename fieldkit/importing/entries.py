@@ -10,7 +10,7 @@ from gettext import gettext as _
 
 from fieldkit.i18n import show
 from fieldkit.importing.restating import check_closed_years
-from fieldkit.importing.standing import not_counting_since
+from fieldkit.importing.standing import not_counting_since, unseen_requests
 from fieldkit.model.inventory_kinds import ACTIVITIES, FITTINGS, MOVEMENTS, TANKS, WEATHER
 from fieldkit.model.kinds import CLOSINGS, DATED_CHANGES, Edit
 from fieldkit.model.ldar_kinds import COMPONENTS, CONSTITUENTS, STREAMS, UNITS
@@ -130,5 +130,9 @@ def entry(site: Site, restate: str = "") -> Iterator[list[str]]:
         if written.batches:
             with site.records() as records:
                 restated = check_closed_years(site, records, written, restate)
-                notes += not_counting_since(site, last) or _notes(records, written, start)
-                notes += [_("{year} is restated.").format(year=year) for year in restated]
+                notes += not_counting_since(site, last)
+                if not notes:
+                    notes += _notes(records, written, start)
+                    notes += [_("{year} is restated.").format(year=year) for year in restated]
+        else:
+            notes += unseen_requests(site)

@@ -7,6 +7,7 @@ from fieldkit.audit.closed_years import ClosedYear, closed_years, figures_text
 from fieldkit.audit.figures import Figures, difference_lines, differences, every_difference, software, year_figures
 from fieldkit.audit.reach import kinds_reaching
 from fieldkit.errors import FieldkitError
+from fieldkit.importing.standing import not_counting_since
 from fieldkit.model.kinds import CLOSINGS, Closing
 from fieldkit.model.periods import Period
 from fieldkit.store.changes import save
@@ -83,6 +84,12 @@ def check_closed_years(site: Site, records: Records, written: Written, reason: s
     return [closed.year for closed, _before, _after in changed]
 
 
+def _saved(site: Site, closing: Closing, done: str) -> str:
+    last = site.log.last_number()
+    save(site, CLOSINGS, closing)
+    return " ".join(not_counting_since(site, last)) or done
+
+
 def close_year(site: Site, year: int, restate: str = "") -> tuple[Figures, str]:
     """Record a year's figures; for a closed one, the reason why they have changed. Returns them, and what was done."""
     need_sound_records(site)
@@ -91,12 +98,12 @@ def close_year(site: Site, year: int, restate: str = "") -> tuple[Figures, str]:
             raise FieldkitError(_("{year} has not ended. Close it after 31 December.").format(year=year))
         figures, closed = year_figures(records, year), records.once(closed_years).get(year)
         if not closed:
-            save(site, CLOSINGS, _revision(site, ClosedYear(year, []), figures, ""))
-            return figures, _("{year} is closed.").format(year=year)
+            closing = _revision(site, ClosedYear(year, []), figures, "")
+            return figures, _saved(site, closing, _("{year} is closed.").format(year=year))
         if not closed.unexplained(figures):
             return figures, _("{year} is closed already, and no change to it lacks a reason.").format(year=year)
         if not restate.strip():
             heading = _("{year} is closed already, and has changed since:").format(year=year)
             raise WouldRestate(_told(heading, closed.accepted, figures))
-        save(site, CLOSINGS, _revision(site, closed, figures, restate.strip()))
-        return figures, _("{year} is restated.").format(year=year)
+        closing = _revision(site, closed, figures, restate.strip())
+        return figures, _saved(site, closing, _("{year} is restated.").format(year=year))

@@ -12,6 +12,7 @@ from fieldkit.model.ldar_kinds import READINGS, Reading, Untagged
 from fieldkit.office.components import add_component
 from fieldkit.office.reasons import need_reason
 from fieldkit.store.changes import save
+from fieldkit.store.peers import FIELD
 from fieldkit.store.site import Site
 
 
@@ -50,6 +51,8 @@ def component_values(seen: Untagged, clock: Clock) -> dict[str, str]:
 
 def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
     """Add the component that a technician found. Its reading becomes the component's, so a leak gets its dates."""
+    if site.peers.member(site.key.device).role == FIELD:
+        raise FieldkitError(_("This is a field device. Do that on an office device."))
     with site.transaction(), site.records() as records:
         open_ = {item.id: item.untagged for item in field_exceptions(records) if item.untagged}
         seen = open_[one_of(exception, open_)]

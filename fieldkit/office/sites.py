@@ -1,7 +1,6 @@
 """Making a site, and changing its settings and rules."""
 
 import json
-import platform
 import time
 import zoneinfo
 from collections.abc import Callable
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from fieldkit.errors import FieldkitError, one_of
-from fieldkit.home import preferences
+from fieldkit.home import computer_name
 from fieldkit.model.kinds import DEVICES, RULES, SETTINGS, AdoptedRules, Device, Setting
 from fieldkit.model.settings import SETTING_FIELDS
 from fieldkit.programme.calendar import WorkCalendar
@@ -65,10 +64,6 @@ def _adopted(pack: str, effective: date | None) -> AdoptedRules:
     )
 
 
-def computer_name(site: Site) -> str:
-    return str(preferences(site.home).get("device") or platform.node() or "laptop")[:200]
-
-
 def create_site(
     path: str | Path,
     name: str,
@@ -86,7 +81,7 @@ def create_site(
         draft = Draft(site)
         draft.add(SETTINGS, *_settings(values))
         draft.add(RULES, _adopted(rules, None))
-        draft.add(DEVICES, Device(device=site.key.device, name=computer_name(site)))
+        draft.add(DEVICES, Device(device=site.key.device, name=computer_name(site.home)))
         draft.save()
     return Site(path, home, now)
 

@@ -11,7 +11,7 @@ from fieldkit.model.kinds import KINDS
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import cache
 from fieldkit.store.chain import HEADER
-from fieldkit.store.engine import Conn
+from fieldkit.store.engine import Conn, any_text
 from fieldkit.store.tables import insert, keep_local_list, local_list, row_ids, scalar, to_local
 from sync.batch import Batch, Head, length
 
@@ -38,7 +38,8 @@ def close_open_batch(conn: Conn) -> None:
 
 
 def open_batch(conn: Conn) -> str | None:
-    return scalar(conn, "SELECT value FROM meta WHERE key = ?", OPEN)
+    with any_text(conn):
+        return scalar(conn, "SELECT value FROM meta WHERE key = ?", OPEN)
 
 
 def _joined(kind: AnyKind, tables: list[Table]) -> Table:

@@ -49,7 +49,8 @@ class Authority:
         self._about: dict[tuple[str, str], list[Decision]] = defaultdict(list)
         for decision in reversed(decisions):
             self._about[_TOPICS[decision.act], decision.about].append(decision)
-        self._counts: dict[Decision, bool] = {}
+        # A claim is here only once this device's user has confirmed it, and no other device can undo that.
+        self._counts = {decision: True for decision in decisions if decision.is_claim}
         self._settle(decisions)
         self.void = [decision for decision in decisions if not self._counts[decision]]
 
@@ -87,7 +88,7 @@ class Authority:
                 return
         yield None
 
-    # Each of the next four gives every answer that is still possible.
+    # Each of the next five gives every answer that is still possible.
 
     def _may_be_admitted(self, device: str) -> set[bool]:
         # If nobody has vouched for it, its records are here only because this file's user wrote or trusted them.
@@ -113,18 +114,19 @@ class Authority:
         reviews = self._latest(self._about["review", decision.batch.name])
         return set().union(*({review.act == "accepted"} if review else needs_none for review in reviews))
 
-    def _overruling(self, decision: Decision) -> Iterator[Decision]:
-        """If it restricts a senior device: that device's restrictions of its author, unless lifted before it."""
+    def _may_be_overruled(self, decision: Decision, topic: str) -> set[bool]:
+        """It is, if it restricts a senior device that has restricted its author, and that was not lifted before it."""
         if decision.act not in _RESTRICTING or self._rank(decision.about) >= self._rank(decision.author):
-            return
-        for topic in ("retirement", "role"):
-            for other in self._about[topic, decision.author]:
-                if other.author != decision.about:
-                    continue
-                if other.act in _RESTRICTING:
-                    yield other
-                elif other.batch.clock < decision.batch.clock:
-                    break
+            return {False}
+
+        def matters(other: Decision) -> bool:
+            if other.act not in _RESTRICTING:
+                return other.batch.clock < decision.batch.clock
+            # What it decides as a field device needs review, and stands if it passes that.
+            return other.author == decision.about and not (other.act == "field" and other.bears_on(decision.batch))
+
+        latest = self._latest(filter(matters, self._about[topic, decision.author]))
+        return {other is not None and other.act in _RESTRICTING for other in latest}
 
     def _may_count(self, decision: Decision) -> set[bool]:
         batch = decision.batch
@@ -132,7 +134,8 @@ class Authority:
             self._may_be_admitted(batch.device),
             {not retired for retired in self._may_be_retired(batch)},
             self._may_pass_review(decision),
-            {other is None for other in self._latest(self._overruling(decision))},
+            {not overruled for overruled in self._may_be_overruled(decision, "retirement")},
+            {not overruled for overruled in self._may_be_overruled(decision, "role")},
         ]
         if any(possible == {False} for possible in conditions):
             return {False}

@@ -56,11 +56,23 @@ def flush_tail(conn: Conn, kind: AnyKind, at_least: int = TAIL_ROWS) -> None:
         add_chunks(conn, kind, select(conn, kind, "id > ?", [mark]))
 
 
-def load(conn: Conn, kind: AnyKind, fields: Iterable[str], wanted: Collection[int] | None = None) -> Table:
-    """Every stored row of the wanted periods, hidden or not."""
+def _reaches(conn: Conn, chunk: int, span: tuple[float, float]) -> bool:
+    data = scalar(conn, "SELECT data FROM chunk_column WHERE chunk = ? AND field = 'time'", chunk)
+    return data is None or (np.frombuffer(data).max() >= span[0] and np.frombuffer(data).min() <= span[1])
+
+
+def load(
+    conn: Conn,
+    kind: AnyKind,
+    fields: Iterable[str],
+    wanted: Collection[int] | None = None,
+    span: tuple[float, float] | None = None,
+) -> Table:
+    """Every stored row of the wanted periods, hidden or not. Those outside a `span` of times may be left out."""
     names = list(dict.fromkeys(fields))
     found = conn.execute("SELECT id, period, rows FROM chunk WHERE kind = ? ORDER BY period, id", [kind.name])
     chunks = [(chunk, rows) for chunk, period, rows in found if wanted is None or period in wanted]
+    chunks = [(chunk, rows) for chunk, rows in chunks if span is None or _reaches(conn, chunk, span)]
     where, params = "id > ?", [watermark(conn, kind)]
     if wanted is not None:
         where += f" AND +{PERIOD} IN ({', '.join(map(str, wanted))})"

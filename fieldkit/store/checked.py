@@ -1,9 +1,9 @@
-"""What was found in files that sync has read, by each file's stamp, so that an unchanged one is read only once."""
+"""What sync found in the files that it has read, by each file's stamp, so that an unchanged one is read only once."""
 
 from collections.abc import Collection, Mapping
 
-from fieldkit.store.engine import Conn
-from fieldkit.store.tables import AMONG, among, scalar
+from fieldkit.store.engine import Conn, UnusableFile, any_text
+from fieldkit.store.tables import AMONG, among, column_of, scalar
 
 _SPARE = 20_000  # stamps of files that are not at hand, such as those of another stick
 
@@ -13,7 +13,15 @@ class Checked:
         self._conn = conn
 
     def all(self) -> dict[str, str]:
-        return dict(self._conn.execute("SELECT stamp, found FROM checked"))
+        try:
+            return dict(self._conn.execute("SELECT stamp, found FROM checked"))
+        except UnusableFile:  # text that is not UTF-8
+            self.forget_all()
+            return {}
+
+    def found_as(self, found: str) -> set[str]:
+        with any_text(self._conn):
+            return set(column_of(self._conn, "SELECT stamp FROM checked WHERE found = ?", found))
 
     def keep(self, found: Mapping[str, str]) -> None:
         self._conn.executemany("REPLACE INTO checked VALUES (?, ?)", found.items())

@@ -44,6 +44,7 @@ class Decision:
     heads: list[str] = field(default_factory=list)  # a retirement or a role bears on the batches after these
     spared: Coverage = field(default_factory=dict)  # those heads, with their ancestors
     reason: str = ""
+    is_claim: bool = False  # to the founder's place
 
     @property
     def author(self) -> str:
@@ -92,7 +93,7 @@ def admissions(conn: Conn) -> list[Decision]:
 def claims(conn: Conn) -> list[Decision]:
     """Each is a device's request to be the founder. Once confirmed, it retires each founder before."""
     return [
-        Decision(batch, row, "retire", old, json.loads(value), reason=reason)
+        Decision(batch, row, "retire", old, json.loads(value), reason=reason, is_claim=True)
         for batch, row, old, value, reason in _edits(conn, CLAIMS)
     ]
 

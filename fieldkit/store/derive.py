@@ -13,7 +13,7 @@ from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import cache, facts, register, trust
 from fieldkit.store.chain import Chain
-from fieldkit.store.engine import Conn
+from fieldkit.store.engine import UNREADABLE, Conn
 from fieldkit.store.layout import derived_tables, remake_views
 from fieldkit.store.tables import column_of, id_ranges, name_ids, scalar, select
 from fieldkit.store.tags import Tags
@@ -80,6 +80,16 @@ def _settle(
     joined = concat(points)
     if len(joined["time"]):
         facts.settle(conn, facts.scope_of_points(conn, kind, joined[kind.subject], joined["time"]))
+
+
+def rebuild_if_possible(conn: Conn) -> None:
+    """After some damage has been put right. Other damage may be left, which `verify` goes on reporting."""
+    conn.execute("SAVEPOINT rebuilding")
+    try:
+        rebuild(conn)
+    except UNREADABLE:
+        conn.execute("ROLLBACK TO rebuilding")
+    conn.execute("RELEASE rebuilding")
 
 
 def rebuild(conn: Conn, caches: bool = True) -> None:

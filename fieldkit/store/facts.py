@@ -44,11 +44,10 @@ def scope_of_periods(conn: Conn, kind: AnyKind, periods: Collection[int] | None,
 
 def scope_of_times(conn: Conn, kind: AnyKind, times: Array) -> Scope:
     """The rows from the first of these times to the last, in the periods that they fall in."""
-    scope = scope_of_periods(conn, kind, np.unique(cache.period_of(times)).tolist(), ())
-    within = (scope.rows["time"] >= times.min()) & (scope.rows["time"] <= times.max())
-    if not within.all():
-        scope.rows = take(scope.rows, within)
-    return scope
+    periods, first, last = np.unique(cache.period_of(times)).tolist(), times.min(), times.max()
+    rows = cache.load(conn, kind, [kind.subject, "time", "nth"], periods, (first, last))
+    within = (rows["time"] >= first) & (rows["time"] <= last)
+    return Scope(kind, rows if within.all() else take(rows, within), Tags.load(conn) if kind.subject == "tag" else None)
 
 
 def scope_of_points(conn: Conn, kind: AnyKind, subjects: Array, times: Array) -> Scope:

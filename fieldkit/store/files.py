@@ -7,15 +7,17 @@ from fieldkit.store.tables import column_of, id_ranges, keep_local_list, local_l
 from sync.files import listing
 
 _UNFETCHED = "not_fetched"
+# Anything else is a damaged row, which the hashes find.
+_IS_A_HASH = "typeof(file) = 'text' AND length(CAST(file AS BLOB)) = 64 AND trim(file, '0123456789abcdef') = ''"
 
 
 def recorded(site: Site) -> list[str]:
     """Void ones too, since their records can be restored."""
-    return column_of(site.conn, "SELECT DISTINCT file FROM rec_files ORDER BY 1")
+    return column_of(site.conn, f"SELECT DISTINCT file FROM rec_files WHERE {_IS_A_HASH} ORDER BY 1")
 
 
 def recorded_in(site: Site, batches: Collection[int]) -> list[str]:
-    sql = "SELECT file FROM rec_files WHERE id BETWEEN ? AND ?"
+    sql = f"SELECT file FROM rec_files WHERE id BETWEEN ? AND ? AND {_IS_A_HASH}"
     return sorted({name for ids in id_ranges(batches) for name in column_of(site.conn, sql, *ids)})
 
 

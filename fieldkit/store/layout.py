@@ -9,7 +9,7 @@ from fieldkit.store.engine import Conn
 APPLICATION_ID = 0x464B4954  # "FKIT"
 PERIOD_BITS = 23  # 97 days: a period's facts lie together in the index
 PERIOD = f"(CAST(time AS INTEGER) >> {PERIOD_BITS})"
-CACHES = ("chunk", "chunk_column", "snapshot", "stale", "checked")
+CACHES = ("chunk", "chunk_column", "snapshot", "stale", "checked", "peer", "spare", "spare_name")
 
 
 def quoted(names: Iterable[str], prefix: str = "") -> str:

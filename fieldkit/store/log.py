@@ -72,6 +72,9 @@ class Log:
         places = np.searchsorted(batches[:, 0], ids >> 32)
         return np.where(batches[:, 2].astype(bool)[places], times, batches[places, 1])
 
+    def entered_since(self, time: float) -> list[int]:
+        return column_of(self._conn, "SELECT id FROM batch WHERE max(entered, until) >= ?", time)
+
     def why_aside(self, batch: int) -> str | None:
         return scalar(self._conn, "SELECT why FROM aside WHERE batch = ?", batch)
 
@@ -84,11 +87,12 @@ class Log:
             "SELECT hash, source, entered, author, why, seals FROM batch LEFT JOIN aside ON batch = id"
             " WHERE source != '' AND NOT lost ORDER BY clock DESC"
         )
-        found = []
-        for batch, file, entered, author, state, seals in rows:
+        found, originals = {}, damage.originals(self._conn)
+        for name, file, entered, author, state, seals in rows:
+            batch = originals.get(name, name)  # it is withdrawn by its first name
             counts = {kind: count for kind, (count, _hash) in json.loads(seals).items()}
-            found.append(Import(batch=batch, file=file, entered=entered, author=author, state=state, counts=counts))
-        return found
+            found[batch] = Import(batch=batch, file=file, entered=entered, author=author, state=state, counts=counts)
+        return list(found.values())
 
     def written_after(self, number: int) -> Written:
         """What has been stored in this file since the batch with that number."""

@@ -1,45 +1,42 @@
-"""Putting damaged batches right from a sound copy, or setting them aside where there is none.
-
-These are the only places where stored records are taken out, and they take out only what fails its hash.
-"""
+"""Putting damaged batches right from a sound copy: another device's, or this one's own spare."""
 
 import json
-import math
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from gettext import gettext as _
 
-import numpy as np
-
-from fieldkit.model.columns import Row, Table, take
-from fieldkit.model.kinds import EDITS, KINDS
-from fieldkit.store import adding, derive, marks, schema, sealed, trust
+from fieldkit.errors import FieldkitError
+from fieldkit.model.columns import Table
+from fieldkit.model.kinds import KINDS
+from fieldkit.store import adding, branches, damage, derive, schema, sealed, spares
 from fieldkit.store.chain import HEADER
-from fieldkit.store.changes import Draft
-from fieldkit.store.decisions import DAMAGE
-from fieldkit.store.engine import Conn
-from fieldkit.store.facts import CORRECTION
+from fieldkit.store.engine import Conn, any_text
 from fieldkit.store.site import Site, no_progress
-from fieldkit.store.tables import AMONG, among, id_ranges, insert, row_ids, scalar, to_local
-from fieldkit.store.verify_chains import missing_batches
-from sync.batch import Batch, Head, Header, length
+from fieldkit.store.tables import column_of, id_ranges, insert, row_ids, scalar, to_local
+from sync.batch import Batch, Header, Seals, length, seal
 from sync.keys import is_genuine
 
-_ROWS_ON_RECORD = 200
 
-
-def damaged(site: Site, numbers: list[int] | None = None) -> dict[int, str]:
+def damaged(site: Site, numbers: Iterable[int] | None = None) -> dict[int, str]:
     """The names of those of these batches, or of all, whose header or rows fail their hash."""
-    conn, chain = site.conn, site.chain
-    every = sorted(stored.number for stored in sealed.headers(conn, site.id)) if numbers is None else sorted(numbers)
+    conn = site.conn
+    every = sorted(column_of(conn, "SELECT id FROM batch") if numbers is None else numbers)
     found = {stored.number for stored, batch in sealed.batches(conn, site.id, every) if batch is None}
     if numbers is None:
         found |= sealed.strays(conn, site.id)
-    return {number: chain.name(number) or "" for number in sorted(found)}
+    with any_text(conn):
+        return {number: site.chain.name(number) or "" for number in sorted(found)}
 
 
-def _delete_rows(conn: Conn, numbers: Collection[int]) -> None:
+def delete_rows(conn: Conn, numbers: Collection[int]) -> None:
     for kind in KINDS.values():
         conn.executemany(f"DELETE FROM rec_{kind.sql_name} WHERE id BETWEEN ? AND ?", id_ranges(numbers))
+
+
+def _put_header(conn: Conn, number: int, name: str, header: Header, seals: Seals, *, is_lost: bool) -> None:
+    branch = scalar(conn, "SELECT branch FROM batch WHERE id = ?", number)
+    values = (number, name, *header[1:], json.dumps(seals), branch, is_lost)
+    marks = ", ".join("?" * len(values))
+    conn.execute(f"REPLACE INTO batch (id, hash, {HEADER}, seals, branch, lost) VALUES ({marks})", values)
 
 
 def put_right(site: Site, copies: Iterable[Batch]) -> None:
@@ -49,177 +46,101 @@ def put_right(site: Site, copies: Iterable[Batch]) -> None:
         with schema.unguarded(conn):
             for batch in copies:
                 number = scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch.id)
-                _delete_rows(conn, [number])
-                values = (*batch.header[1:], json.dumps(batch.seals), False)
-                sql = f"UPDATE batch SET ({HEADER}, seals, lost) = ({', '.join('?' * len(values))}) WHERE id = ?"
-                conn.execute(sql, (*values, number))
+                delete_rows(conn, [number])
+                _put_header(conn, number, batch.id, batch.header, batch.seals, is_lost=False)
                 for name, table in batch.tables.items():
                     local = to_local(conn, KINDS[name], table)
                     insert(conn, KINDS[name], row_ids(number, length(table)), local, no_progress)
-        derive.rebuild(conn)
+        derive.rebuild_if_possible(conn)
 
 
-@dataclass
-class _Salvage:
-    """What can be kept of one damaged batch, and what cannot."""
-
-    name: str
-    header: Header | None  # None if it is damaged too
-    kept: dict[str, Table] = field(default_factory=dict)
-    lost: list[Row] = field(default_factory=list)
-    missing: int = 0  # rows that are gone altogether
-
-
-def _readable(kind: str, row: Row) -> Row:
-    """For the record, which is JSON."""
-    values = {name: value for name, value in row.items() if value != "" and value == value}
-    for name, value in values.items():
-        if value == sealed.NO_WORD or (isinstance(value, float) and math.isinf(value)):
-            values[name] = "?"
-    return {"kind": kind, "values": values}
-
-
-def _with_own_corrections(tables: dict[str, Table]) -> dict[str, Table]:
-    """An edit names its corrected row by its place, so those rows are made again from the edits that are kept."""
-    tables = {
-        name: take(table, table["nth"] != CORRECTION) if "nth" in table else table for name, table in tables.items()
-    }
-    edits = EDITS.rows(tables.get(EDITS.name, {}))
-    for kind in (kind for kind in KINDS.values() if kind.subject):
-        correcting = [edit for edit in edits if edit["kind"] == kind.name and edit.get("field")]
-        for place, edit in enumerate(correcting):
-            edit["field"] = str(place)
-        if correcting:
-            corrected = [json.loads(edit["value"]) | {"nth": CORRECTION} for edit in correcting]
-            tables[kind.name] = kind.table(corrected + kind.rows(tables.get(kind.name, {})))
-    return {name: table for name, table in (tables | {EDITS.name: EDITS.table(edits)}).items() if length(table)}
-
-
-def _salvage(site: Site, number: int) -> _Salvage:
-    conn, stored = site.conn, next(sealed.headers(site.conn, site.id, [number]), None)
-    seals = stored.seals if stored and not stored.is_lost else {}
-    found = _Salvage(str(stored.name) if stored else f"#{number}", stored.header if stored and seals else None)
-    for name, kind in KINDS.items():
-        rows = sealed.read_rows(conn, kind, [number])
-        ids, table = rows.ids(number).tolist(), rows.table(number)
-        if name in seals and not rows.fault(number, seals[name]):
-            found.kept[name] = table
-            continue
-        sound = np.zeros(len(ids), bool)
-        for index, row_id in enumerate(ids[: marks.MOST_ROWS]):
-            row, place = take(table, slice(index, index + 1)), row_id - (number << 32)
-            sound[index] = row_id not in rows.odd and marks.unchanged(conn, site.key, number, name, row, place=place)
-        found.kept[name], lost = take(table, sound), take(table, ~sound)
-        shown = {field: column[:_ROWS_ON_RECORD].tolist() for field, column in lost.items()}
-        found.lost += [_readable(name, dict(zip(shown, row, strict=True))) for row in zip(*shown.values(), strict=True)]
-        count = max(len(ids), seals[name][0] if name in seals else 0)
-        found.missing += count - int(sound.sum()) - min(length(lost), _ROWS_ON_RECORD)
-    # What did not count must not begin to, by being entered again. This device's own requests simply wait again.
-    why, is_own = site.log.why_aside(number), found.header is None or found.header.device == site.key.device
-    found.kept = _with_own_corrections(found.kept) if why is None or (why == trust.WAITING and is_own) else {}
+def sound_tables(site: Site, stored: sealed.Stored) -> dict[str, Table]:
+    """Those of a batch's tables that match their seals, as stored or in the spare."""
+    found = {}
+    for name, expected in stored.seals.items():
+        rows, spare = (
+            sealed.read_rows(site.conn, KINDS[name], [stored.number]),
+            spares.table(site.conn, stored.number, name),
+        )
+        if not rows.fault(stored.number, expected):
+            found[name] = rows.table(stored.number)
+        elif spare and seal(spare) == expected:
+            found[name] = spare
     return found
 
 
-def _enter_again(site: Site, salvaged: list[_Salvage]) -> int:
-    """Returns how many records are lost."""
-    derive.rebuild(site.conn)
-    site.checked.forget_all()  # a bundle that has been read already may have a sound copy
-    for item in (item for item in salvaged if item.kept):
-        old = item.header or site.next_header("", int(site.now()), "")
-        site.write_under(site.next_header(old.author, old.entered, old.source)._replace(until=old.until), item.kept)
-    draft = Draft(site)
-    for item in salvaged:
-        draft.decide(DAMAGE, item.name, {"records": len(item.lost) + item.missing, "rows": item.lost})
-    draft.save()
-    return sum(len(item.lost) + item.missing for item in salvaged)
-
-
-def set_aside(site: Site, numbers: Collection[int]) -> int:
-    """Leave a stub for each damaged batch, enter its sound rows again, and record the rest. Returns how many those are.
-
-    A batch whose header is damaged has no stub, and is left as it is.
-    """
+def _restore_words(site: Site, numbers: Collection[int]) -> None:
+    """Only if that leaves fewer of these batches damaged, since the spare could be what is wrong."""
     conn = site.conn
+    conn.execute("SAVEPOINT words")
+    with schema.unguarded(conn):
+        differing = (
+            "SELECT id, text FROM spare_name s WHERE text != '' AND text IS NOT (SELECT text FROM name WHERE id = s.id)"
+        )
+        conn.execute(f"REPLACE INTO name {differing}")
+    if len(damaged(site, numbers)) == len(numbers):
+        conn.execute("ROLLBACK TO words")
+    else:
+        derive.rebuild_if_possible(conn)
+    conn.execute("RELEASE words")
+
+
+def restore_rows(site: Site, numbers: Collection[int]) -> int:
+    """Those of these damaged batches that the spares can make whole. Returns how many that was."""
     with site.transaction():
-        headless = {stored.number for stored in sealed.headers(conn, site.id, list(numbers)) if not stored.seals}
-        numbers = sorted(set(numbers) - headless)
-        if not numbers:
-            return 0
-        salvaged = [_salvage(site, number) for number in numbers]
-        adding.close_open_batch(conn)
-        with schema.unguarded(conn):
-            _delete_rows(conn, numbers)
-            conn.execute(f"UPDATE batch SET lost = 1 WHERE id IN {AMONG}", [among(numbers)])
-        return _enter_again(site, salvaged)
+        _restore_words(site, numbers)
+        left = sealed.headers(site.conn, site.id, list(damaged(site, numbers)))
+        copies = [(stored, Batch(stored.header, sound_tables(site, stored))) for stored in list(left) if stored.seals]
+        if whole := [copy for stored, copy in copies if copy.id == stored.name]:
+            put_right(site, whole)
+        return len(numbers) - len(damaged(site, numbers))
 
 
-def _own_break(site: Site) -> tuple[int, list[sealed.Stored], list[sealed.Stored]] | None:
-    """This device's branch, its batches before the first broken link, and those from there on. None if it is whole."""
+def restore_headers(site: Site) -> int:
+    """What to send is chosen by the headers, so this comes before any sync. Returns how many were put right."""
+    conn, kept = site.conn, list(spares.headers(site.conn, site.key))
+    stored = {item.number: item for item in sealed.headers(conn, site.id, [spare.number for spare in kept])}
+
+    def is_sound(spare: spares.SpareHeader) -> bool:
+        item = stored.get(spare.number)
+        return bool(item and item.seals and item.name == spare.name) and (
+            not stored[spare.number].is_lost or damage.is_on_record(conn, spare.name)
+        )
+
+    wrong = [spare for spare in kept if not is_sound(spare)]
+    with any_text(conn):
+        is_signed = not kept or any(head.device == site.key.device and is_genuine(head) for head in site.chain.heads())
+        is_whole = not wrong and is_signed and branches.are_consistent(conn)
+    if not is_whole:
+        with site.transaction():
+            _restore_headers(site, wrong, {spare.name for spare in kept})
+    ends = conn.execute("SELECT min(id), (SELECT max(id) FROM batch) FROM batch").fetchone()
+    if not any(item.seals for item in sealed.headers(conn, site.id, list(ends))):
+        raise FieldkitError(
+            _("The site's id in {file} is damaged. Restore a backup, then sync.").format(file=site.path.name)
+        )
+    return len(wrong)
+
+
+def _restore_headers(site: Site, wrong: list[spares.SpareHeader], own: set[str]) -> None:
     conn = site.conn
-    branch = scalar(conn, "SELECT value FROM meta WHERE key = 'branch'")
-    row = conn.execute("SELECT device, batch, signature FROM head WHERE branch = ?", [branch]).fetchone()
-    numbers = [number for (number,) in conn.execute("SELECT id FROM batch WHERE branch = ?", [branch])]
-    own = list(sealed.headers(conn, site.id, numbers))
-    if not any(stored.header.device == site.key.device for stored in own) and not (row and row[0] == site.key.device):
-        return None
-    sound = 0
-    for stored in own:
-        parent = stored.header.parent
-        follows = parent == own[sound - 1].name if sound else not parent or site.chain.holds(parent)
-        if not stored.seals or not follows:
-            break
-        sound += 1
-    if sound == len(own) and own and (not row or row[1] == own[-1].name):
-        if row and is_genuine(Head(*row)):
-            return None
-        sound -= 1
-    return branch, own[:sound], own[sound:]
-
-
-def restart_own_chain(site: Site) -> int | None:
-    """Where a header or a signature of unsent work is damaged, enter that work again from there on.
-
-    Returns how many records are lost, or None if there is no such damage, or other devices have the batches.
-    """
-    conn, chain = site.conn, site.chain
-    with site.transaction():
-        if not (found := _own_break(site)):
-            return None
-        branch, sound, tail = found
-        last = sound[-1] if sound else None
-        heard = [site.peers.last_heard(device) for device in site.peers.every(site.key.device)]
-        named = {head for item in heard if item for head in item.heads}
-        if any(stored.name in named for stored in tail) or not all(map(chain.holds, named)):
-            return None
-        later = [number for number in marks.marked_batches(conn) if number > (last.number if last else 0)]
-        # Another user of this computer, with a key of their own, may have written to the same file.
-        others = {
-            s.number for s in sealed.headers(conn, site.id, later) if s.seals and s.header.device != site.key.device
-        }
-        numbers = sorted({*later, *(stored.number for stored in tail)} - others)
-        salvaged = [_salvage(site, number) for number in numbers]
-        # Whatever has named these batches may have used a name that is now found only as a parent, or as the head.
-        names = {str(stored.header.parent) for stored in tail} | {chain.name(number) or "" for number in numbers}
-        names |= {scalar(conn, "SELECT batch FROM head WHERE branch = ?", branch) or ""}
-        with schema.unguarded(conn):
-            _delete_rows(conn, numbers)
-            conn.execute(f"DELETE FROM batch WHERE id IN {AMONG}", [among(numbers)])
-        conn.execute("DELETE FROM head WHERE branch = ?", [branch])
-        conn.execute(f"DELETE FROM mark WHERE batch IN {AMONG}", [among(numbers)])
-        if last:
-            conn.execute("INSERT INTO head VALUES (?, ?, ?, ?)", (branch, *site.key.sign(last.name)))
-        gone = {str(name) for name in names if name and not chain.holds(name)}
-        adding.move_expected_heads(conn, gone, {last.name} if last else set())
-        salvaged += [_Salvage(name, None) for name in sorted(gone - {item.name for item in salvaged})]
-        return _enter_again(site, salvaged)
-
-
-def set_aside_all(site: Site) -> int:
-    """Whoever wrote it, and whoever else has it. A sound copy that comes later is still taken."""
-    with site.transaction():
-        lost = (restart_own_chain(site) or 0) + set_aside(site, damaged(site))
-        draft = Draft(site)
-        for name in missing_batches(site.conn, list(sealed.headers(site.conn, site.id))):
-            draft.decide(DAMAGE, name, {"records": None, "rows": []})
-        draft.save()
-        return lost
+    with schema.unguarded(conn):
+        for spare in wrong:
+            site.id = spare.header.site
+            conn.execute("REPLACE INTO meta VALUES ('site', ?)", [site.id])
+            has_rows = any(
+                scalar(
+                    conn,
+                    f"SELECT 1 FROM rec_{KINDS[name].sql_name} WHERE id BETWEEN ? AND ?",
+                    *id_ranges([spare.number])[0],
+                )
+                for name in spare.seals
+            )
+            is_lost = not has_rows and damage.is_on_record(conn, spare.name)
+            _put_header(conn, spare.number, spare.name, spare.header, spare.seals, is_lost=is_lost)
+    branches.renumber(conn, site.id)
+    for head in site.chain.heads():
+        if head.batch in own:
+            adding.sign(conn, site.key.sign(head.batch))
+    site.checked.forget_all()
+    derive.rebuild_if_possible(conn)

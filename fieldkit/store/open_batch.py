@@ -14,7 +14,7 @@ import numpy as np
 from fieldkit.model.columns import Table, is_null
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import REPAIRS
-from fieldkit.store import adding, derive, marks
+from fieldkit.store import adding, derive, spares
 from fieldkit.store.engine import Conn
 from fieldkit.store.tables import insert, row_ids, to_local
 from sync.batch import Batch, length
@@ -77,7 +77,7 @@ class OpenBatch:
         after = Batch(before.header._replace(until=now), before.tables | {name: table})
         ids = row_ids(self.number, 1, after=count)
         insert(conn, kind, ids, to_local(conn, kind, row), lambda _done: None)
-        marks.add(conn, key, self.number, name, row, first=count)
+        spares.keep(conn, key, self.number, after, grown=name)
         sql = "UPDATE batch SET hash = ?, seals = ?, until = ? WHERE id = ?"
         conn.execute(sql, (after.id, json.dumps(after.seals), now, self.number))
         sql = "UPDATE head SET batch = ?, signature = ? WHERE batch = ?"

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from gettext import gettext as _
 from typing import NamedTuple
 
-from fieldkit.store import decisions, marks, trust
+from fieldkit.store import decisions, spares, trust
 from fieldkit.store.authority import vouched_for
 from fieldkit.store.chain import FOUNDERS, Chain, Coverage
 from fieldkit.store.decisions import FIELD, OFFICE
 from fieldkit.store.engine import Conn
-from fieldkit.store.tables import column_of, keep_local_list, local_list, scalar
+from fieldkit.store.tables import column_of, keep_local_list, local_list, noted_list, scalar
 from fieldkit.store.trust import ADMITTED, NOT_ADMITTED, RETIRED
 
 __all__ = ["ADMITTED", "FIELD", "NOT_ADMITTED", "OFFICE", "RETIRED", "Heard", "Member", "Peers"]
@@ -22,6 +22,7 @@ class Heard(NamedTuple):
 
     heads: list[str]
     time: int
+    made: float = 0  # by that device's clock. Format 1 does not say
 
 
 class Member(NamedTuple):
@@ -93,17 +94,31 @@ class Peers:
         stored = [(item.author, item.about) for item in decisions.admissions(self._conn)]
         return set(vouched_for([*decisions.founders(self._conn), *roots], [*stored, *more]))
 
-    def held_batches(self, device: str) -> list[int]:
-        """What it wrote after its retirement, or under an admission that does not count."""
-        sql = "SELECT batch FROM aside JOIN batch b ON b.id = batch WHERE why = ? AND device = ?"
-        return column_of(self._conn, sql, trust.HELD, device)
+    def held_records(self) -> dict[str, int]:
+        """By device: how many it wrote after its retirement, or under an admission that does not count."""
+        chain = Chain(self._conn)
+        held = chain.by_device(column_of(self._conn, "SELECT batch FROM aside WHERE why = ?", trust.HELD))
+        return {device: sum(chain.record_count(numbers).values()) for device, numbers in held.items()}
+
+    def waiting(self, device: str) -> int:
+        """How many of its changes wait for review."""
+        return len(trust.waiting_batches(self._conn, device))
+
+    def declined(self, device: str) -> int:
+        """How many of its changes have been declined."""
+        sql = "SELECT count(*) FROM aside JOIN batch b ON b.id = batch WHERE why = ? AND device = ?"
+        return scalar(self._conn, sql, decisions.DECLINED, device)
 
     def last_heard(self, device: str) -> Heard | None:
-        row = self._conn.execute("SELECT heads, seen FROM peer WHERE device = ?", [device]).fetchone()
-        return Heard(json.loads(row[0]), row[1]) if row else None
+        sql = (
+            "SELECT CAST(heads AS BLOB), CAST(seen AS INTEGER), total(made) FROM peer WHERE device = ? GROUP BY device"
+        )
+        row = self._conn.execute(sql, [device]).fetchone()
+        return Heard(noted_list(row[0]), row[1], row[2]) if row else None
 
     def note_heard(self, device: str, name: str, heard: Heard) -> None:
-        self._conn.execute("REPLACE INTO peer VALUES (?, ?, ?, ?)", (device, json.dumps(heard.heads), heard.time, name))
+        values = (device, json.dumps(heard.heads), heard.time, name, heard.made)
+        self._conn.execute("REPLACE INTO peer VALUES (?, ?, ?, ?, ?)", values)
 
     def note_stranger(self, device: str, name: str, time: int) -> None:
         """So that it can be listed, and admitted by its name."""
@@ -127,21 +142,22 @@ class Peers:
         """How many records those have."""
         return sum(Chain(self._conn).record_count(self.unsent_batches(own)).values())
 
-    def drop_marks_of_sent(self, own: str) -> None:
-        marks.drop_through(self._conn, self._heads_of(self._others_in_use(own)))
+    def drop_spares_of_sent(self, own: str) -> None:
+        spares.drop_through(self._conn, self._heads_of(self._others_in_use(own)))
 
     def claimants(self) -> list[str]:
         """The devices that ask to be the founder, and have not been confirmed here."""
         asking = {claim.author for claim in decisions.claims(self._conn)} | set(local_list(self._conn, _CLAIMANTS))
-        unconfirmed = asking - set(decisions.founders(self._conn))
-        return sorted(device for device in unconfirmed if self.member(device).state != RETIRED)
+        return sorted(asking - set(decisions.founders(self._conn)))
 
     def claim_notes(self) -> list[str]:
+        """Retiring a device silences it, though its code still works: the key that retired it may be the stolen one."""
+        asking = [device for device in self.claimants() if self.member(device).state != RETIRED]
         message = _(
             "Device {device} asks to replace the site's founding key. If the office has told you so,"
             " run `fieldkit sync founder CODE` with the code that it gave you."
         )
-        return [message.format(device=self.label(device)) for device in self.claimants()]
+        return [message.format(device=self.label(device)) for device in asking]
 
     def note_claimant(self, device: str) -> None:
         keep_local_list(self._conn, _CLAIMANTS, sorted({*local_list(self._conn, _CLAIMANTS), device}))

@@ -26,6 +26,7 @@ from fieldkit.store.layout import PERIOD_BITS
 from fieldkit.store.log import Log
 from fieldkit.store.names import Names
 from fieldkit.store.pages import Pages
+from fieldkit.store.peers import Peers
 from fieldkit.store.record_ids import no_such_record
 from fieldkit.store.requests import Requests
 from fieldkit.store.revisions import Revisions
@@ -84,6 +85,7 @@ class Records:
         self.census, self.log, self.names = Census(conn), Log(conn), Names(conn)
         self.pages, self.revisions, self.requests = Pages(conn, self.today), Revisions(conn), Requests(conn)
         self.seen_from: Records | None = None  # the later view, if this one looks back from it at a period's end
+        self.peers = Peers(conn)
         self._worked_out: dict[Any, Any] = {}
 
     def once(self, function: Callable[..., T], *arguments: Any) -> T:

@@ -18,7 +18,7 @@ from fieldkit.store.tables import column_of, id_ranges, name_ids, scalar, select
 from fieldkit.store.versions import identity
 
 FIELD_FACTS = {kind.name for kind in (READINGS, NOTES, CALIBRATIONS, OGI, OGI_CHECKS, UNTAGGED, DISCARDS, ATTACHMENTS)}
-# New rows of the last three change no result, and the laptop needs them at once.
+# The last three change no result, and the laptop needs them at once.
 _ROUTINE_KINDS = FIELD_FACTS | {kind.name for kind in (REPAIRS, EDITS, FILES, ROUTES, REPORTS)}
 _DESCRIBING_A_REPAIR = ("tag", "action", "work_order", "leak_point")
 _DELAY = ("delay_until", "delay_reason", "delay_decided")
@@ -54,7 +54,7 @@ class Routine:
         if edit.kind == REPAIRS.name and edit.field not in _DELAY:
             is_finish = edit.field == "finished" and not edit.supersedes
             return is_finish or edit.field in _DESCRIBING_A_REPAIR or self._corrects_days_repair(edit, batch, day)
-        return edit.kind in (DAMAGE, CLAIMS)  # neither changes what counts
+        return edit.kind in (ROUTES.name, DAMAGE, CLAIMS)  # none of these changes a result
 
     def _corrects_days_fact(self, edit: Edit, batch: Place, day: date) -> bool:
         conn, kind, value = self._conn, KINDS[edit.kind], json.loads(edit.value)

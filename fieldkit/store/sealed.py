@@ -13,8 +13,9 @@ from typing import Any, Literal
 from fieldkit.model.columns import Array, Table, concat, runs, take
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.schema import AnyKind
+from fieldkit.store import damage
 from fieldkit.store.chain import HEADER
-from fieldkit.store.engine import Conn
+from fieldkit.store.engine import Conn, any_text
 from fieldkit.store.tables import AMONG, among, column_of, id_ranges, select, to_text
 from sync.batch import Batch, Header, Seals, batch_id, seal
 
@@ -55,11 +56,8 @@ class StoredRows:
         try:
             self._read(conn, kind, ranges, used)
         except sqlite3.OperationalError:  # text that is not UTF-8
-            conn.text_factory = lambda text: text.decode(errors="replace")
-            try:
+            with any_text(conn):
                 self._read(conn, kind, ranges, used)
-            finally:
-                conn.text_factory = str
         owners = self.local["id"] >> 32
         self.runs = {int(owners[run.start]): run for run in runs(owners)}
         self._odd_batches = {number >> 32 for number in self.odd}
@@ -117,9 +115,15 @@ def headers(conn: Conn, site: str, numbers: list[int] | None = None) -> Iterator
     """Parents first."""
     where, params = ("1", []) if numbers is None else (f"id IN {AMONG}", [among(numbers)])
     sql = f"SELECT id, hash, branch, seals, lost IS NOT 0, {HEADER} FROM batch WHERE {where} ORDER BY id"
-    for number, name, branch, text, is_lost, *fields in conn.execute(sql, params):
-        header = Header(site, *fields)
-        yield Stored(number, name, branch, header, _checked_seals(name, header, text), bool(is_lost))
+    rows = conn.execute(sql, params)
+    while True:
+        with any_text(conn):
+            some = rows.fetchmany(_BATCHES_AT_ONCE)
+        if not some:
+            return
+        for number, name, branch, text, is_lost, *fields in some:
+            header = Header(site, *fields)
+            yield Stored(number, name, branch, header, _checked_seals(name, header, text), bool(is_lost))
 
 
 def batches(conn: Conn, site: str, numbers: list[int]) -> Iterator[tuple[Stored, Batch | None]]:
@@ -130,7 +134,7 @@ def batches(conn: Conn, site: str, numbers: list[int]) -> Iterator[tuple[Stored,
         rows = {name: read_rows(conn, KINDS[name], [stored.number for stored in some]) for name in kinds}
         for stored in some:
             if stored.seals and stored.is_lost:
-                yield stored, stored.stub
+                yield stored, stored.stub if damage.is_on_record(conn, stored.name) else None
             elif stored.seals and not any(rows[name].fault(stored.number, s) for name, s in stored.seals.items()):
                 yield stored, Batch(stored.header, {name: rows[name].table(stored.number) for name in stored.seals})
             else:

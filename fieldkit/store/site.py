@@ -4,6 +4,7 @@ import getpass
 import os
 import secrets
 import sqlite3
+import sys
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
@@ -18,7 +19,7 @@ from fieldkit.home import home as default_home
 from fieldkit.home import preferences
 from fieldkit.model.columns import Table
 from fieldkit.model.periods import Period
-from fieldkit.store import adding, derive, layout, marks, migrations
+from fieldkit.store import adding, derive, layout, migrations, spares
 from fieldkit.store.census import Census
 from fieldkit.store.chain import Chain
 from fieldkit.store.checked import Checked
@@ -69,6 +70,7 @@ class Site:
             ours = False
         if not ours:
             raise FieldkitError(_("{file} is not a fieldkit site file. Check --site.").format(file=path))
+        self._opened = self.path.resolve(), self.path.stat()
         self._upgrade()
         self.census, self.chain = Census(self.conn), Chain(self.conn)
         self.log, self.peers = Log(self.conn), Peers(self.conn)
@@ -138,12 +140,20 @@ class Site:
         except (KeyError, OSError):
             return ""
 
+    def _check_still_in_place(self) -> None:
+        """A restored backup takes the file's name, and a save would then go to the old one. Windows forbids that."""
+        path, status = self._opened
+        if sys.platform != "win32" and not (path.exists() and os.path.samestat(status, path.stat())):
+            message = _("Not saved: {file} has been moved or replaced since it was opened. Start fieldkit again.")
+            raise FieldkitError(message.format(file=self.path.name))
+
     @contextmanager
     def transaction(self, keep: bool = True) -> Iterator[None]:
         """Keep all of the block's writes, or none. With `keep` false they are always undone, for a dry run."""
         if self.conn.in_transaction:
             yield
             return
+        self._check_still_in_place()
         self.conn.execute("BEGIN IMMEDIATE")
         try:
             yield
@@ -238,8 +248,7 @@ class Site:
         new.finish(local)
         adding.sign(self.conn, self.key.sign(batch.id))
         self.conn.execute("REPLACE INTO meta SELECT 'branch', branch FROM batch WHERE id = ?", [number])
-        for name, table in batch.tables.items():
-            marks.add(self.conn, self.key, number, name, table)
+        spares.keep(self.conn, self.key, number, batch)
         return number
 
     @contextmanager

@@ -31,9 +31,18 @@ def column_of(conn: Conn, sql: str, *params: Any) -> list[Any]:
     return [row[0] for row in conn.execute(sql, params)]
 
 
+def noted_list(stored: bytes | None) -> list[str]:
+    """A local note that has been damaged says nothing, and must not stop a sync."""
+    try:
+        found = json.loads(stored or "[]")
+    except ValueError:
+        return []
+    return found if isinstance(found, list) and all(isinstance(item, str) for item in found) else []
+
+
 def local_list(conn: Conn, key: str) -> list[str]:
     """A list that this file keeps for itself, and never syncs."""
-    return json.loads(scalar(conn, "SELECT value FROM meta WHERE key = ?", key) or "[]")
+    return noted_list(scalar(conn, "SELECT CAST(value AS BLOB) FROM meta WHERE key = ?", key))
 
 
 def keep_local_list(conn: Conn, key: str, values: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 
-from fieldkit.store import adding, marks, sealed
+from fieldkit.store import adding, sealed
 from fieldkit.store.site import Site
 from sync.batch import Batch, Head
 from sync.keys import is_genuine
@@ -27,16 +27,6 @@ def outgoing(site: Site, numbers: list[int], as_stubs: Collection[int] = ()) -> 
         yield batch or stored.stub
     if not tips <= signed:
         raise Unsound
-
-
-def unsent_headers_are_sound(site: Site) -> bool:
-    """What is to be sent is chosen by the headers, so a damaged one might not even be chosen."""
-    numbers = marks.marked_batches(site.conn)
-    writers = dict(site.conn.execute("SELECT branch, device FROM head"))
-    found = sealed.headers(site.conn, site.id, numbers)
-    sound = [stored for stored in found if stored.seals and writers.get(stored.branch) == stored.header.device]
-    own = [head for head in site.chain.heads() if head.device == site.key.device]
-    return len(sound) == len(numbers) and all(site.chain.holds(head.batch) and is_genuine(head) for head in own)
 
 
 def broken_branches(site: Site, numbers: list[int]) -> set[int]:

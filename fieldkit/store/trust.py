@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from fieldkit.model.schema import AnyKind
+from fieldkit.store import damage
 from fieldkit.store.authority import Authority
 from fieldkit.store.chain import Chain
 from fieldkit.store.decisions import DECLINED, FIELD, OFFICE, PLACE, Place, decisions, founders
@@ -37,6 +38,12 @@ def why_aside(kind: AnyKind) -> str:
 def not_counting(conn: Conn, kind: AnyKind) -> list[int]:
     """The batches whose facts of this kind are as if they had not been entered. A withdrawn fact is void, instead."""
     return column_of(conn, f"SELECT id FROM aside JOIN batch ON id = batch WHERE {why_aside(kind)} != ?", WITHDRAWN)
+
+
+def waiting_batches(conn: Conn, device: str) -> list[int]:
+    return column_of(
+        conn, "SELECT id FROM aside JOIN batch ON id = batch WHERE why = ? AND device = ?", WAITING, device
+    )
 
 
 def withdrawals(conn: Conn, held: Collection[int] | None = None) -> dict[str, list[Version]]:
@@ -101,6 +108,11 @@ def _wanted_aside(conn: Conn, authority: Authority) -> dict[int, str]:
         number = scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch)
         if number and standing and standing[0].value == "void":
             wanted[number] = WITHDRAWN
+    # Rows that were entered again after damage go the way of the batch that they came from.
+    for kept, original in damage.originals(conn).items():
+        again, first = chain.link(kept), chain.link(original)
+        if again and first and wanted.get(first.number) in (WITHDRAWN, DECLINED):
+            wanted[again.number] = wanted[first.number]
     return wanted
 
 

@@ -1,6 +1,5 @@
 """Checking a site file against its own hashes and signatures, and its derived tables against its records."""
 
-import sqlite3
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -10,8 +9,8 @@ from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.schema import AnyKind
-from fieldkit.store import adding, damage, derive, files, schema, sealed, trust
-from fieldkit.store.engine import Conn
+from fieldkit.store import adding, branches, damage, derive, files, schema, sealed, trust
+from fieldkit.store.engine import UNREADABLE, Conn
 from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.tables import column_of, local_list
 from fieldkit.store.verify_chains import chain_problems
@@ -22,7 +21,6 @@ _FAULTS = {
     "deleted": N_("Batch {batch}: {kind} were deleted."),
     "edited": N_("Batch {batch}: {kind} were edited."),
 }
-_UNREADABLE = (sqlite3.DatabaseError, ValueError, TypeError, LookupError, AttributeError, OverflowError, FieldkitError)
 _PROBLEMS_SHOWN = 5
 
 
@@ -46,8 +44,9 @@ def verify(site: Site, progress: Progress = no_progress, media: bool = True) -> 
         verdict.notes += _notes(site)
         if media:
             _check_media(site, verdict)
-    except _UNREADABLE as error:
-        verdict.problems.append(_("The file is damaged ({cause}). Restore a backup, then sync.").format(cause=error))
+    except (*UNREADABLE, FieldkitError) as error:
+        verdict.problems.append(_("The file is damaged ({cause}).").format(cause=error))
+        verdict.notes = [_remedy()]
     return verdict
 
 
@@ -73,6 +72,7 @@ def rebuild(site: Site) -> None:
     with site.transaction():
         schema.restore(site.conn)
         site.conn.execute("REINDEX")
+        branches.renumber(site.conn, site.id)
         site.checked.forget_all()
         adding.move_expected_heads(site.conn, set(), {head.batch for head in site.chain.heads()})
         derive.rebuild(site.conn)
@@ -117,7 +117,7 @@ def _check_records(site: Site, verdict: Verdict, progress: Progress) -> None:
 
 def _remedy() -> str:
     return _(
-        "To put records right from another device's copy, run `fieldkit sync folder --mend`, or import its bundle."
+        "First run `fieldkit sync folder --mend`, or import another device's bundle, to put records right from a copy."
         " Else restore a backup, or join again with a new file. If there is no sound copy,"
         " `fieldkit verify --set-aside` records the loss."
     )
@@ -165,7 +165,7 @@ def _notes(site: Site) -> Iterator[str]:
     yield from site.peers.claim_notes()
     for item in damage.set_aside(site.conn):
         if item.is_loss:
-            message = _("Batch {batch} was damaged. Records set aside: {count}. `fieldkit audit` names them.")
+            message = _("Batch {batch} was damaged. Records set aside: {count}. `fieldkit damaged` lists them.")
             yield message.format(batch=item.batch[:12], count=item.records or _("all"))
 
 

@@ -9,7 +9,7 @@ from fieldkit.store.adding import EXPECTED_HEADS
 from fieldkit.store.decisions import claims, decisions
 from fieldkit.store.engine import Conn
 from fieldkit.store.sealed import Stored
-from fieldkit.store.tables import column_of, local_list
+from fieldkit.store.tables import column_of, local_list, noted_list
 from sync.batch import Head
 from sync.keys import is_genuine
 
@@ -49,8 +49,8 @@ def _named(conn: Conn, batches: list[Stored]) -> Iterator[tuple[str, list[str]]]
     yield _("a later batch"), [name for stored in batches if stored.seals for name in stored.header.saw.split()]
     yield _("a later batch"), [name for decision in (*decisions(conn), *claims(conn)) for name in decision.heads]
     yield _("a later batch"), column_of(conn, "SELECT entity FROM rec_edits WHERE kind IN ('batches', 'reviews')")
-    for heads in column_of(conn, "SELECT heads FROM peer"):
-        yield _("another device"), json.loads(heads)
+    for heads in column_of(conn, "SELECT CAST(heads AS BLOB) FROM peer"):
+        yield _("another device"), noted_list(heads)
     yield _("this file's own list"), local_list(conn, EXPECTED_HEADS)
 
 

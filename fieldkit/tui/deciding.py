@@ -37,7 +37,7 @@ def _decide(page: ListPage, row: Row, accept: bool) -> None:
     page.ask_entry(
         _("Accept") if accept else _("Decline"),
         [reason()],
-        lambda values: review(page.site, [row["id"]], accept, values["reason"]),
+        lambda values: " ".join([_("Recorded."), *review(page.site, [row["id"]], accept, values["reason"])]),
         row["what"] if len(row["what"]) <= _LEAD_LETTERS else row["what"][:_LEAD_LETTERS] + "…",
     )
 

@@ -111,6 +111,7 @@ class SyncPage(ListPage):
             try:
                 done = syncing.sync_folder(site, folder, media=media, mend=mend, progress=self.progress)
                 usual_folder.note_use(site.home, folder, is_new=False)
+                done.notes = [] if done.new_folder else done.notes  # it has been asked about already
                 return done
             finally:
                 self._is_syncing = False
@@ -128,10 +129,14 @@ class SyncPage(ListPage):
         strangers = [d for d in site.peers.every(site.key.device) if any(f"({d[:8]})" in s for s in done.strangers)]
         if strangers and site.key.device in site.peers.offices():
             ask_to_admit(self, strangers[0], partial(self._sync, folder))
-        elif done.passed_over:
-            self.app.push_screen(Notice(_("Not everything was exchanged"), "\n".join([*lines, "", *done.passed_over])))
-        elif not is_short:
-            self.app.push_screen(Notice(_("Sync"), "\n".join(lines)))
+            return
+        # A technician needs a new device's name, and not the name of each of its files.
+        problems = [text for text in done.passed_over if not any(label in text for label in done.strangers)]
+        waiting = _("The records of {device} wait until the office admits it.")
+        more = [*(waiting.format(device=site.peers.label(device)) for device in strangers), *problems, *done.notes]
+        if more or not is_short:
+            heading = _("Not everything was exchanged") if done.passed_over else _("Sync")
+            self.app.push_screen(Notice(heading, "\n".join([*lines, "", *more]).strip()))
 
     def _verify(self) -> None:
         def done(verdict: Verdict) -> None:

@@ -3,10 +3,10 @@
 from gettext import gettext as _
 
 from fieldkit.display.listing import Listing
+from fieldkit.home import computer_name
 from fieldkit.i18n import show
 from fieldkit.model.clock import Clock
 from fieldkit.model.columns import Row
-from fieldkit.office.sites import computer_name
 from fieldkit.store.peers import FIELD
 from fieldkit.store.site import Site
 
@@ -27,12 +27,12 @@ def _line(site: Site, device: str, clock: Clock) -> Row:
     return {
         "device": device,
         "id": f"{device[:8]}*" if is_own else device[:8],
-        "name": site.peers.name(device) or (computer_name(site) if is_own else None),
+        "name": site.peers.name(device) or (computer_name(site.home) if is_own else None),
         "this": is_own,
         "state": member.state,
         "records": _records_in(site, chain.beyond({}, device)),
         "lacks": lacks,
-        "held": _records_in(site, site.peers.held_batches(device)),
+        "held": site.peers.held_records().get(device, 0),
         "forks": max(len(branches) - 1, 0),
         "seen": seen,
         "role": member.role,
@@ -64,7 +64,7 @@ def work_status(site: Site) -> str:
         return _("Every record of this computer is on another device too.")
     lacking = site.chain.beyond(peers.held_by(offices), own)
     if not lacking:
-        return _("The office has all the work of this computer.")
+        return _("The office has all the records of this computer, up to the last one.")
     with site.records() as records:
         first = records.clock.day(records.log.origin(lacking[0]).entered)
         since = _("today's work") if first == records.today else _("the work since {day}").format(day=show(first))

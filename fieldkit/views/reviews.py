@@ -1,14 +1,16 @@
 """The changes that field devices ask for, each in words that say what accepting it would do."""
 
 import json
+from datetime import date
 from gettext import gettext as _
 
+from fieldkit.audit.unsettled import highest
 from fieldkit.display.labels import WORDS
 from fieldkit.display.listing import Line, Listing
 from fieldkit.display.values import display, version_text
 from fieldkit.i18n import show
 from fieldkit.model.columns import Row
-from fieldkit.model.kinds import DEVICES, EDITS, FILES, KINDS, RULES, Edit
+from fieldkit.model.kinds import CLOSINGS, DATED_CHANGES, DEVICES, EDITS, FILES, KINDS, RULES, SIGNOFFS, Edit
 from fieldkit.model.schema import AnyKind
 from fieldkit.store import decisions
 from fieldkit.store.records import Records
@@ -22,10 +24,34 @@ _UNSAID = ("entity", "component", "nth", "dwell", "typed", "heads", "figures", "
 
 
 def _values(records: Records, kind: AnyKind, row: Row) -> str:
+    """In the order in which the kind declares them, but with the tag and the time first."""
     if kind is RULES and row.get("pack"):
         row = row | {"pack": json.loads(row["pack"])["name"]}
-    told = [(kind[name], value) for name, value in row.items() if value is not None and name not in _UNSAID]
-    return ", ".join(f"{item.spoken_name} {show(item.word(display(item, v, records.clock)))}" for item, v in told)
+    parts = []
+    for item in sorted(kind.fields, key=lambda item: item.name not in ("tag", "time")):
+        if (value := row.get(item.name)) is not None and item.name not in _UNSAID:
+            text = str(value) if item.name == "year" else show(item.word(display(item, value, records.clock)))
+            parts.append(text if item.name in ("tag", "time") else f"{item.spoken_name} {text}")
+    return ", ".join(parts)
+
+
+def _new_row(records: Records, kind: AnyKind, row: Row) -> str:
+    if kind is DEVICES:
+        return _("Admit {device}").format(device=f"{row.get('name')} ({row['device'][:8]})")
+    if kind is CLOSINGS and row["revision"]:
+        message = _('Give "{reason}" as the reason why {year} has changed, which `fieldkit restatements` shows')
+        return message.format(reason=row.get("reason"), year=row["year"])
+    if kind is CLOSINGS:
+        return _("Close {year}").format(year=row["year"])
+    if kind is SIGNOFFS:
+        message = _("Sign off the finding or exception {id} of `fieldkit audit`: {reason}")
+        return message.format(id=row["finding"], reason=row["reason"])
+    if kind is DATED_CHANGES:
+        of, field, day = KINDS[row["kind"]], row["field"], show(date.fromisoformat(row["effective"]))
+        value = version_text(of, field, of[field].from_text(row.get("value")), records.clock)
+        whose = next(iter(of.rows(records.undated(of, [row["record"]]))), {}).get("tag") or row["record"]
+        return f"{_(of.label)}: {whose}, {of[field].spoken_name} → {value} ({_('Effective from')} {day})"
+    return f"{_(kind.label)}: + {_values(records, kind, row)}"
 
 
 def _decision(site: Site, records: Records, edit: Edit) -> str:
@@ -46,9 +72,15 @@ def _edit(site: Site, records: Records, edit: Edit) -> str:
         return _decision(site, records, edit)
     kind, value, clock = KINDS[edit.kind], json.loads(edit.value), records.clock
     if kind.subject:
-        was = _values(records, kind, {kind.subject: edit.subject} | json.loads(edit.entity))
-        new = _values(records, kind, value) if isinstance(value, dict) else version_text(kind, "", value, clock)
-        return f"{_(kind.label)}: {was} → {new}"
+        first = {kind.subject: edit.subject} | json.loads(edit.entity)
+        new = version_text(kind, "", value, clock)
+        if isinstance(value, dict):
+            changed = {
+                name: value.get(name) for name in {*first, *value} - {"nth"} if value.get(name) != first.get(name)
+            }
+            emptied = [f"{kind[name].spoken_name} —" for name, item in sorted(changed.items()) if item is None]
+            new = ", ".join(filter(None, [_values(records, kind, changed), *emptied]))
+        return f"{_(kind.label)}: {_values(records, kind, first)} → {new}"
     standing, field = next(iter(kind.rows(records.undated(kind, [edit.entity]))), {}), edit.field or ""
     if kind is RULES and field == "pack":
         return f"{_(kind.label)}: {_values(records, kind, standing)} → {_values(records, kind, {field: value})}"
@@ -68,13 +100,14 @@ def _changes(site: Site, records: Records, request: Request, is_import: bool) ->
             continue  # they count already
         if kind is EDITS:
             lines += [_edit(site, records, Edit(**row)) for row in rows]
-        elif kind is DEVICES:
-            lines += [_("Admit {device}").format(device=f"{row.get('name')} ({row['device'][:8]})") for row in rows]
         else:
-            lines += [f"{_(kind.label)}: + {_values(records, kind, row)}" for row in rows]
+            lines += [_new_row(records, kind, row) for row in rows]
         reasons += [row["reason"] for row in rows if kind is EDITS and row.get("reason")]
         if count > len(rows):
             lines.append(f"{_(kind.label)}: {_('And {count} more.').format(count=show(count - len(rows)))}")
+    if count := len((readings := records.requests.unregistered(request.number))["tag"]):
+        message = _("Readings on its new components, in no result until it is accepted: {count}, up to {highest}")
+        lines.insert(0, message.format(count=count, highest=highest(readings)))
     return lines, list(dict.fromkeys(reasons))
 
 

@@ -27,7 +27,7 @@ from fieldkit.i18n import set_language
 from fieldkit.model.kinds import IMPORTABLE, KINDS
 from fieldkit.model.ldar_kinds import ESTIMATE
 from tests import camera_files
-from tests.support import ROOT, Desk
+from tests.support import ROOT, Desk, tamper
 
 RECORDS = Path(__file__).parent
 
@@ -105,6 +105,7 @@ ASKED = [
     "sync status",
     "review --all",
     "verify",
+    "damaged",
 ]
 # These objects are tables of the site's own names and counts, so their keys are data.
 MAPS = {"basis", "constituents_kg", "defaults", "received", "sent", "columns", "ppm", "carcinogenic_ppm"}
@@ -127,9 +128,13 @@ def build_site(folder):
     for device, line in ((desk, "L1"), (founder, "L2")):
         device("component", "edit", "V2", f"line={line}", "--reason", "a conflict")
     founder.send(desk, "--trust")
-    junior = desk.laptop("junior")
+    junior = Desk(folder / "junior")
+    desk.send(junior, "--trust")
     junior("settings", "operator=OPERATOR-2")
-    junior.send(desk, "--trust", "--role", "field")
+    junior("add", "notes", "tag=V2", "note=damaged")
+    tamper(junior, "UPDATE rec_notes SET time = 0 WHERE id = (SELECT max(id) FROM rec_notes)")
+    junior("sync", "export", "junior.fkb", code=1)
+    desk("sync", "import", "junior.fkb", "--trust", "--role", "field")
     desk("report", "--year", 2025, "--out", "report.html")
     desk("component", "edit", "P3", "hours=4000", "--effective", "2025-09-01", "--reason", "a dated change")
     desk("close", "--year", 2025)

@@ -66,9 +66,11 @@ def _format_2(db: "Database") -> None:
         " WHEN OLD.hash IS NOT (SELECT value FROM meta WHERE key = 'open')"
         " BEGIN SELECT RAISE(ABORT, 'records are append-only'); END",
         "ALTER TABLE peer ADD COLUMN name TEXT",
+        "ALTER TABLE peer ADD COLUMN made REAL",
         "CREATE TABLE member (device TEXT PRIMARY KEY, state TEXT, role TEXT, rank INTEGER, terms TEXT)",
         "CREATE TABLE request (batch INTEGER PRIMARY KEY)",
-        "CREATE TABLE mark (batch INTEGER, kind TEXT, marks BLOB, PRIMARY KEY (batch, kind))",
+        "CREATE TABLE spare (batch INTEGER, kind TEXT, data BLOB, PRIMARY KEY (batch, kind))",
+        "CREATE TABLE spare_name (id INTEGER PRIMARY KEY, text TEXT)",
         "CREATE TABLE checked (stamp TEXT PRIMARY KEY, found TEXT) WITHOUT ROWID",
         "INSERT INTO meta SELECT 'heads', json_group_array(batch) FROM head",
     ):

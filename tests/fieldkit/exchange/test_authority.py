@@ -185,6 +185,69 @@ def test_a_device_that_a_field_device_admits_is_held_until_the_office_agrees(fie
     assert leaks(field.office) == ["V1", "V2"]
 
 
+def accept_all(field):
+    field.meet(field.laptop)
+    return field.office("review", "accept", *(row["id"] for row in field.office.json("review")), *WHY)
+
+
+def test_a_change_of_mind_supersedes_the_change_that_waits(field):
+    laptop, record = field.laptop, reading_id(field.laptop, "V1")
+    laptop.load("readings", "tag,date,ppm\nV2,2025-03-04,20000", name="r.csv")
+    laptop("void", record, *WHY), laptop("restore", record, *WHY)
+    laptop("withdraw", "r.csv", *WHY), laptop("withdraw", "r.csv", "--undo", *WHY)
+    for unit in "BC":
+        laptop("component", "edit", "V3", f"unit={unit}", *WHY)
+    assert "still wait for review" in laptop("component", "edit", "V3", "unit=A", *WHY).err
+    accept_all(field)
+    assert (leaks(field.office), field.office.json("conflicts")) == (["V1", "V2"], [])
+    assert field.office.json("components", "--tag", "V3")[0]["unit"] == "C"
+
+
+def test_an_accepted_change_that_meets_a_later_one_is_said_to_conflict(field):
+    field.laptop("component", "edit", "V2", "unit=B", *WHY)
+    field.office("component", "edit", "V2", "unit=C", *WHY)
+    assert "New conflicts" in accept_all(field).err
+
+
+def test_a_leak_on_a_component_that_waits_or_is_declined_is_not_lost_from_view(field):
+    office, sheet = field.office, "tag,type,service,date,ppm\nN1,valve,gas,2025-03-04,40000\nV2,valve,gas,2025-03-04,3"
+    assert "the rest waits" in field.laptop.load("campaign", sheet).err
+    field.meet(field.laptop)
+    (request,) = office.json("review")
+    assert "40,000 ppm" in request["what"]
+    assert "40,000 ppm" in office("review", "decline", request["id"], *WHY).err
+    (finding,) = [item for item in office.json("audit", "--year", 2025) if item["code"] == "unregistered"]
+    assert finding["tags"] == ["N1"]
+    field.sync(office)
+    assert "has declined: 1" in field.sync(field.laptop).err
+    office.valves("N1")
+    assert "N1" in leaks(office) and "unregistered" not in office.codes()
+
+
+def test_a_field_device_is_told_which_part_of_an_entry_waits(field):
+    assert "waits for review" in field.laptop("close", "--year", 2025).out
+    accept_all(field), field.meet(field.laptop)
+    said = field.laptop("add", "readings", "tag=V2", "time=2025-05-05", "ppm=20000", "--restate", "late").err
+    assert "The entry counts" in said and "is restated" not in said
+    assert '"late"' in field.laptop.json("review")[0]["what"]
+
+
+def test_records_that_are_held_are_announced(fleet):
+    fleet.office("sync", "retire", "laptop")
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 66_000), fleet.sync(fleet.laptop)
+    assert "Records of laptop are held" in fleet.sync(fleet.office).err and "held" in fleet.office.codes()
+
+
+def test_a_stolen_key_cannot_block_its_replacement_by_retiring_the_claimant(fleet):
+    thief, new = fleet.office, fleet.admitted("new")
+    thief("sync", "retire", "new"), thief("void", reading_id(thief, "V1"), *WHY)
+    code = claim(new)
+    for desk in (thief, new, fleet.laptop):
+        fleet.sync(desk)
+    fleet.laptop("sync", "founder", code)
+    assert (leaks(fleet.laptop), fleet.laptop.digest()) == (["V1"], new.digest())
+
+
 def test_accepting_a_change_to_a_closed_year_needs_its_reason(field):
     field.office("close", "--year", 2025)
     field.laptop("void", reading_id(field.laptop, "V1"), *WHY)

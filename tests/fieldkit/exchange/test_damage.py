@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from fieldkit import FieldkitError
 from fieldkit.exchange import spot_checks
 from sync import files
 from tests.fleet import WHY, Walk, add_reading
@@ -73,6 +74,7 @@ def test_a_backup_that_lacks_a_file_says_so(fleet, how):
     said = fleet.office("backup", "b.fieldkit", code=1)
     assert "components.csv" in said.err and "lacks 1 of the site's 1 files" in said.err and os.path.exists("b.fieldkit")
     assert "never fetched" in fleet.join("light", "--no-media")("backup", "c.fieldkit").err
+    assert "not copied" in fleet.laptop("backup", fleet.laptop.folder / "site.bak").err
 
 
 @pytest.mark.parametrize(
@@ -102,7 +104,69 @@ def test_one_damaged_unsent_row_is_set_aside_and_the_rest_is_sent(fleet, entry, 
     assert fleet.office.ppm("--from", "2025-03-04") == [("V1", 10), ("V3", 70_000)]
     (finding,) = [item for item in fleet.office.json("audit", "--year", 2025) if item["code"] == "set-aside"]
     assert ("V2 2025-03-04 21 ppm" in finding["message"]) == ("21" in sql)
-    assert "set aside: 1" in fleet.office("verify").out
+    assert "set aside: 1" in fleet.office("verify").out and len(fleet.office.json("damaged")) == 1
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE rec_settings SET value = '\"UTC\"' WHERE name = 'timezone'",
+        "UPDATE rec_rules SET pack = 'x'",
+        "UPDATE rec_edits SET value = 'x'",
+        "UPDATE rec_files SET file = 'x'",
+        "DELETE FROM rec_components WHERE tag = 'V1'; DELETE FROM rec_devices",
+    ],
+)
+def test_unsent_rows_that_cannot_be_measured_again_are_put_right_from_their_spare(desk, sql):
+    desk.valves("V1", "V2")("sync", "admit", "e" * 64, "--role", "field")
+    digest = desk.digest()
+    tamper(desk, sql)
+    assert "Put right" in desk("sync", "export", "all.fkb").out
+    laptop = Desk(desk.folder.parent / "laptop")
+    laptop("sync", "import", "all.fkb")
+    assert desk.digest() == laptop.digest() == digest and laptop.json("verify")["notes"] == []
+
+
+def test_rows_that_are_entered_again_are_withdrawn_with_their_import(fleet):
+    fleet.laptop.load("readings", "tag,date,ppm\nV2,2025-03-04,20\nV3,2025-03-04,30", name="wrong.csv")
+    fleet.laptop.send(fleet.office)
+    fleet.office("withdraw", "wrong.csv", *WHY)
+    tamper(fleet.laptop, "UPDATE rec_readings SET ppm = 21 WHERE ppm = 20")
+    fleet.sync(fleet.laptop, code=1)
+    fleet.meet(fleet.laptop)
+    assert fleet.laptop.ppm() == fleet.office.ppm() == [("V1", 50_000)]
+    fleet.office("withdraw", "wrong.csv", "--undo", *WHY)
+    assert fleet.office.ppm("--from", "2025-03-04") == [("V2", 20), ("V3", 30)]
+
+
+def test_a_stub_is_written_again_once_it_is_on_record(fleet):
+    second = fleet.admitted("second")
+    fleet.meet(fleet.laptop, second)
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 20)
+    second.meet(fleet.laptop)
+    tamper(fleet.laptop, "UPDATE rec_readings SET ppm = 21 WHERE ppm = 20")
+    fleet.sync(fleet.laptop, code=1), fleet.sync(fleet.office, code=1)
+    fleet.laptop("verify", "--set-aside")
+    add_reading(fleet.laptop, "V3", "2025-03-04 09:00", 30)
+    fleet.meet(fleet.laptop)
+    assert fleet.office.ppm("--from", "2025-03-04") == [("V3", 30)]
+
+
+def test_a_day_sheet_is_not_made_without_a_reading_that_was_deleted(fleet):
+    add_reading(fleet.office, "V2", "2025-03-03 10:00", 1)
+    tamper(fleet.office, "DELETE FROM rec_readings WHERE ppm = 50000")
+    assert (
+        "fails its check" in fleet.office("daysheet", "TECH-1", "--date", "2025-03-03", "--out", "d.html", code=2).err
+    )
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not let an open file be replaced")
+def test_a_round_does_not_save_into_a_file_that_a_backup_has_replaced(fleet):
+    fleet.laptop("backup", "b.fieldkit")
+    with Walk(fleet.laptop) as walk:
+        os.replace("b.fieldkit", fleet.laptop.path)
+        with pytest.raises(FieldkitError, match="replaced"):
+            walk.read("V2", 8000)
 
 
 def test_a_row_that_is_changed_during_the_round_is_not_signed_by_the_next_save(fleet):
@@ -124,16 +188,24 @@ def test_a_row_that_is_changed_during_the_round_is_not_signed_by_the_next_save(f
         "UPDATE batch SET hash = 'x' WHERE id = {first}",
         "UPDATE batch SET branch = 9 WHERE id = {first}",
         "UPDATE batch SET seals = '' WHERE id = {first} + 1",
+        "UPDATE batch SET lost = 1 WHERE id = {first}",
+        "UPDATE batch SET author = CAST(x'ff' AS TEXT) WHERE id = {first}",
+        "UPDATE head SET branch = 9 WHERE branch = (SELECT branch FROM batch WHERE id = {first})",
+        "DELETE FROM head WHERE branch = (SELECT branch FROM batch WHERE id = {first})",
+        "UPDATE meta SET value = 'f' || value WHERE key = 'site'",
+        "UPDATE name SET text = 'TECH-!' WHERE text = 'TECH-1'",
+        "UPDATE peer SET heads = '[', seen = 'x'; UPDATE checked SET found = 'x'; REPLACE INTO meta VALUES ('not_fetched', x'ff')",
+        "UPDATE checked SET found = '1'; REPLACE INTO meta VALUES ('open', CAST(x'ff' AS TEXT))",
         "DELETE FROM batch WHERE id = {first}",
         "DELETE FROM batch WHERE id = {first} + 1",
         "UPDATE head SET signature = '00' WHERE batch IN (SELECT hash FROM batch WHERE id = {first} + 1)",
     ],
 )
-def test_a_damaged_header_of_unsent_work_loses_no_row(fleet, sql):
+def test_a_damaged_header_word_or_local_note_loses_no_unsent_row(fleet, sql):
     for tag in ("V2", "V3"):
         add_reading(fleet.laptop, tag, "2025-03-04 09:00", 7)
     tamper(fleet.laptop, sql.format(first="(SELECT min(id >> 32) FROM rec_readings WHERE ppm = 7)"))
-    assert "none is lost" in fleet.sync(fleet.laptop).err
+    assert "Sent: Readings 2" in fleet.sync(fleet.laptop).out
     fleet.meet(fleet.laptop)
     assert fleet.office.ppm("--from", "2025-03-04") == [("V2", 7), ("V3", 7)]
 
@@ -143,11 +215,12 @@ def test_the_sound_corrections_of_a_damaged_batch_still_correct_the_right_rows(f
     for tag, ppm in (("V2", 2), ("V3", 3)):
         add_reading(laptop, tag, "2025-03-04 09:00", ppm)
     laptop("shift", "--date", "2025-03-04", "--technician", "TECH-1", "--by", "1h", *WHY)
-    tamper(laptop, "UPDATE rec_edits SET reason = 'x' WHERE subject = 'V2'")
+    tamper(laptop, "UPDATE rec_readings SET ppm = 9 WHERE ppm = 2 AND nth = -1")
     fleet.sync(laptop, code=1)
     fleet.meet(laptop)
     times = [(row["tag"], row["time"][11:16]) for row in fleet.office.json("readings", "--from", "2025-03-04")]
-    assert times == [("V2", "09:00"), ("V3", "10:00")]
+    assert times == [("V2", "10:00"), ("V3", "10:00")]
+    assert fleet.office.ppm("--from", "2025-03-04") == [("V2", 2), ("V3", 3)]
 
 
 def test_a_sound_copy_that_turns_up_later_takes_the_place_of_the_stub(fleet):

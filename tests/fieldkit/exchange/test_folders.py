@@ -70,6 +70,14 @@ def test_another_laptop_having_the_work_is_not_the_office_having_it(fleet):
     assert "has not confirmed" in fleet.sync(fleet.laptop).out
 
 
+def test_an_office_that_is_restored_from_a_backup_no_longer_has_the_work(fleet):
+    restored = fleet.office.clone("restored")
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 6)
+    fleet.meet(fleet.laptop)
+    restored("sync", "folder", "other")
+    assert "has not confirmed" in fleet.laptop("sync", "folder", "other").out
+
+
 def test_two_sites_share_a_stick_and_a_newcomer_chooses(fleet):
     other = Desk(fleet.top / "other").init()
     other("settings", "name=North")

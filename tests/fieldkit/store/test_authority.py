@@ -56,6 +56,15 @@ def test_a_retired_devices_decisions_do_not_count(pairs, retired):
         assert restricted(judged(decisions)) == retired
 
 
+def test_a_retirement_that_a_third_device_has_lifted_overrules_nothing():
+    decisions = [
+        decision("F", "retire", "A", clock=10, counter=6, spared=1),
+        decision("B", "reinstate", "A", clock=11, counter=2),
+        decision("A", "retire", "F", clock=12, counter=2, spared=6),
+    ]
+    assert restricted(judged(decisions)) == "F"
+
+
 def test_the_founder_is_free_once_it_has_retired_all_others_whatever_they_did():
     chance = random.Random(1)
     for _case in range(300):

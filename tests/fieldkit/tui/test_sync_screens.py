@@ -29,7 +29,7 @@ def test_a_technician_is_asked_about_a_new_folder_and_told_whether_the_office_ha
         add_reading(fleet.office, "V3", "2025-03-04 09:00", 7), fleet.sync(fleet.office)
         keys.press("enter")
         await keys.see("From office: Readings 1.")
-        await keys.see("The office has all the work")
+        await keys.see("The office has all the records")
         assert not re.search("[0-9a-f]{8}", keys.text())
 
     drive(fleet.laptop.site(), script)
@@ -50,7 +50,7 @@ def test_the_office_admits_a_laptop_as_a_field_device_and_reviews_its_change(fle
         keys.press("r")
         await keys.see("ppm 50,000")
         keys.press("d")
-        await keys.fill("Decline", "it leaks")
+        await keys.fill("Reason*", "it leaks")
         await keys.see("None.")
 
     drive(fleet.office.site(), script)
