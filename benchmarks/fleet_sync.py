@@ -25,7 +25,7 @@ OLD_A_DAY = 40  # format 1 signs each reading as a batch, so its year is a tenth
 FIELDKIT_UNFOLDED = [
     sys.executable,
     "-c",
-    "from fieldkit.cli.main import main; from fieldkit.exchange import folder_sync; folder_sync.FOLD_AT = 10**9; main()",
+    "from fieldkit.exchange import folder_sync; folder_sync.FOLD_AT = 10**9; import fieldkit.__main__",
 ]
 
 
