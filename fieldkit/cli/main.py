@@ -89,9 +89,9 @@ COMMANDS = {
         "conflicts": N_("List where two devices disagree"),
         "resolve": N_("Close a conflict"),
     },
-    "sync": {
-        "sync": N_("Exchange records with other devices"),
-        "review": N_("List what field devices ask to change; accept or decline it"),
+    "sync": {"sync": N_("Exchange records with other devices")},
+    "review": {"review": N_("List what field devices ask to change; accept or decline it")},
+    "checks": {
         "verify": N_("Check every hash and signature"),
         "damaged": N_("List the damaged records that were set aside"),
         "backup": N_("Copy the site and its files safely"),

@@ -1,4 +1,4 @@
-"""Syncing, devices, review, verifying and backing up."""
+"""Syncing, and the devices."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,27 +9,22 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from fieldkit.cli.options import Format, Reason, Restate, SiteFile, commands, entering, opened
-from fieldkit.cli.output import Working, print_listing, print_result, progress, say, warn, written
+from fieldkit.cli.options import Format, Reason, SiteFile, commands, opened
+from fieldkit.cli.output import Working, print_listing, print_result, progress, say, warn
 from fieldkit.display.listing import Listing
 from fieldkit.errors import FieldkitError
 from fieldkit.exchange import devices, usual_folder
 from fieldkit.home import home
-from fieldkit.i18n import show
 from fieldkit.importing.standing import not_counting_since
 from fieldkit.office.locations import find_site
 from fieldkit.store.site import Site
-from fieldkit.store.verify import rebuild as rebuild_derived
-from fieldkit.store.verify import verify as check
 from fieldkit.views.devices import device_listing, work_status
 
 if TYPE_CHECKING:
     from fieldkit.exchange.tally import Exchange
 
 app, sync = commands(), commands()
-reviews = typer.Typer(rich_markup_mode=None, add_completion=False)
 app.add_typer(sync, name="sync")
-app.add_typer(reviews, name="review")
 Trust = Annotated[bool, typer.Option("--trust", help=_("Admit the devices that are new"))]
 Role = Annotated[Literal["office", "field"] | None, typer.Option(help=_("The role of a device that is admitted"))]
 NoMedia = Annotated[bool, typer.Option("--no-media", help=_("Leave photos, videos and originals behind"))]
@@ -196,88 +191,3 @@ def founder(
             " run there: fieldkit sync founder {code}"
         )
         say(message.format(code=devices.claim_founding(own, reason)))
-
-
-@reviews.callback(invoke_without_command=True)
-def review_list(
-    context: typer.Context,
-    all_: Annotated[bool, typer.Option("--all", help=_("Those that are decided too"))] = False,
-    site: SiteFile = None,
-    format_: Format = "table",
-) -> None:
-    from fieldkit.views.reviews import review_listing
-
-    if context.invoked_subcommand is None:
-        with opened(site) as own:
-            print_listing(review_listing(own, all_), format_)
-    elif site:
-        raise FieldkitError(_("Options follow the command: put --site after it."))
-
-
-@reviews.command("accept", help=_("Let changes count"))
-@reviews.command(help=_("Keep changes from counting"))
-def decline(
-    ids: Annotated[list[str], typer.Argument(metavar="ID...")],
-    reason: Reason,
-    restate: Restate = "",
-    site: SiteFile = None,
-    *,
-    context: typer.Context,
-) -> None:
-    from fieldkit.office.reviews import review
-
-    with opened(site) as own:
-        with entering(own, restate):
-            notes = review(own, ids, accept=context.info_name == "accept", reason=reason)
-        say(_("Recorded."))
-        warn(*notes)
-
-
-@app.command()
-def verify(
-    rebuild: Annotated[bool, typer.Option("--rebuild", help=_("First work out the derived tables again"))] = False,
-    set_aside: Annotated[
-        bool,
-        typer.Option("--set-aside", help=_("First set aside, on the record, what is damaged and has no sound copy")),
-    ] = False,
-    site: SiteFile = None,
-    format_: Format = "table",
-) -> None:
-    with opened(site) as own:
-        if set_aside:
-            from fieldkit.store.setting_aside import set_aside_all
-
-            warn(_("Records set aside: {count}.").format(count=show(set_aside_all(own))))
-        if rebuild:
-            rebuild_derived(own)
-        verdict = check(own, progress)
-        result = {"ok": verdict.ok} | vars(verdict)
-        headline = [
-            (_("Result"), _("pass") if verdict.ok else _("FAIL")),
-            (_("Records"), show(verdict.records)),
-            (_("Digest"), verdict.digest),
-        ]
-        headline += [(_("Problem"), text) for text in verdict.problems] + [(_("Note"), text) for text in verdict.notes]
-        print_result(result, format_, Listing([], [result] if format_ == "csv" else []), headline)
-    if not verdict.ok:
-        raise typer.Exit(1)
-
-
-@app.command()
-def damaged(site: SiteFile = None, format_: Format = "table") -> None:
-    from fieldkit.views.damaged import damaged_listing
-
-    with opened(site) as own, own.records() as records:
-        print_listing(damaged_listing(records), format_)
-
-
-@app.command()
-def backup(target: Annotated[Path, typer.Argument(metavar="FILE")], site: SiteFile = None) -> None:
-    from fieldkit.exchange.backups import backup as copy
-
-    with opened(site) as own:
-        lacking = copy(own, target)
-        written(target)
-    warn(*lacking.problems, *lacking.notes)
-    if lacking.problems:
-        raise typer.Exit(1)
