@@ -23,6 +23,9 @@ class Folder:
         found = listing(self.path)
         return [entry for entry in found if not entry.name.startswith(".") and entry.name.lower() not in _LITTER]
 
+    def paths(self) -> list[Path]:
+        return [self.path / entry.name for entry in self.entries()]
+
     def manifests(self) -> Iterable[bundle.Manifest]:
         """Of those that can be read, the oldest file first."""
         for entry in sorted(self.entries(), key=lambda entry: entry.written):

@@ -58,6 +58,6 @@ def is_genuine(head: Head) -> bool:
     try:
         key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(head.device))
         key.verify(bytes.fromhex(head.signature), _message(head.batch))
-    except (InvalidSignature, ValueError, TypeError):
+    except (InvalidSignature, ValueError, TypeError, AttributeError):
         return False
     return True

@@ -136,8 +136,8 @@ class Contents:
             spans += [span for name, span in stubs.items() if name in no_better]
         return self._site.chain.coverage_of_spans(spans)
 
-    def mend(self, damaged: dict[int, str], done: Exchange, *, anywhere: bool = False) -> None:
-        """From the bundles that have these batches. `anywhere` reads them all, as a damaged header calls for."""
+    def mend(self, damaged: dict[int, str], done: Exchange) -> None:
+        """From the bundles that have these batches."""
         links = list(filter(None, map(self._site.chain.link, damaged.values())))
 
         def has_one(held: Held) -> bool:
@@ -145,6 +145,6 @@ class Contents:
                 link.branch == b and first <= link.counter <= last for link in links for b, first, last in held.spans
             )
 
-        paths = [self.folder.path / entry.name for entry, held in self.bundles.items() if anywhere or has_one(held)]
+        paths = [self.folder.path / entry.name for entry, held in self.bundles.items() if links and has_one(held)]
         if damaged:
             merging.mend(self._site, [Bundle(path) for path in paths], set(damaged.values()), done)

@@ -8,6 +8,7 @@ from fieldkit.exchange import sending
 from fieldkit.exchange.folder_contents import Contents, Held, heads_hash
 from fieldkit.exchange.merging import Terms
 from fieldkit.exchange.offers import read_offer
+from fieldkit.exchange.rescue import mend_everything
 from fieldkit.exchange.shared_media import exchange_media
 from fieldkit.exchange.tally import Exchange
 from fieldkit.store import mending
@@ -68,20 +69,17 @@ def _send(site: Site, contents: Contents) -> list[int]:
 
 
 def _send_despite_damage(site: Site, contents: Contents, done: Exchange, terms: Terms) -> list[int]:
-    _mend(site, contents, done, everything=True)
+    mend_everything(site, contents.folder.paths(), done)
     sending.set_aside_unsent(site, done)
     contents.problems.clear()
     contents.take(done, terms)
     return sending.send_what_is_sound(site, contents.coverage(), _writer(contents), done)
 
 
-def _mend(site: Site, contents: Contents, done: Exchange, everything: bool) -> None:
-    if damaged := mending.damaged(site) if everything else contents.damaged_stubs():
-        done.mended += mending.restore_rows(site, damaged)
-        contents.mend(mending.damaged(site, damaged), done, anywhere=everything)
-        # Unsent work that is still damaged is set aside when it is sent.
-        if left := mending.damaged(site, damaged).keys() - set(site.peers.unsent_batches(site.key.device)):
-            done.passed_over.append(sending.damage_warning(site, list(left)))
+def _warn_of(site: Site, damaged: dict[int, str], done: Exchange) -> None:
+    """Unsent work that is damaged is set aside when it is sent, and is told of then."""
+    if left := damaged.keys() - set(site.peers.unsent_batches(site.key.device)):
+        done.passed_over.append(sending.damage_warning(site, list(left)))
 
 
 def _new_folder_note(path: Path, was_there: bool, contents: Contents) -> str:
@@ -98,14 +96,15 @@ def _new_folder_note(path: Path, was_there: bool, contents: Contents) -> str:
 def exchange(site: Site, path: Path, done: Exchange, terms: Terms, *, media: bool, mend: bool) -> None:
     was_there = path.is_dir()
     path.mkdir(exist_ok=True)
-    if mend:
-        site.checked.forget_all()
     contents = Contents(site, Folder(path))
+    if mend:
+        mend_everything(site, contents.folder.paths(), done)
     contents.take(done, terms)
     if not contents.has_this_site:
         done.new_folder = True
         done.notes.append(_new_folder_note(path, was_there, contents))
-    _mend(site, contents, done, everything=mend)
+    contents.mend(contents.damaged_stubs(), done)
+    _warn_of(site, mending.damaged(site) if mend else contents.damaged_stubs(), done)
     # Files go first, so that whoever finds a record finds its photo.
     stamps = exchange_media(site, Media(contents.folder.media), done, fetch=media)
     try:

@@ -41,11 +41,8 @@ def send(site: Site, covered: Coverage, write: Write) -> list[int]:
 
 
 def set_aside_unsent(site: Site, done: Exchange) -> None:
-    """This device's damaged work that no other device has. What its spares cannot put right, nobody else could."""
-    with site.transaction():
-        damaged = mending.damaged(site, site.peers.unsent_batches(site.key.device))
-        done.mended += mending.restore_rows(site, damaged)
-        lost = setting_aside.set_aside(site, mending.damaged(site, damaged))
+    """This device's damaged work that no other device has. Call it once all that can be mended has been."""
+    lost = setting_aside.set_aside(site, mending.damaged(site, site.peers.unsent_batches(site.key.device)))
     done.set_aside += lost
     if lost:
         message = _(
@@ -60,7 +57,7 @@ def damage_warning(site: Site, numbers: list[int]) -> str:
         "Records of {devices} are damaged on this computer, and were not sent. `fieldkit verify` says how to put"
         " them right."
     )
-    return message.format(devices=", ".join(sorted(map(site.peers.label, site.chain.by_device(numbers)))))
+    return message.format(devices=", ".join(sorted(map(site.peers.label, site.chain.by_device(numbers)))) or "?")
 
 
 def send_what_is_sound(site: Site, covered: Coverage, write: Write, done: Exchange) -> list[int]:

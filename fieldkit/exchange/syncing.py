@@ -12,6 +12,7 @@ from fieldkit.exchange.folder_contents import Contents
 from fieldkit.exchange.merging import Terms
 from fieldkit.exchange.news import telling_news
 from fieldkit.exchange.offers import read_offer
+from fieldkit.exchange.rescue import despite_damage, mend_everything
 from fieldkit.exchange.shared_media import receive_media, sound_media
 from fieldkit.exchange.tally import Exchange
 from fieldkit.model.kinds import RULES
@@ -32,19 +33,22 @@ def export_file(site: Site, path: Path, device: str | None = None, media: bool =
         raise FieldkitError(_("{file} would be taken for a site file. End its name in .fkb.").format(file=path))
     receivers, done = [device_named(site, device)] if device else [], Exchange()
     left_out: list[str] = []
-    done.mended += mending.restore_headers(site)
 
     def write(manifest: Manifest, numbers: list[int], batches: Iterator[Batch]) -> None:
         names, left_out[:] = sound_media(site, files.recorded_in(site, numbers) if media else [])
         bundles.write(path, manifest, batches, {name: site.media.path(name) for name in names})
         done.files_sent = len(names)
 
-    try:
-        sent = sending.send(site, site.peers.held_by(receivers), write)
-    except Unsound:
-        sending.set_aside_unsent(site, done)
-        sent = sending.send_what_is_sound(site, site.peers.held_by(receivers), write, done)
-    done.sent.update(site.chain.record_count(sent))
+    def send() -> None:
+        try:
+            sent = sending.send(site, site.peers.held_by(receivers), write)
+        except Unsound:
+            mend_everything(site, [], done)
+            sending.set_aside_unsent(site, done)
+            sent = sending.send_what_is_sound(site, site.peers.held_by(receivers), write, done)
+        done.sent.update(site.chain.record_count(sent))
+
+    despite_damage(site, send, list, done)
     done.passed_over += left_out
     return done
 
@@ -69,9 +73,13 @@ def import_file(
     progress: Progress = no_progress,
 ) -> Exchange:
     """`role` is for the devices that `admit` lets in. Records that are damaged here are put right from the bundle."""
-    done = Exchange(mended=mending.restore_headers(site))
-    with telling_news(site, done):
-        _take_file(site, Bundle(path), done, Terms(admit=admit, role=role, progress=progress), media)
+    done, bundle = Exchange(), Bundle(path)
+
+    def take() -> None:
+        with telling_news(site, done):
+            _take_file(site, bundle, done, Terms(admit=admit, role=role, progress=progress), media)
+
+    despite_damage(site, take, lambda: [path], done)
     return done
 
 
@@ -86,9 +94,13 @@ def sync_folder(
     progress: Progress = no_progress,
 ) -> Exchange:
     """With `mend`, every record and file is checked on both sides, and not only what is new."""
-    done, terms = Exchange(mended=mending.restore_headers(site)), Terms(admit=admit, role=role, progress=progress)
-    with telling_news(site, done):
-        folder_sync.exchange(site, path, done, terms, media=media, mend=mend)
+    done, terms = Exchange(), Terms(admit=admit, role=role, progress=progress)
+
+    def exchange() -> None:
+        with telling_news(site, done):
+            folder_sync.exchange(site, path, done, terms, media=media, mend=mend)
+
+    despite_damage(site, exchange, Folder(path).paths, done)
     return done
 
 

@@ -56,7 +56,7 @@ def correct(talk: Conversation) -> None:
     def change(value: Observed, reason: str) -> None:
         machine.require_settled(instead=True)
         machine.show_changed(stop, talk.round.correct(stop, reading, value, CORRECTION_REASONS.label(reason)))
-        machine.said = _("Corrected: {tag}, {value}").format(tag=stop.tag, value=gas_text(value))
+        machine.said = talk.round.told(_("Corrected: {tag}, {value}").format(tag=stop.tag, value=gas_text(value)))
 
     def ask_why(value: Observed) -> None:
         talk.choose_from(CORRECTION_REASONS, f"{about} → {gas_text(value)}: {_('why?')}", partial(change, value))
@@ -64,9 +64,8 @@ def correct(talk: Conversation) -> None:
     def move(to: Stop) -> None:
         machine.require_settled(instead=True)
         machine.show_changed(to, talk.round.move(stop, reading, to))
-        machine.said = _("Moved from {old} to {new}: {value}").format(
-            old=stop.tag, new=to.tag, value=value_text(reading)
-        )
+        moved = _("Moved from {old} to {new}: {value}").format(old=stop.tag, new=to.tag, value=value_text(reading))
+        machine.said = talk.round.told(moved)
 
     def ask_where() -> None:
         if judged.leaking and stop.awaits_retest:

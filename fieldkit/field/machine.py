@@ -354,7 +354,8 @@ class Machine:
     def undo(self, last: LastSave, reason: str) -> None:
         self.require_settled(instead=True)
         stop = self.round.undo(last, reason)
-        self.said, self.announced = _("Undone: {tag}, {value}").format(tag=stop.tag, value=last.what), []
+        self.said = self.round.told(_("Undone: {tag}, {value}").format(tag=stop.tag, value=last.what))
+        self.announced = []
         if last.kind is READINGS or last.kind is REPAIRS:
             self._arrive(stop, self._covered_to, saved=last.kind is REPAIRS)
         elif stop.number == self.stop.number:

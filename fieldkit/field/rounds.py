@@ -23,6 +23,7 @@ from fieldkit.office import corrections
 from fieldkit.programme.plant import Plant
 from fieldkit.store.changes import save
 from fieldkit.store.record_ids import record_id
+from fieldkit.store.requests import WAITING
 from fieldkit.store.site import Site
 
 _SAME_VISIT_S = 10
@@ -243,6 +244,11 @@ class Round:
         with self._saving(near, UNTAGGED, f"{_('Untagged')}, {location}", is_leak=leaks):
             save(self.site, UNTAGGED, seen)
         return leaks
+
+    def told(self, done: str) -> str:
+        """After an undo or a correction. On a field device, one of yesterday's reading or of another's must wait."""
+        is_waiting = self.site.log.why_aside(self.site.log.last_number()) == WAITING
+        return _("Not changed yet: it waits for review at the office.") if is_waiting else done
 
     def undo(self, last: LastSave, reason: str) -> Stop:
         with self.site.transaction():

@@ -12,10 +12,11 @@ from fieldkit.model.columns import Array, Row, Table, concat, group, is_null, pl
 from fieldkit.model.kinds import EDITS, FILES, KINDS, Edit, StoredFile
 from fieldkit.model.schema import AnyKind, Kind, R
 from fieldkit.store import cache, facts, register, trust
+from fieldkit.store.second_thoughts import over_own_requests
 from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.stored_facts import StoredFact, find_fact, from_rows
 from fieldkit.store.tables import AMONG, among, column_of, local_nulls, select, to_local, to_text
-from fieldkit.store.versions import ORIGINAL, VOID, Version, edit, identity, live, read_edits
+from fieldkit.store.versions import ORIGINAL, VOID, edit, identity, live
 from sync.batch import length
 
 
@@ -63,7 +64,8 @@ class Draft:
     def save(self, progress: Progress = no_progress) -> str | None:
         for name, rows in self._corrections.items():
             self._tables[name].insert(0, KINDS[name].table(rows))  # first, since edits refer to them by position
-        self._tables[EDITS.name].append(EDITS.table([EDITS.values(item) for item in self._over_own_requests()]))
+        edits = over_own_requests(self._conn, self.site.key.device, self._edits) if self._edits else []
+        self._tables[EDITS.name].append(EDITS.table([EDITS.values(item) for item in edits]))
         tables = {}
         for name, parts in self._tables.items():
             used = [item for item in KINDS[name].by_name.values() if any(item.name in part for part in parts)]
@@ -73,26 +75,6 @@ class Draft:
         local = {name: table for name, table in self._local.items() if len(self._tables[name]) == 1}
         self._tables.clear()
         return self.site.write(tables, self.source, progress, local)
-
-    def _over_own_requests(self) -> list[Edit]:
-        """A field device's change of mind supersedes its change that still waits, which it does not see as standing."""
-        if not self._edits or not (own := trust.waiting_batches(self._conn, self.site.key.device)):
-            return self._edits
-
-        def target(kind: str, item: Edit | Version) -> tuple[str, ...]:
-            is_fact = kind in KINDS and KINDS[kind].subject
-            return kind, item.entity, (item.subject if is_fact else item.field) or ""
-
-        waiting = defaultdict(set)
-        for kind in {item.kind for item in self._edits}:
-            for version in read_edits(self._conn, kind, f"b.id IN {AMONG}", among(own)):
-                waiting[target(kind, version)].add(version.id)
-        return [
-            item.changed(
-                supersedes=" ".join(sorted({*(item.supersedes or "").split(), *waiting[target(item.kind, item)]}))
-            )
-            for item in self._edits
-        ]
 
     @property
     def is_empty(self) -> bool:

@@ -53,6 +53,8 @@ def refresh_rows(conn: Conn, counts: dict[str, int], ranges: list[tuple[int, int
     for kind in _FACTS:
         if kind.name in counts or kind.name in edited or (moved and kind.subject == "tag"):
             cache.flush_tail(conn, kind)
+            for ids in ranges if edited[kind.name] else ():
+                facts.hide_corrections(conn, kind, ids)
             points = [(edit[1] or "", edit[2]) for edit in edited[kind.name]]
             moved_tags = moved if kind.subject == "tag" else set()
             _settle(conn, kind, ranges, rows=counts.get(kind.name, 0), edited=points, moved=moved_tags)
@@ -107,5 +109,6 @@ def rebuild(conn: Conn, caches: bool = True) -> None:
     for kind in _FACTS:
         if caches:
             cache.flush_tail(conn, kind)
+        facts.hide_corrections(conn, kind, (0, 2**63 - 1))
         if scalar(conn, f"SELECT 1 FROM rec_{kind.sql_name} LIMIT 1"):
             facts.settle(conn, facts.scope_of_periods(conn, kind, None, ()))

@@ -24,6 +24,12 @@ def is_locked(error: BaseException) -> bool:
     return primary_code == sqlite3.SQLITE_BUSY
 
 
+def is_environmental(error: BaseException) -> bool:
+    """Whether the disk, a lock or a permission is at fault, and not what the file holds."""
+    is_content = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_ERROR or "UTF-8" in str(error)
+    return isinstance(error, UnusableFile) and not is_content
+
+
 @contextmanager
 def any_text(conn: Conn) -> Iterator[None]:
     """Read text that is not UTF-8 with marks in place of its bad bytes, and not as an error. It is slower."""

@@ -174,6 +174,13 @@ def _small_numbers(owner: Array) -> Array:
     return np.searchsorted(np.sort(owner), owner)
 
 
+def hide_corrections(conn: Conn, kind: AnyKind, ids: tuple[int, int]) -> None:
+    """Of the edits with these ids. `settle` shows the one that stands, so none counts where its fact has been lost."""
+    row = "(id >> 32 << 32) + CAST(field AS INTEGER)"
+    edits = "rec_edits WHERE id BETWEEN ? AND ? AND kind = ? AND field != ''"
+    conn.execute(f"INSERT OR IGNORE INTO hidden SELECT kind, {row} FROM {edits}", (*ids, kind.name))
+
+
 def settle(conn: Conn, scope: Scope) -> None:
     """Bring `hidden` up to date for the scope's facts."""
     kind, original = scope.kind, scope.rows["nth"] != CORRECTION

@@ -2,17 +2,15 @@
 
 import json
 from collections.abc import Collection, Iterable
-from gettext import gettext as _
 
-from fieldkit.errors import FieldkitError
-from fieldkit.model.columns import Table
 from fieldkit.model.kinds import KINDS
 from fieldkit.store import adding, branches, damage, derive, schema, sealed, spares
 from fieldkit.store.chain import HEADER
 from fieldkit.store.engine import Conn, any_text
+from fieldkit.store.recovering import recover
 from fieldkit.store.site import Site, no_progress
 from fieldkit.store.tables import column_of, id_ranges, insert, row_ids, scalar, to_local
-from sync.batch import Batch, Header, Seals, length, seal
+from sync.batch import Batch, Header, Seals, length
 from sync.keys import is_genuine
 
 
@@ -39,61 +37,63 @@ def _put_header(conn: Conn, number: int, name: str, header: Header, seals: Seals
     conn.execute(f"REPLACE INTO batch (id, hash, {HEADER}, seals, branch, lost) VALUES ({marks})", values)
 
 
+def gaps(site: Site) -> set[str]:
+    """The batches that a head or a later batch of their own chain names, and that are not here."""
+    with any_text(site.conn):
+        # Batches are numbered in turn, so counting them is a quick way to see that none has gone.
+        if scalar(
+            site.conn, "SELECT (SELECT count(*) FROM batch) IS (SELECT max(id) FROM batch)"
+        ) and branches.are_consistent(site.conn):
+            return set()
+        sql = "SELECT parent FROM batch WHERE parent != '' UNION SELECT batch FROM head EXCEPT SELECT hash FROM batch"
+        return set(column_of(site.conn, sql))
+
+
+def _number_for(conn: Conn, batch: Batch) -> int | None:
+    """Its own; or if its row has gone, a free one between its parent's and its child's, since parents come first."""
+    if number := scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch.id):
+        return number
+    after = scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch.header.parent) or 0
+    child = scalar(conn, "SELECT min(id) FROM batch WHERE parent = ?", batch.id)
+    used = set(column_of(conn, "SELECT id FROM batch WHERE id > ?", after))
+    beyond = max(used, default=after) + 1
+    return max(set(range(after + 1, child or beyond)) - used, default=None if child else beyond)
+
+
 def put_right(site: Site, copies: Iterable[Batch]) -> None:
-    """Each copy has the name of a batch that is here. That name is its hash, so it needs no other proof."""
+    """Each copy has the name of a batch that is here, or of a gap. That is its hash, so it needs no other proof."""
     conn = site.conn
     with site.transaction():
         with schema.unguarded(conn):
             for batch in copies:
-                number = scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch.id)
+                if (number := _number_for(conn, batch)) is None:
+                    continue
                 delete_rows(conn, [number])
                 _put_header(conn, number, batch.id, batch.header, batch.seals, is_lost=False)
                 for name, table in batch.tables.items():
                     local = to_local(conn, KINDS[name], table)
                     insert(conn, KINDS[name], row_ids(number, length(table)), local, no_progress)
+        _renumber_if_need_be(site)
         derive.rebuild_if_possible(conn)
 
 
-def sound_tables(site: Site, stored: sealed.Stored) -> dict[str, Table]:
-    """Those of a batch's tables that match their seals, as stored or in the spare."""
-    found = {}
-    for name, expected in stored.seals.items():
-        rows, spare = (
-            sealed.read_rows(site.conn, KINDS[name], [stored.number]),
-            spares.table(site.conn, stored.number, name),
-        )
-        if not rows.fault(stored.number, expected):
-            found[name] = rows.table(stored.number)
-        elif spare and seal(spare) == expected:
-            found[name] = spare
-    return found
-
-
-def _restore_words(site: Site, numbers: Collection[int]) -> None:
-    """Only if that leaves fewer of these batches damaged, since the spare could be what is wrong."""
-    conn = site.conn
-    conn.execute("SAVEPOINT words")
-    with schema.unguarded(conn):
-        differing = (
-            "SELECT id, text FROM spare_name s WHERE text != '' AND text IS NOT (SELECT text FROM name WHERE id = s.id)"
-        )
-        conn.execute(f"REPLACE INTO name {differing}")
-    if len(damaged(site, numbers)) == len(numbers):
-        conn.execute("ROLLBACK TO words")
-    else:
-        derive.rebuild_if_possible(conn)
-    conn.execute("RELEASE words")
+def _renumber_if_need_be(site: Site) -> None:
+    with any_text(site.conn):
+        if not branches.are_consistent(site.conn):
+            branches.renumber(site.conn, site.id)
+            site.checked.forget_all()
 
 
 def restore_rows(site: Site, numbers: Collection[int]) -> int:
     """Those of these damaged batches that the spares can make whole. Returns how many that was."""
-    with site.transaction():
-        _restore_words(site, numbers)
-        left = sealed.headers(site.conn, site.id, list(damaged(site, numbers)))
-        copies = [(stored, Batch(stored.header, sound_tables(site, stored))) for stored in list(left) if stored.seals]
-        if whole := [copy for stored, copy in copies if copy.id == stored.name]:
-            put_right(site, whole)
-        return len(numbers) - len(damaged(site, numbers))
+    whole = []
+    for stored in list(sealed.headers(site.conn, site.id, list(numbers))):
+        tables = {name: recover(site, stored.number, name, expected).sound for name, expected in stored.seals.items()}
+        if tables and (copy := Batch(stored.header, tables)).id == stored.name:
+            whole.append(copy)
+    if whole:
+        put_right(site, whole)
+    return len(whole)
 
 
 def restore_headers(site: Site) -> int:
@@ -114,11 +114,7 @@ def restore_headers(site: Site) -> int:
     if not is_whole:
         with site.transaction():
             _restore_headers(site, wrong, {spare.name for spare in kept})
-    ends = conn.execute("SELECT min(id), (SELECT max(id) FROM batch) FROM batch").fetchone()
-    if not any(item.seals for item in sealed.headers(conn, site.id, list(ends))):
-        raise FieldkitError(
-            _("The site's id in {file} is damaged. Restore a backup, then sync.").format(file=site.path.name)
-        )
+    site.check_id()
     return len(wrong)
 
 
@@ -139,8 +135,7 @@ def _restore_headers(site: Site, wrong: list[spares.SpareHeader], own: set[str])
             is_lost = not has_rows and damage.is_on_record(conn, spare.name)
             _put_header(conn, spare.number, spare.name, spare.header, spare.seals, is_lost=is_lost)
     branches.renumber(conn, site.id)
-    for head in site.chain.heads():
-        if head.batch in own:
-            adding.sign(conn, site.key.sign(head.batch))
+    for name in own.intersection(column_of(conn, "SELECT batch FROM head")):
+        adding.sign(conn, site.key.sign(name))
     site.checked.forget_all()
     derive.rebuild_if_possible(conn)

@@ -1,6 +1,7 @@
 """The devices that share a site: their standing, and what each is known to hold."""
 
 import json
+import re
 from collections.abc import Iterable
 from gettext import gettext as _
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from fieldkit.store import decisions, spares, trust
 from fieldkit.store.authority import vouched_for
 from fieldkit.store.chain import FOUNDERS, Chain, Coverage
 from fieldkit.store.decisions import FIELD, OFFICE
-from fieldkit.store.engine import Conn
+from fieldkit.store.engine import Conn, any_text
 from fieldkit.store.tables import column_of, keep_local_list, local_list, noted_list, scalar
 from fieldkit.store.trust import ADMITTED, NOT_ADMITTED, RETIRED
 
@@ -119,6 +120,17 @@ class Peers:
     def note_heard(self, device: str, name: str, heard: Heard) -> None:
         values = (device, json.dumps(heard.heads), heard.time, name, heard.made)
         self._conn.execute("REPLACE INTO peer VALUES (?, ?, ?, ?, ?)", values)
+
+    def drop_unreadable_notes(self) -> None:
+        with any_text(self._conn):
+            notes = self._conn.execute("SELECT rowid, device, name FROM peer").fetchall()
+        for number, device, name in notes:
+            if (
+                not re.fullmatch("[0-9a-f]{64}", str(device))
+                or not isinstance(name, str | None)
+                or "\ufffd" in (name or "")
+            ):
+                self._conn.execute("DELETE FROM peer WHERE rowid = ?", [number])
 
     def note_stranger(self, device: str, name: str, time: int) -> None:
         """So that it can be listed, and admitted by its name."""

@@ -10,6 +10,7 @@ from functools import cached_property
 from fieldkit.model.clock import Clock
 from fieldkit.model.kinds import ATTACHMENTS, EDITS, FILES, KINDS, REPORTS, ROUTES, Edit
 from fieldkit.model.ldar_kinds import CALIBRATIONS, DISCARDS, NOTES, OGI, OGI_CHECKS, READINGS, REPAIRS, UNTAGGED
+from fieldkit.store import damage
 from fieldkit.store.chain import Chain
 from fieldkit.store.decisions import CLAIMS, DAMAGE, Place
 from fieldkit.store.engine import Conn
@@ -84,7 +85,12 @@ class Routine:
         So setting the clock back does not reopen a day that the device has left.
         """
         conn, chain = self._conn, Chain(self._conn)
-        if not chain.covers(chain.coverage([batch.name]), chain.name(number)):
+        name = chain.name(number)
+        # Rows that were entered again after damage have the place of the batch that they came from.
+        earlier = chain.link(damage.originals(conn).get(name, name))
+        if not earlier or earlier.counter > chain.coverage([batch.name]).get(earlier.branch, -1):
             return False
         sql = "SELECT max(entered, until) FROM batch WHERE branch = ? AND id BETWEEN ? AND ?"
-        return all(self._clock.day(time) <= day for time in column_of(conn, sql, batch.branch, number, batch.number))
+        return all(
+            self._clock.day(time) <= day for time in column_of(conn, sql, batch.branch, earlier.number, batch.number)
+        )

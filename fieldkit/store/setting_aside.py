@@ -5,14 +5,13 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from fieldkit.model.columns import Array, Row, Table, take
+from fieldkit.model.columns import Row, Table, take
 from fieldkit.model.kinds import DEVICES, EDITS, KINDS, RULES, SETTINGS
 from fieldkit.store import adding, derive, mending, schema, sealed, spares, trust
 from fieldkit.store.changes import Draft
 from fieldkit.store.decisions import DAMAGE
 from fieldkit.store.facts import CORRECTION
+from fieldkit.store.recovering import recover
 from fieldkit.store.site import Site
 from fieldkit.store.tables import AMONG, among
 from fieldkit.store.verify_chains import missing_batches
@@ -58,28 +57,14 @@ def _with_own_corrections(tables: dict[str, Table]) -> dict[str, Table]:
     return {name: table for name, table in (tables | {EDITS.name: EDITS.table(edits)}).items() if length(table)}
 
 
-def _sound_rows(site: Site, number: int, name: str, rows: sealed.StoredRows) -> Array:
-    ids, table = rows.ids(number).tolist(), rows.table(number)
-    sound = np.zeros(len(ids), bool)
-    for index, row_id in enumerate(ids[: spares.MOST_ROWS] if KINDS[name].subject else ()):
-        row, place = take(table, slice(index, index + 1)), row_id - (number << 32)
-        sound[index] = row_id not in rows.odd and spares.is_unchanged(
-            site.conn, site.key, number, name, row, place=place
-        )
-    return sound
-
-
 def _salvage(site: Site, number: int, stored: sealed.Stored | None) -> _Salvage:
     found = _Salvage(stored.name, stored.header) if stored else _Salvage(f"#{number}", None)
     seals = stored.seals if stored and not stored.is_lost else {}
-    found.kept = mending.sound_tables(site, stored) if stored and seals else {}
-    for name in (name for name in KINDS if name not in found.kept):
-        rows = sealed.read_rows(site.conn, KINDS[name], [number])
-        table, sound = rows.table(number), _sound_rows(site, number, name, rows)
-        found.kept[name] = take(table, sound)
-        lost = {field: column[~sound][: spares.MOST_ROWS].tolist() for field, column in table.items()}
+    for name in KINDS:
+        found.kept[name], damaged = recover(site, number, name, seals.get(name))
+        lost = {field: column[: spares.MOST_ROWS].tolist() for field, column in damaged.items()}
         found.lost += [_readable(name, dict(zip(lost, row, strict=True))) for row in zip(*lost.values(), strict=True)]
-        found.count += max(len(sound), seals[name][0] if name in seals else 0) - int(sound.sum())
+        found.count += max(length(damaged), seals[name][0] - length(found.kept[name]) if name in seals else 0)
     # What did not count must not begin to, by being entered again. This device's own requests simply wait again.
     why, is_own = site.log.why_aside(number), stored is not None and stored.header.device == site.key.device
     found.kept = _with_own_corrections(found.kept) if why is None or (why == trust.WAITING and is_own) else {}
@@ -112,6 +97,7 @@ def set_aside(site: Site, numbers: Collection[int]) -> int:
                 kept = site.write_under(header, item.kept)
             draft.decide(DAMAGE, item.name, {"records": item.count, "rows": item.lost, "kept": kept})
         draft.save()
+        derive.rebuild_if_possible(conn)  # a later correction may rest on a row that has now been entered again
         return sum(item.count for item in salvaged)
 
 
@@ -120,6 +106,7 @@ def set_aside_all(site: Site) -> int:
     with site.transaction():
         mending.restore_headers(site)
         mending.restore_rows(site, mending.damaged(site))
+        derive.rebuild_if_possible(site.conn)
         lost, draft = set_aside(site, mending.damaged(site)), Draft(site)
         for name in missing_batches(site.conn, list(sealed.headers(site.conn, site.id))):
             draft.decide(DAMAGE, name, {"records": None, "rows": []})

@@ -19,7 +19,7 @@ from fieldkit.home import home as default_home
 from fieldkit.home import preferences
 from fieldkit.model.columns import Table
 from fieldkit.model.periods import Period
-from fieldkit.store import adding, derive, layout, migrations, spares
+from fieldkit.store import adding, derive, layout, migrations, sealed, spares
 from fieldkit.store.census import Census
 from fieldkit.store.chain import Chain
 from fieldkit.store.checked import Checked
@@ -206,7 +206,17 @@ class Site:
                 self._open = OpenBatch.begin(self.conn, number, batch)
             return self._open.batch.id
 
+    def check_id(self) -> None:
+        """Every batch is hashed with it, so one written under a damaged id could never be sent."""
+        ends = self.conn.execute("SELECT (SELECT min(id) FROM batch), (SELECT max(id) FROM batch)").fetchone()
+        if ends[0] is not None and not any(item.seals for item in sealed.headers(self.conn, self.id, list(ends))):
+            message = _(
+                "The site's id in {file} is damaged. Run `fieldkit verify --rebuild`. If that fails, restore a backup."
+            )
+            raise FieldkitError(message.format(file=self.path.name))
+
     def next_header(self, author: str, entered: int, source: str) -> Header:
+        self.check_id()
         device, conn = self.key.device, self.conn
         # After a fork, each copy of the file keeps to the branch that it wrote last.
         own = scalar(conn, "SELECT value FROM meta WHERE key = 'branch'")

@@ -13,7 +13,7 @@ import numpy as np
 
 from fieldkit.model.columns import Table, is_null
 from fieldkit.model.kinds import KINDS
-from fieldkit.store.engine import Conn
+from fieldkit.store.engine import Conn, any_text
 from fieldkit.store.tables import AMONG, among, scalar
 from sync.batch import Batch, Header, Seals, length
 
@@ -94,6 +94,12 @@ def table(conn: Conn, number: int, kind: str) -> Table | None:
         }
     except (zlib.error, ValueError, KeyError):
         return None
+
+
+def words(conn: Conn) -> dict[int, str]:
+    """Each by the number that it had when this device first used it."""
+    with any_text(conn):
+        return dict(conn.execute("SELECT id, text FROM spare_name WHERE typeof(text) = 'text'"))
 
 
 def is_unchanged(conn: Conn, key: "DeviceKey", number: int, kind: str, row: Table, *, place: int) -> bool:

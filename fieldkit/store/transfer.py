@@ -51,10 +51,9 @@ def store(site: Site, batches: Iterable[Batch], progress: Callable[[int], None])
     return new.numbers
 
 
-def sign(site: Site, heads: Iterable[Head]) -> bool:
-    """Give each head here that lacks a true signature the one among these. Returns whether all new ones have theirs."""
+def sign(site: Site, heads: Iterable[Head]) -> None:
+    """Give each head here that lacks a true signature the one among these."""
     lacking = {head.batch for head in site.chain.heads() if not is_genuine(head)}
     for head in heads:
         if head.batch in lacking and is_genuine(head):
             adding.sign(site.conn, head)
-    return all(head.signature for head in site.chain.heads())

@@ -9,7 +9,7 @@ from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.schema import AnyKind
-from fieldkit.store import adding, branches, damage, derive, files, schema, sealed, trust
+from fieldkit.store import adding, branches, damage, derive, files, mending, schema, sealed, trust
 from fieldkit.store.engine import UNREADABLE, Conn
 from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.tables import column_of, local_list
@@ -72,10 +72,12 @@ def rebuild(site: Site) -> None:
     with site.transaction():
         schema.restore(site.conn)
         site.conn.execute("REINDEX")
+        mending.restore_headers(site)
         branches.renumber(site.conn, site.id)
+        site.peers.drop_unreadable_notes()
         site.checked.forget_all()
         adding.move_expected_heads(site.conn, set(), {head.batch for head in site.chain.heads()})
-        derive.rebuild(site.conn)
+        derive.rebuild_if_possible(site.conn)
 
 
 def _check_records(site: Site, verdict: Verdict, progress: Progress) -> None:
@@ -117,7 +119,8 @@ def _check_records(site: Site, verdict: Verdict, progress: Progress) -> None:
 
 def _remedy() -> str:
     return _(
-        "First run `fieldkit sync folder --mend`, or import another device's bundle, to put records right from a copy."
+        "First run `fieldkit verify --rebuild`. Then run `fieldkit sync folder --mend`, or import another device's"
+        " bundle, to put records right from a copy."
         " Else restore a backup, or join again with a new file. If there is no sound copy,"
         " `fieldkit verify --set-aside` records the loss."
     )

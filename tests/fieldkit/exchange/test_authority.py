@@ -164,6 +164,7 @@ def test_a_correction_is_same_day_only_of_its_own_reading_and_only_until_the_dev
         walk.round.add_note(stop, "the next day")
         walk.time -= DAY
         walk.round.correct(stop, own.reading, {"ppm": 3.0}, "with the clock set back")
+        assert "waits for review" in walk.round.told("Corrected")
     assert leaks(field.laptop) == ["V1", "V2", "V3"] and len(field.laptop.json("review")) == 2
 
 
@@ -201,6 +202,14 @@ def test_a_change_of_mind_supersedes_the_change_that_waits(field):
     accept_all(field)
     assert (leaks(field.office), field.office.json("conflicts")) == (["V1", "V2"], [])
     assert field.office.json("components", "--tag", "V3")[0]["unit"] == "C"
+
+
+@pytest.mark.parametrize("first", ["tag=V2", "ppm=90000"])
+def test_a_reading_whose_correction_waits_is_not_changed_again(field, first):
+    record = reading_id(field.laptop, "V1")
+    field.laptop("correct", record, first, *WHY)
+    for words in (("correct", record, "tag=V3"), ("correct", record, "note=windy"), ("restore", record)):
+        assert field.laptop.json("review")[0]["id"] in field.laptop(*words, *WHY, code=2).err
 
 
 def test_an_accepted_change_that_meets_a_later_one_is_said_to_conflict(field):

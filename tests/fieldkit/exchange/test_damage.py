@@ -223,6 +223,79 @@ def test_the_sound_corrections_of_a_damaged_batch_still_correct_the_right_rows(f
     assert fleet.office.ppm("--from", "2025-03-04") == [("V2", 2), ("V3", 3)]
 
 
+def test_a_corrected_reading_comes_back_from_its_edit_and_its_neighbours_correction_still_counts(fleet):
+    fleet.office("sync", "role", "laptop", "field"), fleet.meet(fleet.laptop)
+    with Walk(fleet.laptop, MARCH_4) as walk:
+        walk.read("V3", 1)
+        saved, stop = walk.read("V2", 300)
+        for ppm in (90_000.0, 30_000.0):
+            walk.round.correct(stop, saved.reading, {"ppm": ppm}, "typo")
+    tamper(fleet.laptop, "UPDATE rec_readings SET ppm = ppm + 1 WHERE ppm IN (1, 300)")
+    assert fleet.laptop.json("sync", "folder", fleet.stick, code=1)["set_aside"] == 1
+    fleet.meet(fleet.laptop)
+    assert (fleet.office.ppm("--from", "2025-03-04"), fleet.office.json("review")) == ([("V2", 30_000)], [])
+
+
+def test_a_correction_that_was_made_of_a_damaged_value_does_not_bring_it_back(fleet):
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 30_000)
+    tamper(fleet.laptop, "UPDATE rec_readings SET ppm = 2 WHERE ppm = 30000")
+    fleet.laptop("correct", fleet.laptop.json("readings", "--tag", "V2")[0]["id"], "note=windy", *WHY)
+    fleet.sync(fleet.laptop, code=1), fleet.meet(fleet.laptop)
+    assert fleet.office.ppm("--from", "2025-03-04") == [] and len(fleet.office.json("damaged")) == 1
+
+
+@pytest.mark.parametrize(
+    "sql",
+    ["UPDATE name SET text = 'TECH-7' WHERE text = 'TECH-1'", "DELETE FROM name WHERE id = (SELECT max(id) FROM name)"],
+)
+def test_a_word_that_is_damaged_between_two_rounds_loses_neither(fleet, sql):
+    with Walk(fleet.laptop, MARCH_4) as walk:
+        walk.read("V2", 22_000)
+        tamper(fleet.laptop, sql)
+        walk.round.add_note(walk.stop("V3"), "a new word")
+        walk.read("V3", 3)
+    with Walk(fleet.laptop, MARCH_4 + 86_400) as walk:
+        walk.read("V3", 77_777)
+    fleet.laptop.send(fleet.office)
+    found = [
+        (row["ppm"], row["technician"], row["instrument"])
+        for row in fleet.office.json("readings", "--from", "2025-03-04")
+    ]
+    assert found == [(ppm, "TECH-1", "FID-1") for ppm in (22_000, 3, 77_777)]
+    assert fleet.laptop.digest() == fleet.office.digest()
+
+
+def test_nothing_is_written_under_a_damaged_site_id(fleet):
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 7)
+    tamper(fleet.laptop, "DELETE FROM meta WHERE key = 'site'")
+    assert "--rebuild" in fleet.laptop("add", "notes", "tag=V2", "note=x", code=2).err
+    fleet.laptop("verify", "--rebuild"), fleet.meet(fleet.laptop)
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE batch SET counter = 'x' WHERE id = 2",
+        "UPDATE batch SET clock = NULL",
+        "UPDATE head SET batch = NULL WHERE branch = (SELECT value FROM meta WHERE key = 'branch')",
+        "UPDATE head SET device = 'x'",
+        "UPDATE peer SET device = CAST(x'ff' AS TEXT)",
+        "UPDATE rec_devices SET device = CAST(x'ff' AS TEXT)",
+        "UPDATE holding SET tie = NULL",
+        "DELETE FROM batch WHERE id IN (2, 3)",
+        "DELETE FROM batch WHERE id = 4",
+    ],
+)
+def test_damage_to_what_was_synced_strands_nothing_and_is_mended_from_the_folder(fleet, sql):
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 60_000)
+    tamper(fleet.laptop, sql)
+    assert fleet.sync(fleet.laptop, code=None).code in (0, 1)
+    fleet.sync(fleet.office)
+    assert fleet.office.ppm()[-1] == ("V2", 60_000)
+    fleet.sync(fleet.laptop, "--mend")
+    assert fleet.laptop.digest() == fleet.office.digest()
+
+
 def test_a_sound_copy_that_turns_up_later_takes_the_place_of_the_stub(fleet):
     second = fleet.admitted("second")
     fleet.meet(fleet.laptop, second)
