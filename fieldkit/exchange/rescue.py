@@ -39,7 +39,7 @@ def despite_damage(site: Site, work: Callable[[], None], paths: Callable[[], Ite
     """If a damaged value stops the work, mend the file from those bundles, and try once more."""
     try:
         done.mended += mending.restore_headers(site)
-        if mending.gaps(site):  # else a bundle would bring the batch as a new one, after its own children
+        if mending.has_lost_a_header(site):  # else a bundle would bring the batch as a new one, after its own children
             mend_everything(site, paths(), done)
         work()
         return

@@ -39,19 +39,25 @@ def _put_header(conn: Conn, number: int, name: str, header: Header, seals: Seals
 
 def gaps(site: Site) -> set[str]:
     """The batches that a head or a later batch of their own chain names, and that are not here."""
+    sql = "SELECT parent FROM batch WHERE parent != '' UNION SELECT batch FROM head EXCEPT SELECT hash FROM batch"
     with any_text(site.conn):
-        # Batches are numbered in turn, so counting them is a quick way to see that none has gone.
-        if scalar(
-            site.conn, "SELECT (SELECT count(*) FROM batch) IS (SELECT max(id) FROM batch)"
-        ) and branches.are_consistent(site.conn):
-            return set()
-        sql = "SELECT parent FROM batch WHERE parent != '' UNION SELECT batch FROM head EXCEPT SELECT hash FROM batch"
         return set(column_of(site.conn, sql))
+
+
+def has_lost_a_header(site: Site) -> bool:
+    """Quick enough for every sync: batches are numbered in turn, so counting them shows that none has gone."""
+    none_gone = scalar(site.conn, "SELECT (SELECT count(*) FROM batch) IS (SELECT max(id) FROM batch)")
+    return not (none_gone and branches.are_consistent(site.conn)) and bool(gaps(site))
 
 
 def _number_for(conn: Conn, batch: Batch) -> int | None:
     """Its own; or if its row has gone, a free one between its parent's and its child's, since parents come first."""
     if number := scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch.id):
+        return number
+    misnamed = "SELECT id FROM batch WHERE device = ? AND parent = ? AND clock = ? AND seals = ?"
+    if number := scalar(
+        conn, misnamed, batch.header.device, batch.header.parent, batch.header.clock, json.dumps(batch.seals)
+    ):
         return number
     after = scalar(conn, "SELECT id FROM batch WHERE hash = ?", batch.header.parent) or 0
     child = scalar(conn, "SELECT min(id) FROM batch WHERE parent = ?", batch.id)

@@ -23,7 +23,7 @@ from fieldkit.store import adding, derive, layout, migrations, sealed, spares
 from fieldkit.store.census import Census
 from fieldkit.store.chain import Chain
 from fieldkit.store.checked import Checked
-from fieldkit.store.engine import LOCK_WAIT_S, connect
+from fieldkit.store.engine import LOCK_WAIT_S, any_text, connect
 from fieldkit.store.log import Log
 from fieldkit.store.media import Media
 from fieldkit.store.open_batch import OpenBatch, happens_now
@@ -75,7 +75,8 @@ class Site:
         self.census, self.chain = Census(self.conn), Chain(self.conn)
         self.log, self.peers = Log(self.conn), Peers(self.conn)
         self.checked = Checked(self.conn)
-        self.id: str = scalar(self.conn, "SELECT value FROM meta WHERE key = 'site'")
+        with any_text(self.conn):
+            self.id: str = scalar(self.conn, "SELECT value FROM meta WHERE key = 'site'")
 
     def _upgrade(self) -> None:
         found = scalar(self.conn, "PRAGMA user_version")

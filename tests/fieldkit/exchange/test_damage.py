@@ -277,6 +277,7 @@ def test_nothing_is_written_under_a_damaged_site_id(fleet):
     [
         "UPDATE batch SET counter = 'x' WHERE id = 2",
         "UPDATE batch SET clock = NULL",
+        "UPDATE batch SET hash = 'x' WHERE id = 2",
         "UPDATE head SET batch = NULL WHERE branch = (SELECT value FROM meta WHERE key = 'branch')",
         "UPDATE head SET device = 'x'",
         "UPDATE peer SET device = CAST(x'ff' AS TEXT)",
