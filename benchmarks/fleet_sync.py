@@ -4,6 +4,7 @@ Making the year takes twenty minutes. It is kept in FOLDER, if one is given, and
 """
 
 import compileall
+import gc
 import shutil
 import statistics
 import sys
@@ -168,6 +169,7 @@ def format_1(scratch: Path) -> None:
 if __name__ == "__main__":
     for package in ("fieldkit", "drivers", "sync", "reports"):
         compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
+    gc.set_threshold(200_000, 50, 100)  # as `main` does for every command and screen
     folder_sync.FOLD_AT = 10**9  # every bundle stays, which is the worst case
     with tempfile.TemporaryDirectory() as temporary:
         kept = Path(sys.argv[1]).resolve() if sys.argv[1:] else Path(temporary, "year")

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from fieldkit.model.clock import time_order
-from fieldkit.model.columns import Array, runs
+from fieldkit.model.columns import Array, runs, starts
 from fieldkit.model.ldar_kinds import OGI, Reading, Repair
 from fieldkit.model.record import known
 from fieldkit.programme import clocks
@@ -154,7 +154,9 @@ def _worth_following(plant: Plant, readings: Facts[Reading], leaking: Array, eve
     component, days = readings["component"], plant.clock.days(readings["time"])
     last_leak = np.maximum.accumulate(np.where(leaking, np.arange(len(days)), 0))
     follows = (component[last_leak] == component) & (np.roll(days, 1) == days[last_leak])
-    return leaking | follows | np.isin(component, list(eventful))
+    # Readings at one moment go together, since the order of their rows differs by device.
+    moment = np.cumsum(starts(component, readings["time"]))
+    return leaking | np.isin(moment, moment[follows]) | np.isin(component, list(eventful))
 
 
 def _follow(records: Records, repairs: list[tuple[int, Repair]], result: Schedule) -> dict[int, list[Leak]]:

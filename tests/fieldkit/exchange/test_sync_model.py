@@ -9,7 +9,7 @@ from unittest import mock
 
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, rule
 
 from fieldkit import FieldkitError, Site, component_emissions, create_site, import_files
 from fieldkit.exchange import devices, folder_sync, syncing
@@ -33,6 +33,7 @@ from fieldkit.views.reviews import review_listing
 from sync.errors import SyncError
 from tests.format_1 import OldLaptop
 
+MOST_DEVICES = 5  # not a precondition, since whether a join succeeds rests on the bundles' random names
 CLOCKS = (0, 1_760_000_000, 4_070_908_800)  # 1970, 2025, 2099
 any_one, tags = st.integers(0, 11), st.sampled_from(["V1", "V2", "V3"])
 days, ppms = st.sampled_from([date(2025, month, 3) for month in (2, 6, 9)]), st.sampled_from([5, 900, 25_000])
@@ -107,10 +108,11 @@ class Devices(RuleBasedStateMachine):
             rows = import_listing(site).rows
             withdraw(site, rows[which % len(rows)]["batch"], withdrawn, "r")
 
-    @precondition(lambda self: len(self.sites) < 5)
     @rule(device=any_one)
     def clone_or_restore(self, device):
         """A backup put back into use is a clone that is behind."""
+        if len(self.sites) >= MOST_DEVICES:
+            return
         with self.on(device) as site:
             backup(site, path := self.name())
             self.sites.append(Site(path, site.home, site.now))
@@ -141,9 +143,10 @@ class Devices(RuleBasedStateMachine):
         with self.on(device) as site:
             syncing.sync_folder(site, self.sticks[stick], admit=bool(admit), role="field" if admit == "field" else None)
 
-    @precondition(lambda self: len(self.sites) < 5)
     @rule()
     def join_from_a_folder(self):
+        if len(self.sites) >= MOST_DEVICES:
+            return
         with contextlib.suppress(FieldkitError):  # a bundle that it needs may be lost just now
             self.sites.append(syncing.join(self.sticks[0], self.name(), home=self.name())[0])
 

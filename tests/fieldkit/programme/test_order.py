@@ -73,3 +73,11 @@ def test_order_and_as_of(desk, seed):
     assert answers(filled(desk, rows, chance), "2025-12-31") == answers(filled(shuffled, rows, chance), "2025-12-31")
     assert answers(desk, CUT) == answers(filled(past, known, chance), CUT)
     assert answers(desk, CUT)[0][0]
+
+
+@pytest.mark.parametrize("values", [(5, 900), (900, 5)])
+def test_of_two_passes_at_one_moment_the_higher_closes_the_leak_whichever_came_first(desk, values):
+    desk.valves("V1").load("readings", "tag,date,ppm\nV1,2025-03-03,25000")
+    for ppm in values:
+        desk("add", "readings", "tag=V1", "time=2025-03-10", f"ppm={ppm}")
+    assert [leak["ppm_after"] for leak in desk.json("leaks", "--all")] == [900]
