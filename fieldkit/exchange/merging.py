@@ -104,8 +104,19 @@ def _merge_one_by_one(site: Site, offers: list[Offer], done: Exchange, terms: Te
     return outcome
 
 
+def _fill_gaps(site: Site, offers: list[Offer], done: Exchange) -> None:
+    """A batch that seems to fork a chain may be one that is here already, under a damaged name."""
+    heads = site.chain.heads()
+    writers, tips = {head.device for head in heads}, {head.batch for head in heads}
+    tips.update(name for offer in offers for name in offer.new)
+    if any(batch.device in writers and batch.parent not in tips for offer in offers for batch in offer.new.values()):
+        gaps = mending.gaps(site)
+        mend(site, [offer.bundle for offer in offers if not gaps.isdisjoint(offer.new)], gaps, done)
+
+
 def merge(site: Site, offers: list[Offer], done: Exchange, terms: Terms) -> Choice:
     """Adds to `done` what came. Returns which were taken, and why the others were not."""
+    _fill_gaps(site, offers, done)
     choice = choose(site, offers, terms.admit)
     if choice.ready and not _merge_chosen(site, choice, done, terms):
         rest = _merge_one_by_one(site, choice.ready, done, terms)
