@@ -7,7 +7,9 @@ from gettext import gettext as _
 from typing import NamedTuple
 
 from fieldkit.exchange import merging
+from fieldkit.exchange.folder_pool import Pool
 from fieldkit.exchange.offers import Offer, read_offer
+from fieldkit.exchange.rescue import readable
 from fieldkit.exchange.spot_checks import spot_checks
 from fieldkit.exchange.tally import Exchange
 from fieldkit.store import mending
@@ -17,6 +19,8 @@ from sync.bundle import FORMAT, Bundle, Manifest
 from sync.errors import SyncError
 from sync.files import Listed
 from sync.folder import Folder
+
+POOL_AT = 50
 
 
 class Held(NamedTuple):
@@ -45,7 +49,8 @@ def heads_hash(manifest: Manifest) -> str:
 class Contents:
     def __init__(self, site: Site, folder: Folder) -> None:
         self._site, self.folder = site, folder
-        self.bundles: dict[Listed, Held] = {}
+        self._pool = Pool()
+        self.bundles: dict[Listed, Held] = {}  # this site's, but for those in the pool
         self.other_sites: set[str] = set()
         self.has_this_site = False
         self.problems: list[str] = []
@@ -55,35 +60,48 @@ class Contents:
         """Merge every bundle that is new."""
         site, entries = self._site, self.folder.entries()
         known = self._known(entries)
-        found, offers = self._read(sorted(entry for entry in entries if entry not in known))
+        unpooled = [entry for entry in entries if entry.stamp not in self._pool.stamps]
+        found, offers = self._read(sorted(entry for entry in unpooled if entry not in known))
         choice = merging.merge(site, list(offers), done, terms)
         self.problems += map(str, choice.refused.values())
         found |= {offers[offer]: self._held(offer) for offer in choice.ready}
         with site.transaction():
             merging.note_senders(site, choice.ready, only_if_later=True)
             site.checked.keep({entry.stamp: held.note for entry, held in found.items()})
-        known |= found
+            known |= found
+            self._grow_pool(known)
         self.bundles = {entry: held for entry, held in known.items() if held.other_site is None}
         self.other_sites = {held.other_site for held in known.values() if held.other_site is not None}
-        self.has_this_site = bool(self.bundles or offers)
+        self.has_this_site = bool(self.bundles or self._pool.stamps or offers)
         self.stamps = [entry.stamp for entry in entries]
 
     def _known(self, entries: list[Listed]) -> dict[Listed, Held]:
-        checked = self._site.checked.all()
-        known = [entry for entry in entries if entry.stamp in checked]
-        for entry in spot_checks(known):
+        """Those that have been read before, and are not in the pool."""
+        at_hand = {entry.stamp for entry in entries}
+        for entry in spot_checks(entries):
             try:
                 Bundle(self.folder.path / entry.name)
             except (SyncError, OSError):
-                known.remove(entry)
+                at_hand.remove(entry.stamp)
                 self._site.checked.forget([entry.stamp])
+        self._pool = Pool.load(self._site, self.folder, at_hand)
+        checked = self._site.checked.among(at_hand - self._pool.stamps)
+        known = [entry for entry in entries if entry.stamp in checked]
         try:
             # One text is parsed several times quicker than thousands.
             notes = json.loads(f"[{','.join(checked[entry.stamp] for entry in known)}]")
             return {entry: Held(*note) for entry, note in zip(known, notes, strict=True)}
         except (ValueError, TypeError):
             self._site.checked.forget_all()
+            self._pool = Pool()
             return {}
+
+    def _grow_pool(self, known: dict[Listed, Held]) -> None:
+        """With the bundles of which nothing but their spans is noted."""
+        ordinary = {entry.stamp: held for entry, held in known.items() if not any(held[1:])}
+        if len(ordinary) >= POOL_AT:
+            spans = (span for held in ordinary.values() for span in held.spans)
+            self._pool.keep_with(self._site, self.folder, ordinary, spans)
 
     def _read(self, entries: list[Listed]) -> tuple[dict[Listed, Held], dict[Offer, Listed]]:
         """The bundles of other sites, and what this site's offer."""
@@ -130,6 +148,7 @@ class Contents:
     def coverage(self) -> Coverage:
         """What a new device could get from the folder. A stub counts only where this device could do no better."""
         spans = [(branch, first, last) for held in self.bundles.values() for branch, first, last in held.spans]
+        spans += self._pool.spans
         if stubs := self._stubs():
             on_record = {name for held in self.bundles.values() for name in held.lost}
             no_better = {*on_record.intersection(self._site.chain.lost()), *self.damaged_stubs().values()}
@@ -137,14 +156,6 @@ class Contents:
         return self._site.chain.coverage_of_spans(spans)
 
     def mend(self, damaged: dict[int, str], done: Exchange) -> None:
-        """From the bundles that have these batches."""
-        links = list(filter(None, map(self._site.chain.link, damaged.values())))
-
-        def has_one(held: Held) -> bool:
-            return any(
-                link.branch == b and first <= link.counter <= last for link in links for b, first, last in held.spans
-            )
-
-        paths = [self.folder.path / entry.name for entry, held in self.bundles.items() if links and has_one(held)]
+        """From any bundle that has these batches."""
         if damaged:
-            merging.mend(self._site, [Bundle(path) for path in paths], set(damaged.values()), done)
+            merging.mend(self._site, readable(self._site, self.folder.paths()), set(damaged.values()), done)

@@ -15,7 +15,7 @@ from sync.bundle import Bundle
 from sync.errors import SyncError
 
 
-def _readable(site: Site, paths: Iterable[Path]) -> list[Bundle]:
+def readable(site: Site, paths: Iterable[Path]) -> list[Bundle]:
     found = []
     for path in paths:
         with suppress(SyncError, OSError):
@@ -27,7 +27,7 @@ def mend_everything(site: Site, paths: Iterable[Path], done: Exchange) -> None:
     """From this device's spares first, and then from the bundles."""
     done.mended += mending.restore_headers(site) + mending.restore_rows(site, mending.damaged(site))
     wanted = {*mending.damaged(site).values(), *mending.gaps(site)} - {""}
-    bundles, tried = _readable(site, paths) if wanted else [], set[str]()
+    bundles, tried = readable(site, paths) if wanted else [], set[str]()
     while wanted:  # a batch that fills a gap can name another
         merging.mend(site, bundles, wanted, done)
         tried |= wanted

@@ -12,9 +12,9 @@ class Checked:
     def __init__(self, conn: Conn) -> None:
         self._conn = conn
 
-    def all(self) -> dict[str, str]:
+    def among(self, stamps: Collection[str]) -> dict[str, str]:
         try:
-            return dict(self._conn.execute("SELECT stamp, found FROM checked"))
+            return dict(self._conn.execute(f"SELECT stamp, found FROM checked WHERE stamp IN {AMONG}", [among(stamps)]))
         except UnusableFile:  # text that is not UTF-8
             self.forget_all()
             return {}

@@ -103,6 +103,18 @@ def test_a_bundle_is_read_once(fleet, monkeypatch):
     assert len(opened) == 1
 
 
+@pytest.mark.parametrize("how", ["gone", "cut"])
+def test_a_pooled_bundle_that_is_lost_is_written_again(fleet, monkeypatch, how):
+    monkeypatch.setattr(folder_contents, "POOL_AT", 1)
+    monkeypatch.setattr(spot_checks, "_MOST_FILES", 0)
+    before = set(fleet.stick.iterdir())
+    add_reading(fleet.laptop, "V2", "2025-03-04 09:00", 6), fleet.sync(fleet.laptop)
+    (path,) = set(fleet.stick.iterdir()) - before
+    assert [fleet.office.json("sync", "folder", fleet.stick)["sent"] for _twice in range(2)] == [{}, {}]
+    path.unlink() if how == "gone" else path.write_bytes(b"")
+    assert fleet.office.json("sync", "folder", fleet.stick, code=None)["sent"] == {"readings": 1}
+
+
 def test_old_bundles_are_folded_with_nothing_lost_and_format_1s_are_left(fleet, monkeypatch):
     monkeypatch.setattr(folder_sync, "FOLD_AT", 4)
     with fleet.office.site() as site:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule
 
 from fieldkit import FieldkitError, Site, component_emissions, create_site, import_files
-from fieldkit.exchange import devices, folder_sync, syncing
+from fieldkit.exchange import devices, folder_contents, folder_sync, syncing
 from fieldkit.exchange.backups import backup
 from fieldkit.field.rounds import Round
 from fieldkit.importing.by_hand import enter
@@ -47,6 +47,7 @@ class Devices(RuleBasedStateMachine):
         self.stack.enter_context(mock.patch.object(cache, "TAIL_ROWS", 4))
         self.stack.enter_context(mock.patch.object(facts, "FEW", 2))
         self.stack.enter_context(mock.patch.object(folder_sync, "FOLD_AT", 3))
+        self.stack.enter_context(mock.patch.object(folder_contents, "POOL_AT", 2))
         self.folder, self.bundles, self.made = Path(self.stack.enter_context(tempfile.TemporaryDirectory())), [], 0
         self.sites = [create_site(self.name(), "S", "refinery", "ispra", "Europe/Rome", "IT", self.name())]
         self.sheet(self.sites[0], "components", "tag,type,service\nV1,valve,gas\nV2,flange,gas")
