@@ -9,7 +9,11 @@ def are_consistent(conn: Conn) -> bool:
     """Whether each branch has a head, which is its last batch. It reads no more than that batch."""
     last = "SELECT hash FROM batch WHERE branch = head.branch ORDER BY counter DESC LIMIT 1"
     headed = column_of(conn, f"SELECT branch FROM head WHERE batch = ({last})")
-    every = column_of(conn, "SELECT DISTINCT branch FROM batch")
+    # It skips along the index, where DISTINCT would read a million batches of format 1.
+    following = "SELECT (SELECT min(branch) FROM batch WHERE branch > b) FROM found WHERE b NOT NULL"
+    found = f"WITH RECURSIVE found(b) AS (SELECT min(branch) FROM batch UNION ALL {following})"
+    every = column_of(conn, f"{found} SELECT b FROM found WHERE b NOT NULL")
+    every += column_of(conn, "SELECT branch FROM batch WHERE branch IS NULL LIMIT 1")
     return set(headed) == set(every) and len(headed) == scalar(conn, "SELECT count(*) FROM head")
 
 

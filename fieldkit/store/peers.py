@@ -107,7 +107,7 @@ class Peers:
 
     def declined(self, device: str) -> int:
         """How many of its changes have been declined."""
-        sql = "SELECT count(*) FROM aside JOIN batch b ON b.id = batch WHERE why = ? AND device = ?"
+        sql = "SELECT count(*) FROM aside CROSS JOIN batch b ON b.id = batch WHERE why = ? AND device = ?"
         return scalar(self._conn, sql, decisions.DECLINED, device)
 
     def last_heard(self, device: str) -> Heard | None:

@@ -37,12 +37,14 @@ def why_aside(kind: AnyKind) -> str:
 
 def not_counting(conn: Conn, kind: AnyKind) -> list[int]:
     """The batches whose facts of this kind are as if they had not been entered. A withdrawn fact is void, instead."""
-    return column_of(conn, f"SELECT id FROM aside JOIN batch ON id = batch WHERE {why_aside(kind)} != ?", WITHDRAWN)
+    return column_of(
+        conn, f"SELECT id FROM aside CROSS JOIN batch ON id = batch WHERE {why_aside(kind)} != ?", WITHDRAWN
+    )
 
 
 def waiting_batches(conn: Conn, device: str) -> list[int]:
     return column_of(
-        conn, "SELECT id FROM aside JOIN batch ON id = batch WHERE why = ? AND device = ?", WAITING, device
+        conn, "SELECT id FROM aside CROSS JOIN batch ON id = batch WHERE why = ? AND device = ?", WAITING, device
     )
 
 
@@ -93,7 +95,8 @@ def _wanted_aside(conn: Conn, authority: Authority) -> dict[int, str]:
     chain = Chain(conn)
     wanted = {decision.batch.number: OVERRULED for decision in authority.void}
     reviewing = {decision.batch.number for decision in authority.void if decision.act in ("accepted", "declined")}
-    for number, name in conn.execute("SELECT id, hash FROM request JOIN batch ON id = batch"):
+    # CROSS makes SQLite start from the few requests, and not from every batch.
+    for number, name in conn.execute("SELECT id, hash FROM request CROSS JOIN batch ON id = batch"):
         if number not in reviewing and not authority.review(name):
             wanted[number] = WAITING
     declined = column_of(conn, f"SELECT id FROM batch WHERE hash IN {AMONG}", among(authority.declined()))
