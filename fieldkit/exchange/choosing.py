@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from gettext import gettext as _
 
+from fieldkit.exchange.devices import stranger_label
 from fieldkit.exchange.offers import Offer, Offered
 from fieldkit.store.decisions import founded
 from fieldkit.store.peers import FIELD
@@ -96,7 +97,7 @@ class _Chooser:
                 " run this again with --trust"
             )
         self.choice.awaiting_admission += found
-        labels = {offer: [f"{self._name(device)} ({device[:8]})" for device in found[offer]] for offer in found}
+        labels = {offer: [stranger_label(device, self._name(device)) for device in found[offer]] for offer in found}
         return self._refuse({o: o.bundle.refusal(cause.format(devices=", ".join(labels[o]))) for o in found})
 
 

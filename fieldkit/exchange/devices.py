@@ -5,6 +5,7 @@ import re
 from gettext import gettext as _
 
 from fieldkit.errors import FieldkitError, one_of
+from fieldkit.exchange.tally import Exchange
 from fieldkit.home import computer_name
 from fieldkit.model.kinds import DEVICES, Device
 from fieldkit.office.reasons import need_reason
@@ -158,6 +159,18 @@ def confirm_founder(site: Site, code: str) -> str:
         site.peers.confirm_founder(found[0])
         site.take_in([])
     return site.peers.label(found[0])
+
+
+def stranger_label(device: str, name: str) -> str:
+    """Its name is only its own word so far, so the start of its id goes with it."""
+    return f"{name} ({device[:8]})"
+
+
+def strangers_in(site: Site, done: Exchange) -> list[str]:
+    """The ids of the devices whose records that exchange left waiting for their admission."""
+    peers = site.peers
+    every = peers.every(site.key.device)
+    return [device for device in every if stranger_label(device, peers.name(device) or device[:8]) in done.strangers]
 
 
 def standing_notes(site: Site) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from fieldkit.exchange.choosing import Choice, choose
-from fieldkit.exchange.devices import record_admissions
+from fieldkit.exchange.devices import record_admissions, stranger_label
 from fieldkit.exchange.offers import Offer
 from fieldkit.exchange.tally import Exchange
 from fieldkit.model.kinds import DEVICES, KINDS
@@ -127,7 +127,7 @@ def merge(site: Site, offers: list[Offer], done: Exchange, terms: Terms) -> Choi
                 site.peers.note_claimant(offer.bundle.manifest.sender)
         for device, name in () if terms.admit else choice.strangers.items():
             site.peers.note_stranger(device, name, int(site.now()))
-            done.strangers = sorted({*done.strangers, f"{name} ({device[:8]})"})
+            done.strangers = sorted({*done.strangers, stranger_label(device, name)})
     lost = set(site.chain.lost())
     mend(site, [offer.bundle for offer in choice.ready if any(_has_whole(offer, name) for name in lost)], lost, done)
     return choice

@@ -10,7 +10,7 @@ from fieldkit.display.listing import Listing
 from fieldkit.display.terminal import safe
 from fieldkit.errors import FieldkitError
 from fieldkit.exchange import syncing, usual_folder
-from fieldkit.exchange.devices import standing_notes
+from fieldkit.exchange.devices import standing_notes, strangers_in
 from fieldkit.exchange.tally import Exchange
 from fieldkit.home import preferences, remember
 from fieldkit.model.columns import Row
@@ -126,7 +126,7 @@ class SyncPage(ListPage):
         is_short = len(lines) <= _LINES_UNDER_THE_LIST
         self.tell("\n".join(lines if is_short else [line for line in lines if not line.startswith(" ")]))
         self.reload()
-        strangers = [d for d in site.peers.every(site.key.device) if any(f"({d[:8]})" in s for s in done.strangers)]
+        strangers = strangers_in(site, done)
         if strangers and site.key.device in site.peers.offices():
             ask_to_admit(self, strangers[0], partial(self._sync, folder))
             return
