@@ -5,6 +5,7 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from fieldkit import measures
 from fieldkit.i18n import set_language
 from tests.fleet import Fleet
 from tests.support import Desk
@@ -25,6 +26,7 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("FIELDKIT_DEBUG", "1")
     monkeypatch.delenv("FIELDKIT_SITE", raising=False)
     set_language("en")
+    measures.ask_for(None)
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from drivers.sheets.text import fold
 
 # The fields whose own unit is more than a symbol. An amount is a volume, a mass or an energy, by its row.
 FRACTION, GAUGE_KPA, THROUGHPUT, AMOUNT, TIME_ZONE = "fraction", "kPa gauge", "throughput", "amount", "time zone"
+FLOW = "flow"  # of gas: a mass in a time, or a volume in a time
 _FT, _INCH, _LB, _GALLON, _PSI = 0.3048, 0.0254, 0.45359237, 0.003785411784, 6.894757293168
 _BTU_FT2 = 1055.05585262e-6 / _FT**2  # in MJ/m²
 
@@ -28,6 +29,12 @@ class Unit(NamedTuple):
     @property
     def is_same(self) -> bool:
         return self == Unit(1)
+
+
+class GasFlow(NamedTuple):
+    litres: float  # a minute
+    celsius: float  # at which that volume holds, at one atmosphere
+    gas: str = ""  # folded, where the unit names it
 
 
 def _per(sizes: dict[str, float], *periods: str) -> dict[str, float]:
@@ -54,6 +61,23 @@ _PRESSURE: dict[str, float] = {
     "kPa": 1, "Pa": 0.001, "hPa, mbar": 0.1, "bar": 100, "psi": _PSI, "mmHg, torr": 0.133322387, "inHg": 3.38638864,
 }  # fmt: skip
 _TIME: dict[str, float] = {"s, sec, secs, seconds, secondi": 1, "minutes, minuti": 60, "h, hr, hrs, hours, ore": 3600}
+_CUBIC_FOOT_L, _SIXTY_F = 1000 * _FT**3, (60 - 32) / 1.8
+# A standard cubic foot is at 60 °F, as in 40 CFR 98.233. So is one that names no reference; a litre is at 20 °C.
+_GAS_FLOWS = {
+    "scfm, scf/min, cfm, ft³/min": GasFlow(_CUBIC_FOOT_L, _SIXTY_F),
+    "scfh, scf/h, scf/hr, cfh, ft³/h, ft³/hr": GasFlow(_CUBIC_FOOT_L / 60, _SIXTY_F),
+    "scfd, scf/d, scf/day": GasFlow(_CUBIC_FOOT_L / 1440, _SIXTY_F),
+    "L/min, lpm": GasFlow(1, 20),
+    "L/h": GasFlow(1 / 60, 20),
+    "mL/min, cc/min": GasFlow(0.001, 20),
+    "m³/h, mc/h": GasFlow(1000 / 60, 20),
+    "Sm³/h, Smc/h": GasFlow(1000 / 60, 15),
+    "Nm³/h, Nmc/h": GasFlow(1000 / 60, 0),
+    "NL/min": GasFlow(1, 0),
+}
+_GASES = (
+    "methane, CH4, metano, ethane, etano, propane, propano, butane, butano, ethylene, etilene, propylene, propilene"
+)
 
 # For each unit in which a field is stored: the units that it can be given in, each with its size.
 _SIZES: dict[str, dict[str, float]] = {
@@ -91,7 +115,10 @@ _SIZES: dict[str, dict[str, float]] = {
         {"MJ/m²": 1, "kWh/m²": 3.6, "Wh/m²": 0.0036, "Btu/ft²": _BTU_FT2}, "/day", "/d", "/giorno", "/g", " al giorno"
     ) | {"W/m²": 0.0864},  # a mean over the 24 hours
     "kg/h": _per(
-        {"kg/h, kg/hr, kg/ora": 1, "g/h, g/hr": 0.001, "g/s": 3.6, "lb/h, lb/hr": _LB},
+        {
+            "kg/h, kg/hr, kg/ora": 1, "g/h, g/hr, g/ora": 0.001, "g/s, g/sec": 3.6, "lb/h, lb/hr, lbs/hr": _LB,
+            "g/min": 0.06, "kg/d, kg/day": 1 / 24, "lb/d, lb/day": _LB / 24,
+        },
         "/source", "/component", "/equipment", "/elemento", "/sorgente", "/componente",
     ),
     "L/min": {"L/min, lpm": 1, "L/h": 1 / 60, "mL/min": 0.001, "m³/h": 1000 / 60},
@@ -119,8 +146,31 @@ def _key(text: str) -> str:
     return {'"': "in", "''": "in", "″": "in", "”": "in", "'": "ft"}.get(text.strip()) or fold(text)
 
 
+def _of_each_gas(name: str) -> dict[str, str]:
+    """A unit alone, and as in "scfm of methane". Each spelling's key gives its gas."""
+    links = ("", "of", "as", "di", "come")
+    return {_key(name): ""} | {_key(name + link + gas): fold(gas) for gas in _GASES.split(", ") for link in links}
+
+
+@cache
+def _gas_flows() -> dict[str, GasFlow]:
+    return {
+        key: flow._replace(gas=gas)
+        for names, flow in _GAS_FLOWS.items()
+        for name in names.split(", ")
+        for key, gas in _of_each_gas(name).items()
+    }
+
+
+def gas_flow(written: str) -> GasFlow | None:
+    return _gas_flows().get(_key(written))
+
+
 @cache
 def _table(own: str) -> dict[str, Unit]:
+    if own == FLOW:
+        masses = {key: unit for name, unit in _table("kg/h").items() for key in _of_each_gas(name)}
+        return _table("kg/h") | masses | dict.fromkeys(_gas_flows(), Unit(1, is_pending=True))
     if own == THROUGHPUT:
         return _table("m³") | dict.fromkeys(_table("kg"), Unit(1, is_pending=True))
     if own == AMOUNT:
@@ -164,5 +214,7 @@ def is_unit(written: str) -> bool:
 def examples(own: str) -> str:
     if own in (TIME_ZONE, "°C"):
         return "UTC, UTC+1" if own == TIME_ZONE else "°C, °F, K"
+    if own == FLOW:
+        return ", ".join([examples("kg/h"), *(names.split(", ")[0] for names in _GAS_FLOWS)])
     sizes = _SIZES["m³"] | _SIZES["kg"] if own in (THROUGHPUT, AMOUNT) else _SIZES.get(_SAME_QUANTITY.get(own, own), {})
     return ", ".join(names.split(", ")[0] for names in sizes)

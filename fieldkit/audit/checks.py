@@ -1,6 +1,17 @@
 """Every check of a site's records."""
 
-from fieldkit.audit import calibration, discards, duties, instruments, reasons, register, revisions, unsettled, work
+from fieldkit.audit import (
+    calibration,
+    contradictions,
+    discards,
+    duties,
+    instruments,
+    reasons,
+    register,
+    revisions,
+    unsettled,
+    work,
+)
 from fieldkit.audit.finding import Finding
 from fieldkit.audit.scope import Scope
 
@@ -15,6 +26,8 @@ _OF_THE_RULES = (
     register.consistency,
 )
 _OTHERS = (
+    contradictions.with_the_register,
+    contradictions.measured_with_no_leak,
     discards.discarded_gas,
     reasons.unknown_words,
     duties.delays,

@@ -1,6 +1,5 @@
 """What comes back from the field for the office to settle: components not found, with no tag, or not registered."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,10 +9,9 @@ from fieldkit.model.kinds import SIGNOFFS
 from fieldkit.model.ldar_kinds import UNTAGGED, Untagged
 from fieldkit.model.record import known
 from fieldkit.programme.plant import Plant
+from fieldkit.programme.untagged import UNTAGGED_COMPONENT, exception_id, untagged_id
 from fieldkit.programme.visits import attempts
 from fieldkit.store.records import Records
-
-UNTAGGED_COMPONENT = "untagged"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +26,9 @@ class FieldException:
 
     @property
     def id(self) -> str:
-        """Sign-offs are stored under it, so how it is made must never change."""
-        ppm = self.untagged.ppm if self.untagged else None
-        parts = [self.exception, self.time, self.tag, ppm, self.tag or self.location]
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:8]
+        if self.untagged:
+            return untagged_id(self.untagged)
+        return exception_id(self.exception, self.time, self.tag, None, self.location)
 
 
 def _not_found(records: Records) -> Iterator[FieldException]:

@@ -17,6 +17,7 @@ from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_, show, show_number
 from fieldkit.inventory.whole import ALL_SOURCES, site_inventory
+from fieldkit.measures import converted, relabelled
 from fieldkit.model.columns import Array
 from fieldkit.model.periods import Period
 from fieldkit.programme.duties import Duties, duties
@@ -48,6 +49,13 @@ class Figure(NamedTuple):
         subject = _(_SUBJECTS[self.of]) if self.of in _SUBJECTS else self.of
         return ", ".join(filter(None, (_(MEASURES[self.measure]), subject, self.name)))
 
+    @property
+    def shown_label(self) -> str:
+        return relabelled(self.label, "kg") if self.measure.endswith("_kg") else self.label
+
+    def shown(self, value: float) -> float:
+        return converted(value, "kg") if self.measure.endswith("_kg") else value
+
     def value_in(self, figures: "Figures") -> float | None:
         """A count that is not there is zero. A mass that is not there is unknown."""
         return figures.get(self, None if self.measure.endswith("_kg") else 0)
@@ -55,7 +63,7 @@ class Figure(NamedTuple):
     def text(self, value: float | None) -> str:
         if value is None:
             return "—"
-        return show_number(value, 3) if self.measure.endswith("_kg") else show(round(value))
+        return show_number(self.shown(value), 3) if self.measure.endswith("_kg") else show(round(value))
 
 
 Figures = dict[Figure, float]
@@ -87,7 +95,7 @@ def differences(before: Figures, after: Figures) -> list[Figure]:
 
 def difference_lines(before: Figures, after: Figures) -> list[str]:
     return [
-        f"{figure.label}: {figure.text(figure.value_in(before))} → {figure.text(figure.value_in(after))}"
+        f"{figure.shown_label}: {figure.text(figure.value_in(before))} → {figure.text(figure.value_in(after))}"
         for figure in differences(before, after)
     ]
 

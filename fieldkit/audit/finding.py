@@ -48,6 +48,15 @@ CODES = {
     "few-leaks": ("prompt", _PROMPT),
     "future-date": ("warning", N_("Check the clock. `fieldkit shift` moves a whole round.")),
     "removed-component": ("warning", N_("Check the tag, or the date of removal.")),
+    "before-enrolment": ("warning", N_("That time is in no total. Correct the date of enrolment, or the reading.")),
+    "leak-out-of-service": (
+        "warning",
+        N_("That time is in no total. Record the return to service, or correct the reading."),
+    ),
+    "measured-no-leak": (
+        "warning",
+        N_("The rules know a leak by its ppm, by a camera or by the senses. Add that record, or mark the vent."),
+    ),
     "background": ("warning", N_("Check the background, which the emissions ignore.")),
     "field-exception": ("warning", N_("Work through `fieldkit exceptions`.")),
     "ogi-no-check": ("violation", N_("These surveys do not count. Add the check, or survey again.")),

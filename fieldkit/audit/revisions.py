@@ -12,6 +12,7 @@ from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.scope import Scope
 from fieldkit.audit.thresholds import no_longer_leaks
 from fieldkit.i18n import show
+from fieldkit.measures import show_amount
 from fieldkit.model.columns import Array
 from fieldkit.model.fields import SENSES
 from fieldkit.model.kinds import RULES
@@ -55,7 +56,7 @@ def _leaking(scope: Scope, facts: Facts) -> Array:  # type: ignore[type-arg]
     if facts.kind is READINGS:
         return scope.plant.leaking(facts)
     if facts.kind is OGI:
-        return facts["leak"] == 1
+        return (facts["leak"] == 1) & (facts["vent"] != 1)
     return np.array([scope.plant.may_leak(seen) for seen in facts.records()], bool)
 
 
@@ -79,6 +80,7 @@ def _superseded(scope: Scope, kind: AnyKind, fields: list[str]) -> Iterator[_Los
             continue
         was = _("seen by OGI") if kind is OGI else _as_read(row["ppm"], row["over_range"], row.get("sensory"))
         if kind is UNTAGGED:
+            was = was or show_amount(row["kg_h"], "kg/h")
             unit, tag = row["unit"] or "", ""
         else:
             unit, tag = scope.unit_of(subject, day), scope.register["tag"][subject]
@@ -97,8 +99,8 @@ def corrected_leaks(scope: Scope) -> Iterator[Finding]:
     """One finding for each change and unit."""
     every = [
         *_superseded(scope, READINGS, READING_FIELDS),
-        *_superseded(scope, OGI, ["leak"]),
-        *_superseded(scope, UNTAGGED, ["ppm", "over_range"]),
+        *_superseded(scope, OGI, ["leak", "vent"]),
+        *_superseded(scope, UNTAGGED, ["ppm", "over_range", "kg_h"]),
         *_thresholds_raised(scope),
     ]
     by_change: dict[tuple[int, str], list[_Lost]] = {}

@@ -80,7 +80,7 @@ def no_longer_leaks(records: Records) -> Iterator[tuple[Reading, Revised, object
     """Each with the change that came after it, and the earlier value under which it leaked."""
     plant, register = records.once(Plant), records.register
     high = plant.readings.take(plant.readings["ppm"] >= plant.lowest_threshold)
-    high = high.take(~plant.leaking(high))
+    high = high.take(~plant.high(high) & ~plant.of_vents(high))
     if not len(high):
         return
     entities, changes = set(register["entity"].take(high["component"]).text()), defaultdict(list)

@@ -18,6 +18,7 @@ from fieldkit.cli.options import (
     Quarter,
     SiteFile,
     Unit,
+    Workbook,
     Year,
     commands,
     opened,
@@ -25,11 +26,12 @@ from fieldkit.cli.options import (
     period,
     reading,
 )
-from fieldkit.cli.output import Working, print_listing, print_result, warn, written
+from fieldkit.cli.output import Working, print_listing, print_result, say, warn, written
 from fieldkit.display.listing import Listing
-from fieldkit.emissions.result import Emissions
+from fieldkit.emissions.result import Emissions, range_note
 from fieldkit.errors import FieldkitError
-from fieldkit.i18n import show_number
+from fieldkit.measures import show_mass
+from fieldkit.model.periods import Period
 from fieldkit.views import totals
 from fieldkit.views.closed_years import restatement_notes
 from fieldkit.views.results import component_emissions
@@ -43,11 +45,16 @@ IgnoreStreams = Annotated[
 
 def _print(result: Emissions, format_: str, listing: Listing) -> None:
     if format_ == "csv" and not result.groups:
-        listing = Listing(
-            [],
-            [{name: getattr(result, name) for name in ("components", "toc_kg", "voc_kg", "methane_kg", "benzene_kg")}],
-        )
+        row = {name: getattr(result, name) for name in ("components", "toc_kg", "voc_kg", "methane_kg", "benzene_kg")}
+        listing = Listing([], [{**row, **result.range, "carried_kg": result.carried_kg}])
     print_result(result, format_, listing, totals.summary(result), result.notes)
+
+
+def _advise(result: Emissions, span: Period) -> None:
+    if lines := totals.advice(result):
+        command = f"fieldkit route make --narrow --year {span.last.year}"
+        hint = _("`{command}` makes the first a route, and --step another.").format(command=command)
+        say("", _("To narrow the range"), *lines, hint)
 
 
 @app.command()
@@ -63,17 +70,25 @@ def emissions(
     top: Annotated[int | None, typer.Option(min=1, metavar="N", help=_("List the largest emitters"))] = None,
     compare: Annotated[bool, typer.Option("--compare", help=_("Show the methods side by side"))] = False,
     ignore_streams: IgnoreStreams = False,
+    out: Workbook = None,
     site: SiteFile = None,
     as_of: AsOf = None,
     format_: Format = "table",
 ) -> None:
-    with reading(site, as_of) as records:
+    with opened(site) as own, own.records(as_of) as records:
         span, by = period(records, year, quarter, first, last), by or (["tag", "unit", "type"] if top else [])
+        if out:
+            from fieldkit.documents.workbooks import export_emissions
+            from fieldkit.store.verify import need_sound_records
+
+            need_sound_records(own)
+            export_emissions(records, out, span, method, interval, ignore_streams, unit)
+            warn(_("Written: {file}").format(file=out))
         if compare:
             print_listing(
                 totals.by_method(records, span, unit=unit, interval=interval, ignore_streams=ignore_streams), format_
             )
-            warn(*restatement_notes(records, span))
+            warn(range_note(), *restatement_notes(records, span))
             return
         result = component_emissions(
             records, span, method, by=by, interval=interval, ignore_streams=ignore_streams, unit=unit
@@ -81,6 +96,8 @@ def emissions(
         if top:
             result.groups = sorted(result.groups, key=lambda row: -row["toc_kg"])[:top]
         _print(result, format_, totals.groups(result, by))
+        if format_ == "table":
+            _advise(result, span)
 
 
 @app.command()
@@ -126,7 +143,7 @@ def savings(
     with reading(site, as_of) as records:
         result = saved(records, period(records, year), method)
         headline = [
-            (_("TOC avoided"), f"{show_number(result.avoided_toc_kg, 1)} kg"),
+            (_("TOC avoided"), show_mass(result.avoided_toc_kg)),
             (_("Repairs"), str(result.repairs)),
         ]
         print_result(

@@ -15,6 +15,7 @@ from fieldkit.cli.options import Format, Out, SiteFile, commands, day_option, op
 from fieldkit.cli.output import print_json, print_listing, say, warn, written
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import show
+from fieldkit.model.periods import Period
 from fieldkit.office.locations import find_site
 from fieldkit.tui.request import RoundRequest
 
@@ -87,6 +88,9 @@ def make(
     rechecks: Annotated[bool, typer.Option("--rechecks", help=_("pending re-checks"))] = False,
     coverage: Annotated[bool, typer.Option("--coverage", help=_("the year's Method 21 coverage"))] = False,
     drift: Annotated[bool, typer.Option("--drift", help=_("readings to repeat after drift"))] = False,
+    narrow: Annotated[bool, typer.Option("--narrow", help=_("what would narrow the emissions' range"))] = False,
+    year: Annotated[int | None, typer.Option(help=_("With --narrow: the year; else this one"))] = None,
+    step: Annotated[int, typer.Option(min=1, help=_("With --narrow: which of the ranked steps"))] = 1,
     day: Annotated[date | None, day_option("--date", _("Due by this day; or the day of the drift"))] = None,
     technician: Annotated[str, typer.Option(help=_("Technician"))] = "",
     campaign: Annotated[str, typer.Option(help=_("Campaign"))] = "",
@@ -94,13 +98,12 @@ def make(
 ) -> None:
     from fieldkit.office.routes import make_route
 
-    sources = [
-        source
-        for source, given in (("due", due), ("rechecks", rechecks), ("coverage", coverage), ("drift", drift))
-        if given
-    ]
+    flags = {"due": due, "rechecks": rechecks, "coverage": coverage, "drift": drift, "narrow": narrow}
+    sources = [source for source, given in flags.items() if given]
     if len(sources) > 1:
-        raise FieldkitError(_("Give only one of --due, --rechecks, --coverage and --drift."))
+        raise FieldkitError(_("Give only one of --due, --rechecks, --coverage, --drift and --narrow."))
+    if (year or step != 1) and not narrow:
+        raise FieldkitError(_("--year and --step go with --narrow."))
     with opened(site) as own:
         name, stops = make_route(
             own,
@@ -108,9 +111,10 @@ def make(
             source=sources[0] if sources else "all",
             unit=unit,
             area=area,
-            day=day,
+            day=Period.of(year).first if year else day,
             technician=technician,
             campaign=campaign,
+            step=step,
         )
         say(_("Route {route}, components: {count}.").format(route=name, count=show(stops)))
 

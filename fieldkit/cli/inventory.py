@@ -1,28 +1,33 @@
 """Tanks, and the whole site."""
 
 from gettext import gettext as _
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from fieldkit.cli.options import AsOf, By, Format, Method, SiteFile, Year, commands, reading
-from fieldkit.cli.output import print_listing, print_result, say
+from fieldkit.cli.options import AsOf, By, Format, Method, SiteFile, Workbook, Year, commands, opened, reading
+from fieldkit.cli.output import print_listing, print_result, say, warn
 from fieldkit.display.listing import Listing
 from fieldkit.errors import one_of
-from fieldkit.i18n import show_number
 from fieldkit.inventory import library as tables
 from fieldkit.inventory.tanks import METHODS, tank_year
+from fieldkit.measures import show_mass
 from fieldkit.model.periods import Period
-from fieldkit.views import totals
+from fieldkit.views import declaring, results, totals
 from fieldkit.views.closed_years import restatement_notes
-from fieldkit.views.results import site_inventory
 
 app = commands()
 TankMethod = Annotated[str | None, typer.Option(help=", ".join(METHODS))]
 
 
-def _masses(voc_kg: float, benzene_kg: float) -> list[tuple[str, str]]:
-    return [(_("VOC"), f"{show_number(voc_kg, 1)} kg"), (_("Benzene"), f"{show_number(benzene_kg, 1)} kg")]
+def _percent(about: str) -> Any:
+    return typer.Option(min=0, max=10_000, metavar="PERCENT", help=about)
+
+
+def _print_under(title: str, listing: Listing) -> None:
+    if listing.rows:
+        say("", title)
+        print_listing(listing)
 
 
 @app.command()
@@ -37,7 +42,11 @@ def tanks(
     with reading(site, as_of) as records:
         result = tank_year(records, year or records.today.year, method, by or ())
         result.notes += restatement_notes(records, Period.of(result.settings["year"]))
-        headline = [(_("Method"), result.settings["method"]), *_masses(result.voc_kg, result.benzene_kg)]
+        headline = [
+            (_("Method"), result.settings["method"]),
+            (_("VOC"), show_mass(result.voc_kg)),
+            (_("Benzene"), show_mass(result.benzene_kg)),
+        ]
         defaults = [
             f"{row['tank']}, {_('Default').lower()} {key}: {value}"
             for row in result.tanks
@@ -52,22 +61,56 @@ def inventory(
     year: Year = None,
     method: Method = None,
     tank_method: TankMethod = None,
+    out: Workbook = None,
+    site: SiteFile = None,
+    as_of: AsOf = None,
+    format_: Format = "table",
+) -> None:
+    with opened(site) as own, own.records(as_of) as records:
+        year = year or records.today.year
+        if out:
+            from fieldkit.documents.workbooks import export_inventory
+            from fieldkit.store.verify import need_sound_records
+
+            need_sound_records(own)
+            export_inventory(records, out, year, method, tank_method)
+            warn(_("Written: {file}").format(file=out))
+        result = results.site_inventory(records, year, method, tank_method)
+        print_result(result, format_, totals.source_listing(result), totals.inventory_summary(result), result.notes)
+        if format_ == "table":
+            _print_under(_("Cross-checks, not added"), totals.source_listing(result, cross_checks=True))
+            _print_under(_("Not estimated"), totals.gap_listing(result.not_estimated))
+
+
+@app.command()
+def declaration(
+    year: Year = None,
+    fugitive_uncertainty: Annotated[float | None, _percent(_("The uncertainty of fugitive VOC, per cent"))] = None,
+    non_fugitive_uncertainty: Annotated[
+        float | None, _percent(_("The uncertainty of non-fugitive VOC, per cent"))
+    ] = None,
+    method: Method = None,
+    tank_method: TankMethod = None,
     site: SiteFile = None,
     as_of: AsOf = None,
     format_: Format = "table",
 ) -> None:
     with reading(site, as_of) as records:
-        result = site_inventory(records, year or records.today.year, method, tank_method)
-        print_result(
-            result, format_, totals.source_listing(result), _masses(result.voc_kg, result.benzene_kg), result.notes
+        year = year or records.today.year
+        result = results.declaration(
+            records,
+            year,
+            method,
+            tank_method,
+            fugitive_percent=fugitive_uncertainty,
+            non_fugitive_percent=non_fugitive_uncertainty,
         )
-        for title, listing in (
-            (_("Cross-checks, not added"), totals.source_listing(result, cross_checks=True)),
-            (_("Not estimated"), totals.gap_listing(result)),
-        ):
-            if format_ == "table" and listing.rows:
-                say("", title)
-                print_listing(listing)
+        print_result(result, format_, declaring.estimates(result), declaring.summary(result))
+        if format_ == "table":
+            _print_under(_("Thresholds"), declaring.thresholds(result))
+            _print_under(_("Not estimated"), totals.gap_listing(result.not_estimated))
+        if format_ != "json":
+            warn(*result.notes)
 
 
 @app.command()

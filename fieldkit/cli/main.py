@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from collections.abc import Collection
 from gettext import gettext as _
 from importlib import import_module
 from itertools import pairwise
@@ -12,6 +13,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from fieldkit import measures
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import LANGUAGES, N_, set_language, system_language
 from fieldkit.version import __version__
@@ -64,6 +66,7 @@ COMMANDS = {
     "inventory": {
         "tanks": N_("Work out the tanks' emissions"),
         "inventory": N_("Add up the whole site's VOC"),
+        "declaration": N_("Give the EU's yearly estimate, and test the E-PRTR thresholds"),
         "library": N_("List built-in stocks, paints, seals and factors"),
     },
     "audit": {
@@ -123,7 +126,10 @@ class _Lazy(TyperGroup):
 
 
 def root() -> typer.Typer:
-    about = _("Leak detection and repair. With no command, opens the terminal UI. Every command takes --lang en|it.")
+    about = _(
+        "Leak detection and repair. With no command, opens the terminal UI. Every command takes --lang en|it and"
+        " --units si|us."
+    )
     app = typer.Typer(cls=_Lazy, rich_markup_mode=None, pretty_exceptions_enable=False, help=about)
 
     @app.callback(invoke_without_command=True)
@@ -145,25 +151,36 @@ def root() -> typer.Typer:
     return app
 
 
-def _take_language(arguments: list[str]) -> list[str]:
-    """Set the language and remove --lang, before parsing, since help is translated too. JSON is always English."""
+def _take(words: list[str], option: str, allowed: Collection[str]) -> str | None:
+    """Remove an option that every command has, and return its value."""
+    value = None
+    while option in words[:-1]:
+        at = words.index(option)
+        value = one_of(words[at + 1], allowed)
+        del words[at : at + 2]
+    return value
+
+
+def _take_display(arguments: list[str]) -> list[str]:
+    """Set the language and the units before parsing, since help is translated too.
+
+    JSON is always English. JSON and CSV are always SI, as their keys say.
+    """
     words = [
         part
         for word in arguments
-        for part in (word.split("=", 1) if word.startswith(("--lang=", "--format=")) else [word])
+        for part in (word.split("=", 1) if word.startswith(("--lang=", "--units=", "--format=")) else [word])
     ]
-    code = system_language()
-    while "--lang" in words[:-1]:
-        at = words.index("--lang")
-        code = one_of(words[at + 1], LANGUAGES)
-        del words[at : at + 2]
-    set_language("en" if ("--format", "json") in pairwise(words) else code)
+    code, units = _take(words, "--lang", LANGUAGES), _take(words, "--units", measures.SYSTEMS)
+    formats = {value for option, value in pairwise(words) if option == "--format"}
+    set_language("en" if "json" in formats else code or system_language())
+    measures.ask_for("si" if formats & {"json", "csv"} else units)
     return words
 
 
 def run(arguments: list[str]) -> int:
     try:
-        words = _take_language(arguments)
+        words = _take_display(arguments)
         root()(words, prog_name="fieldkit")
     except SystemExit as ending:
         return int(ending.code or 0)
@@ -174,6 +191,8 @@ def run(arguments: list[str]) -> int:
             raise
         print(explain(error), file=sys.stderr)
         return 2
+    finally:
+        measures.ask_for(None)
     return 0
 
 

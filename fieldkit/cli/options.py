@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from fieldkit import measures
 from fieldkit.cli.output import Working, warn
 from fieldkit.errors import FieldkitError
 from fieldkit.model.periods import Period
@@ -50,6 +51,7 @@ Method = Annotated[str | None, typer.Option(help="average, leak-no-leak, correla
 By = Annotated[list[str] | None, typer.Option(metavar="FIELD", help=_("Group by this field; may be repeated"))]
 Values = Annotated[list[str] | None, typer.Argument(metavar="FIELD=VALUE...")]
 Out = Annotated[Path, typer.Option(help=_("The file to write, .pdf or .html"))]
+Workbook = Annotated[Path | None, typer.Option("--out", help=_("Also write a workbook, .xlsx or .ods"))]
 Where = Annotated[list[str] | None, typer.Option(help=_("A condition, as ppm>=500 or location~pump; may be repeated"))]
 
 
@@ -79,6 +81,7 @@ def opened(path: Path | None) -> Iterator[Site]:
     if (found := find_site(path)) is None:
         raise FieldkitError(_("There is no site file here. Pass --site, or make one with `fieldkit init`."))
     with Site(found) as site, Working():
+        measures.follow_site(site.units())
         if warning := location_warning(found):
             warn(warning)
         yield site

@@ -1,7 +1,7 @@
 """The heading of each column that is not a field of a record, and the words for stored values."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from gettext import gettext as _
 
 from fieldkit.i18n import N_
@@ -40,6 +40,11 @@ _OWN = {
     "points": N_("Pairs"), "why": N_("Why"), "kind": N_("Kind"), "value": N_("Value"), "time": N_("Time"),
     "duty": N_("Duty"), "opens": N_("Opens"), "done": N_("Done"), "clause": N_("Clause"), "owed": N_("Owed"),
     "figure": N_("Figure"), "now": N_("Now"), "cause": N_("Cause"), "delay_entered": N_("Delay entered"),
+    "low_kg": N_("TOC, low (kg)"), "high_kg": N_("TOC, high (kg)"), "voc_low_kg": N_("VOC, low (kg)"),
+    "voc_high_kg": N_("VOC, high (kg)"), "carried_kg": N_("TOC carried (kg)"), "carried_voc_kg": N_("VOC carried (kg)"),
+    "width_kg": N_("Narrows by (kg)"), "emission": N_("Emission"), "other_kg": N_("Other VOC (kg)"),
+    "cmr_kg": N_("CMR (kg)"), "uncertainty_percent": "± %", "half_width_kg": "± (kg)", "defaults": N_("Defaults"),
+    "lower_limit_kg": N_("From (kg)"), "upper_limit_kg": N_("To (kg)"), "threshold_kg": N_("Threshold (kg)"),
 }  # fmt: skip
 
 LABELS: dict[str, Callable[[], str]] = {
@@ -48,6 +53,16 @@ LABELS: dict[str, Callable[[], str]] = {
     for item in kind.fields
     if item.label
 } | {key: partial(_, label) for key, label in _OWN.items()}
+
+_FIELD_UNITS = {item.name: item.units[0] for kind in KINDS.values() for item in kind.fields if item.units}
+_ENDINGS = {"_kg": "kg", "_kg_a_year": "kg", "_t": "t", "_kg_h": "kg/h"}
+
+
+@cache
+def unit_of(key: str) -> str:
+    """The SI unit of a column's values, or ""."""
+    return _FIELD_UNITS.get(key) or next((unit for ending, unit in _ENDINGS.items() if key.endswith(ending)), "")
+
 
 WORDS: dict[str, Mapping[str, str]] = {
     "type": TYPES,

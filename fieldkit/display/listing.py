@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, overload
 
-from fieldkit.display.labels import LABELS, WORDS
+from fieldkit import measures
+from fieldkit.display.labels import LABELS, WORDS, unit_of
 from fieldkit.display.values import marked_over
 from fieldkit.i18n import show, show_number, worded
 from fieldkit.model.columns import Row
@@ -62,8 +63,18 @@ class Listing:
     kind: AnyKind | None = None
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
+    shown: Callable[[Row], Row] | None = None  # where a row, and not its column, says which unit it is in
 
     def label(self, key: str) -> str:
+        return measures.relabelled(self.si_label(key), unit_of(key))
+
+    def _amount(self, key: str, value: Any) -> Any:
+        """In the unit that its heading shows."""
+        if type(value) in (int, float) and measures.is_us() and self.label(key) != self.si_label(key):
+            return measures.converted(value, unit_of(key))
+        return value
+
+    def si_label(self, key: str) -> str:
         if self.kind and key in self.kind.by_name and key not in self.labels:
             return self.kind[key].title
         return self.labels.get(key) or (LABELS[key]() if key in LABELS else key)
@@ -77,7 +88,7 @@ class Listing:
         return worded(words[value]) if words and isinstance(value, str) and value in words else value
 
     def cell(self, key: str, row: Row) -> str:
-        value = self.word(key, row.get(key))
+        value = self._amount(key, self.word(key, (self.shown(row) if self.shown else row).get(key)))
         if key == "ppm":
             return marked_over(show(value), row.get("over_range"))
         if isinstance(value, float) and key.endswith(("_kg", "_t", "percent")):
@@ -98,16 +109,23 @@ class Listing:
         used = [key for key in self.columns if not sample or any(row.get(key) is not None for row in sample)]
         return replace(self, columns=used)
 
-    def worksheet(self, name: str, for_people: bool = True) -> Worksheet:
-        """For people, headings and words are in their language. For scripts they are the keys."""
+    def worksheet(self, name: str, for_people: bool = True, in_shown_units: bool = False) -> Worksheet:
+        """For people, headings and words are in their language. For scripts they are the keys.
+
+        Amounts are SI unless `in_shown_units`, so that a sheet of records reads back as it was written.
+        """
         keys = list(self.rows[0]) if len(self.rows) else list(self.columns)
 
         def flat(key: str, value: Any) -> Any:
             if isinstance(value, dict):
                 return "; ".join(f"{name}: {item}" for name, item in value.items())
+            if key in converted and value is not None:
+                return measures.converted(value, unit_of(key))
             value = " ".join(map(str, value)) if isinstance(value, list) else value
             return self.word(key, value) if for_people and key in with_words else value
 
+        heading = self.label if in_shown_units else self.si_label
+        converted = {key for key in keys if heading(key) != self.si_label(key)}
         with_words = {key for key in keys if self._words_for(key)}
         rows: Iterable[list[Any]] = ([flat(key, row.get(key)) for key in keys] for row in self.rows)
-        return Worksheet(name, [self.label(key) for key in keys] if for_people else keys, rows)
+        return Worksheet(name, [heading(key) for key in keys] if for_people else keys, rows)

@@ -23,6 +23,7 @@ _READING = ("campaign", "date", "technician", "instrument", "background", "ppm",
 _REPAIR = ("started", "finished", "action", "work_order", "delay_until", "delay_reason", "delay_decided")
 _RECHECK = tuple(RECHECK + name for name in ("ppm", "date", "technician", "instrument"))
 _COLUMNS = (*_CENSUS, *_READING, *_REPAIR, *_RECHECK, "note")
+_MEASURED = ("kg_h", "gas", "below_range", "vent")  # only in the results of a campaign that has any
 _HEADINGS = {"started": N_("Repair start"), "finished": N_("Repair end"), "action": N_("Repair action")}
 
 
@@ -75,7 +76,9 @@ def _results(records: Records, name: str) -> dict[int, list[Row]]:
     return rows
 
 
-def _rows(records: Records, name: str | None, results: dict[int, list[Row]]) -> Iterator[list[object]]:
+def _rows(
+    records: Records, name: str | None, results: dict[int, list[Row]], columns: list[str]
+) -> Iterator[list[object]]:
     table = records.table(COMPONENTS)
     census = list(zip(records.register.position(table["id"]).tolist(), COMPONENTS.rows(table), strict=True))
     today = records.today.isoformat()
@@ -86,14 +89,16 @@ def _rows(records: Records, name: str | None, results: dict[int, list[Row]]) -> 
         is_present = not row["removed"] or row["removed"] > today
         for cells in results.get(component, [{}] if is_present and not results else []):
             whole = cells | row | {"campaign": name}
-            yield [FIELDS[column].word(whole.get(column)) for column in _COLUMNS]
+            yield [FIELDS[column].word(whole.get(column)) for column in columns]
 
 
 def export_campaign(records: Records, path: Path, name: str | None) -> str:
     """With the name of a campaign that has readings, its results; else the register, to fill in. Returns which."""
     results = _results(records, name) if name else {}
-    headings = [_(_HEADINGS[column]) if column in _HEADINGS else FIELDS[column].title for column in _COLUMNS]
-    write_sheet(path, Worksheet(_("Campaign"), headings, _rows(records, name, results)))
+    rows = [row for own in results.values() for row in own]
+    columns = [*_COLUMNS, *(column for column in _MEASURED if any(row.get(column) for row in rows))]
+    headings = [_(_HEADINGS[column]) if column in _HEADINGS else FIELDS[column].title for column in columns]
+    write_sheet(path, Worksheet(_("Campaign"), headings, _rows(records, name, results, columns)))
     if results:
         return _('The results of "{campaign}". Components: {count}.').format(campaign=name, count=show(len(results)))
     return _("The register, with empty columns for the readings, repairs and re-checks.")

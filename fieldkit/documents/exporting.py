@@ -36,7 +36,7 @@ def write_csv_file(path: Path, sheet: Worksheet) -> None:
         spreadsheets.write_csv(file, Worksheet(sheet.name, sheet.headings, rows), "," if language() == "it" else ".")
 
 
-def _write(path: Path, sheets: Iterable[tuple[str, Worksheet]]) -> None:
+def write_sheets(path: Path, sheets: Iterable[tuple[str, Worksheet]]) -> None:
     if writer := _WORKBOOKS.get(path.suffix.lower()):
         with atomic(path) as draft:
             writer(draft, (sheet for _name, sheet in sheets), language() == "it")
@@ -53,7 +53,7 @@ def write_sheet(path: Path, sheet: Worksheet) -> None:
     if one_of(path.suffix.lower(), [".csv", *_WORKBOOKS]) == ".csv":
         write_csv_file(path, sheet)
     else:
-        _write(path, [(sheet.name, sheet)])
+        write_sheets(path, [(sheet.name, sheet)])
 
 
 def interval_listing(records: Records, period: Period) -> Worksheet:
@@ -65,6 +65,17 @@ def interval_listing(records: Records, period: Period) -> Worksheet:
         strict=True,
     )
     return Worksheet(_("Intervals"), [_("Tag"), _("Time"), _("Days since the last")], rows)
+
+
+def about(records: Records) -> Worksheet:
+    rows = [
+        (_("Site"), records.settings.name),
+        (_("Position at"), records.today),
+        (_("Digest of the records"), records.digest),
+        (_("Time zone and holidays"), f"{records.settings.timezone} {records.settings.holidays}"),
+        (_("Software"), f"fieldkit {__version__}"),
+    ]
+    return Worksheet(_("Site"), [_("Name"), _("Value")], rows)
 
 
 def _sheets(records: Records, progress: Progress) -> Iterator[tuple[str, Worksheet]]:
@@ -89,18 +100,11 @@ def _sheets(records: Records, progress: Progress) -> Iterator[tuple[str, Workshe
         yield "periods", periods.worksheet(_("Periods"))
         yield "technician-days", Listing([], figures.technician_days).worksheet(_("Technician days"))
         yield "intervals", interval_listing(records, period)
-    about = [
-        (_("Site"), records.settings.name),
-        (_("Position at"), records.today),
-        (_("Digest of the records"), records.digest),
-        (_("Time zone and holidays"), f"{records.settings.timezone} {records.settings.holidays}"),
-        (_("Software"), f"fieldkit {__version__}"),
-    ]
-    yield "about", Worksheet(_("Site"), [_("Name"), _("Value")], about)
+    yield "about", about(records)
 
 
 def export_register(records: Records, path: Path, progress: Progress = no_progress) -> None:
-    _write(path, _sheets(records, progress))
+    write_sheets(path, _sheets(records, progress))
 
 
 def write_template(kind_name: str, path: Path) -> Listing:
@@ -123,5 +127,5 @@ def write_template(kind_name: str, path: Path) -> Listing:
         write_csv_file(path, sheet)
     else:
         explained = Worksheet(_("Guide"), [guide.label(key) for key in guide.columns], map(guide.cells, rows))
-        _write(path, [(kind.name, sheet), ("guide", explained)])
+        write_sheets(path, [(kind.name, sheet), ("guide", explained)])
     return guide

@@ -23,7 +23,7 @@ class Factor:
     kg_h: float  # for a correlation, the a of a × SV^b
     exponent: float
     source: str
-    trust: str  # confirmed, secondary, weak, unconfirmed; or site, for its own
+    trust: str  # confirmed, secondary, weak, unconfirmed; site, for its own; or measured
     substitute: bool = False
 
     @property

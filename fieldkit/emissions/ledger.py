@@ -3,37 +3,69 @@
 from dataclasses import dataclass
 from datetime import date
 from gettext import gettext as _
-from itertools import pairwise
 
 import numpy as np
 
-from fieldkit.emissions import over_time
+from fieldkit.emissions import over_time, untagged
+from fieldkit.emissions.bounds import Neighbours, bounds, read_neighbours
+from fieldkit.emissions.carried import carried
 from fieldkit.emissions.fit import fit_bagging
-from fieldkit.emissions.points import in_each_state, known_rates
-from fieldkit.emissions.rates import METHODS, Rater, classes
+from fieldkit.emissions.known import known_rates
+from fieldkit.emissions.pieces import Reckoning
+from fieldkit.emissions.points import UNREAD, in_each_state
+from fieldkit.emissions.rates import METHODS, Rater
+from fieldkit.emissions.stakes import at_stake
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
-from fieldkit.model.clock import DAY, whole_seconds
-from fieldkit.model.columns import Row, Table, concat
-from fieldkit.model.ldar_kinds import BAGGING, FACTORS
+from fieldkit.model.columns import Array, Coded, Row, Table, concat
+from fieldkit.model.ldar_kinds import BAGGING, FACTORS, Untagged
 from fieldkit.model.periods import Period
 from fieldkit.model.schema import choices
-from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
 
 INTERVALS = choices(N_("midpoint"), N_("linear"), N_("trapezoid"))
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Ledger:
+    records: Records  # as they stood when the period's last year ended, or stand today
     period: Period
     rater: Rater
     interval: str
     ignore_streams: bool
     points: Table
-    # point, component, state, start, end, rate, slope, factor, its share of the hours, and which of `streams` it had
-    pieces: Table
     streams: list[Row]
+    pieces: Table
+    # Pieces of either sign. With `pieces`, they give the two ends of the range.
+    lower: Table
+    higher: Table
+    neighbours: Neighbours
+    # Pieces that are in no total.
+    carried: Table
+    carried_streams: list[Row]
+    at_stake: dict[str, Table]
+    untagged: list[Untagged]  # these are the components, and the states, after the register's
+
+    @property
+    def count(self) -> int:
+        return len(self.records.register) + len(self.untagged)
+
+    def _with_untagged(self, column: Coded, name: str) -> Coded:
+        if not self.untagged:
+            return column
+        numbering = Coded.of([*column.words, *(getattr(row, name, None) or "" for row in self.untagged)])
+        return Coded(np.concatenate([column.codes, numbering.codes[len(column.words) :]]), numbering.words)
+
+    def of_states(self, name: str) -> Coded:
+        return self._with_untagged(self.records.states[name], name)
+
+    def of_components(self, name: str) -> Coded:
+        return self._with_untagged(self.records.register[name], name)
+
+    def in_unit(self, unit: str) -> Array:
+        """A mask of states. An unknown unit is refused, or it would pass for an empty one."""
+        units = self.of_states("unit")
+        return units.isin(one_of(unit, sorted(filter(None, units.words))))
 
 
 def site_rater(records: Records, method: str | None) -> Rater:
@@ -45,6 +77,35 @@ def site_rater(records: Records, method: str | None) -> Rater:
     return Rater(settings.sector, method, settings.methane_cap, records.all(FACTORS), fits)
 
 
+def _seeing_the_year(records: Records, period: Period) -> Records:
+    """A report looks back from its period's last day, but a quarter's tonnes rest on its whole year's readings."""
+    present, year_end = records.seen_from, date(period.last.year, 12, 31)
+    if present is None or records.today >= min(year_end, present.today):
+        return records
+    return present.once(Records.at_end_of, year_end) if year_end < present.today else present
+
+
+def _neighbours(reckoning: Reckoning, points: Table, pieces: Table) -> Neighbours:
+    records, rater = reckoning.records, reckoning.rater
+    if not (points["origin"] == UNREAD).any():
+        return {}
+    if records.only is not None:
+        return ledger(
+            records.whole, reckoning.span, rater.method, reckoning.interval, reckoning.ignore_streams
+        ).neighbours
+    return read_neighbours(records, points, pieces)
+
+
+def _add_untagged(book: Ledger, years: Period) -> None:
+    if found := untagged.strays(book.records, years):
+        first_point, stream = len(book.points["time"]), len(book.streams)
+        pieces, lower, higher = untagged.stray_pieces(book.records, book.rater, found, book.period, first_point, stream)
+        book.pieces = untagged.joined(book.pieces, pieces)
+        book.lower, book.higher = untagged.joined(book.lower, lower), untagged.joined(book.higher, higher)
+        book.points = concat([book.points, untagged.stray_points(book.records, found)])
+        book.streams, book.untagged = [*book.streams, {}], [stray.record for stray in found]
+
+
 def ledger(
     records: Records,
     period: Period,
@@ -52,46 +113,41 @@ def ledger(
     interval: str | None = None,
     ignore_streams: bool = False,
 ) -> Ledger:
-    plant, states, clock = records.once(Plant), records.states, records.clock
+    """A period is a slice of its whole calendar years, so that a year's parts add up to it."""
     rater, interval = site_rater(records, method), one_of(interval or records.settings.interval, INTERVALS)
     if period.first > min(period.last, records.today):
         raise FieldkitError(_("The period {period} has not begun. Choose an earlier one.").format(period=period))
     period = Period(period.first, min(period.last, records.today))
-    points = known_rates(records, rater, clock.start(period.first), clock.start(period.last + DAY), not ignore_streams)
-    points = in_each_state(records, points, period)
-    factor = rater.index(points["table"], classes(states["type"], states["service"])[points["state"]])
-    unscaled, names = rater.unscaled(factor, points["sv"]), states["stream"]
-    changes = [day for day in ([] if ignore_streams else plant.stream_changes) if day in period]
-    bounds = sorted({*changes, *(year.first for year in period.split("annual")), period.last + DAY})
-    streams: list[Row] = []
-    parts = []
-    for first, stop in pairwise(bounds):
-        now = [{} if ignore_streams else _stream(plant, name, first) for name in names.words or [""]]
-        stream = names.codes[points["state"]]
-        rate = unscaled * np.array([rater.scales(row) for row in now])[stream, points["table"]]
-        part = over_time.clip(over_time.spread(points, rate, interval), clock.start(first), clock.start(stop))
-        part = over_time.in_service(records, points, part)
-        point, year = part["point"], Period.around(first, "annual")
-        part |= {"component": points["component"][point], "factor": factor[point], "rate": rate[point]}
-        part["state"] = points["state"][point] if states.any_changed else part["component"]
-        part["stream"] = stream[point] + len(streams)
-        share = np.nan_to_num(states.numbers("hours") / (24 * ((year.last - year.first).days + 1)), nan=1)
-        part["share"] = share[part["state"]]
-        parts.append(part)
-        streams += now
-    return Ledger(period, rater, interval, ignore_streams, points, concat(parts), streams)
+    records = _seeing_the_year(records, period)
+    years = Period(date(period.first.year, 1, 1), min(date(period.last.year, 12, 31), records.today))
+    reckoning = Reckoning(records, rater, interval, ignore_streams, years)
+    points = known_rates(records, rater, years, not ignore_streams)
+    carried_pieces, carried_streams = carried(reckoning, points, period)
+    points = in_each_state(records, points, years)
+    pieces = reckoning.pieces(points)
+    neighbours = _neighbours(reckoning, points, pieces)
+    lower, higher = bounds(reckoning, points, pieces, neighbours)
 
+    def sliced(whole: Table) -> Table:
+        return whole if period == years else over_time.within(records.clock, whole, period)
 
-def _stream(plant: Plant, name: str, day: date) -> Row:
-    return plant.stream(name, day) | {"constituents": plant.constituents_of(name, day)} if name else {}
-
-
-def weigh(book: Ledger, pieces: Table) -> Table:
-    """Add each piece's hours, mean rate and mass."""
-    rate = pieces["rate"]
-    if "slope" in pieces:
-        rate = rate + pieces["slope"] * (
-            (pieces["start"] + pieces["end"]) / 2 - whole_seconds(book.points["time"][pieces["point"]])
-        )
-    hours = (pieces["end"] - pieces["start"]) / 3600 * pieces["share"]
-    return pieces | {"rate": rate, "hours": hours, "kg": rate * hours}
+    book = Ledger(
+        records=records,
+        period=period,
+        rater=rater,
+        interval=interval,
+        ignore_streams=ignore_streams,
+        points=points,
+        streams=reckoning.streams,
+        pieces=sliced(pieces),
+        lower=sliced(lower),
+        higher=sliced(higher),
+        neighbours=neighbours,
+        carried=carried_pieces,
+        carried_streams=carried_streams,
+        at_stake={name: sliced(some) for name, some in at_stake(reckoning, points).items()},
+        untagged=[],
+    )
+    if rater.method != "average":
+        _add_untagged(book, years)
+    return book

@@ -24,8 +24,11 @@ OGI_COLUMNS = (3, 6, 30, 60)  # the camera's threshold, g/h
 TABLES = [
     "average", "leak", "no-leak", "correlation", "default-zero", "pegged-10000", "pegged-100000",
     *(f"ogi-{result}-{column}" for result in ("no-leak", "leak") for column in OGI_COLUMNS),
+    "measured", "below-range",
 ]  # fmt: skip
 AVERAGE, LEAK, NO_LEAK, CORRELATION, DEFAULT_ZERO, PEGGED_LOW, PEGGED_HIGH, OGI = range(8)
+OGI_NO_LEAK = TABLES.index("ogi-no-leak-60")  # the column for a survey with no check
+MEASURED, BELOW_RANGE = TABLES.index("measured"), TABLES.index("below-range")
 CLASSES = list(product(TYPES, SERVICES))
 SCREENING_PPM = 10_000
 CEILING_PPM = 100_000
@@ -37,11 +40,28 @@ def classes(types: Coded, services: Coded) -> Array:
 
 
 def composition(stream: Row) -> tuple[float, float, float]:
-    """TOC, VOC and methane, as weight fractions. What is not given is taken to be VOC."""
-    toc, methane = (
-        default if stream.get(name) is None else stream[name] for name, default in (("toc", 1), ("methane", 0))
-    )
-    return toc, max(toc - methane, 0) if stream.get("voc") is None else stream["voc"], methane
+    """TOC, VOC and methane, as weight fractions. What is not given is taken to be VOC.
+
+    An import refuses parts that exceed their whole, but two devices' edits or a voided row can still leave them.
+    """
+    toc: float = stream.get("toc", 1)
+    voc: float = stream.get("voc", toc)
+    methane = min(stream.get("methane", 0), toc)
+    return toc, min(voc, toc - methane), methane
+
+
+def benzene_fraction(stream: Row) -> float:
+    return min(stream.get("benzene", 0), composition(stream)[1])
+
+
+def is_impossible(stream: Row) -> bool:
+    _toc, voc, methane = composition(stream)
+    taken = {"voc": voc, "methane": methane, "benzene": benzene_fraction(stream)}
+    return any(stream.get(name, 0) > fraction + 1e-9 for name, fraction in taken.items())
+
+
+def is_cmr(stream: Row) -> bool | None:
+    return stream.get("cmr", stream.get("carcinogenic"))
 
 
 def screening_value(ppm: Array, background: Array, leaking: Array, response: Array | float) -> Array:
@@ -79,6 +99,9 @@ class Rater:
         self._exponent = np.array([factor.exponent for factor in self.factors])
 
     def _factor(self, table: str, type_: str, service: str) -> Factor:
+        if table in ("measured", "below-range"):
+            # A measurement is its own SV. Below range it is half the limit, as EPA's protocol has it for a ppm.
+            return Factor(table, type_, service, 1 if table == "measured" else 0.5, 1, _("measured"), "measured")
         for fit in self.fits if table == "correlation" else ():
             if (fit.type, fit.service) == (type_, service) and fit.a and fit.b:
                 return Factor("unit-specific", type_, service, fit.a, fit.b, _("the site's bagging data"), "site")
@@ -89,12 +112,12 @@ class Rater:
         """Which table each reading takes. No reading takes the average."""
         if self.method == "leak-no-leak":
             table = np.where(over_range | (ppm >= SCREENING_PPM), np.int8(LEAK), np.int8(NO_LEAK))
-        elif self.method in ("correlation", "unit-specific"):
+        elif self.method == "average":
+            table = np.full(len(ppm), AVERAGE, np.int8)
+        else:
             table = np.where(sv > 0, np.int8(CORRELATION), np.int8(DEFAULT_ZERO))
             table[over_range] = PEGGED_LOW
             table[ppm >= CEILING_PPM] = PEGGED_HIGH
-        else:
-            table = np.full(len(ppm), AVERAGE, np.int8)
         table[np.isnan(ppm)] = AVERAGE
         return table
 

@@ -1,5 +1,6 @@
 """What repairs have saved, and what repairing each open leak would."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from gettext import gettext as _
 
@@ -11,6 +12,7 @@ from fieldkit.emissions.rates import METHODS, SCREENING_PPM, classes
 from fieldkit.emissions.result import exact
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
+from fieldkit.model.ldar_kinds import OGI, READINGS
 from fieldkit.model.periods import Period
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
@@ -35,6 +37,28 @@ def _rates(records: Records, leaks: list[Leak], method: str, ppm: list[float], o
     return rater.unscaled(factor, values) * [rater.scales(s)[t] for s, t in zip(streams, tables, strict=True)]
 
 
+def _measured(records: Records) -> dict[int, list[tuple[float, float]]]:
+    """Each component's measured rates, by time."""
+    found = defaultdict(list)
+    for kind in (READINGS, OGI):
+        facts = records.facts_giving(kind, "kg_h", ["below_range"])
+        rates = np.where(facts["below_range"] == 1, facts["kg_h"] / 2, facts["kg_h"])
+        for component, time, rate in zip(facts["component"].tolist(), facts["time"].tolist(), rates, strict=True):
+            found[component].append((time, rate))
+    return {component: sorted(own) for component, own in found.items()}
+
+
+def _take_measured(records: Records, leaks: list[Leak], before: Array, after: Array) -> None:
+    """A leak's last measurement takes the place of its last reading's rate, and one at its closing of the next."""
+    measured = _measured(records)
+    for place, leak in enumerate(leaks):
+        for time, rate in measured.get(leak.component, ()):
+            if time == leak.closed_at and time != leak.time:
+                after[place] = rate
+            elif records.clock.day(time) >= leak.found and time <= (leak.closed_at or time):
+                before[place] = rate
+
+
 def savings(records: Records, period: Period, method: str | None = None) -> Savings:
     method = method or records.settings.method
     method = "correlation" if method in ("average", "ogi") else method  # these two cannot tell one leak from another
@@ -44,9 +68,9 @@ def savings(records: Records, period: Period, method: str | None = None) -> Savi
         [SCREENING_PPM if leak.last_ppm is None else leak.last_ppm for leak in leaks],
         [leak.last_ppm is None or leak.last_over_range for leak in leaks],
     )  # fmt: skip
-    saved = np.maximum(
-        before - _rates(records, leaks, method, [x.ppm_after or 0 for x in leaks], [False] * len(leaks)), 0
-    )
+    after = _rates(records, leaks, method, [leak.ppm_after or 0 for leak in leaks], [False] * len(leaks))
+    _take_measured(records, leaks, before, after)
+    saved = np.maximum(before - after, 0)
     end = records.clock.start(min(period.last, records.today) + DAY)
     next_leak: dict[int, float] = {}
     avoided, waiting = [], []
@@ -64,9 +88,8 @@ def savings(records: Records, period: Period, method: str | None = None) -> Savi
             )
         next_leak[leak.component] = leak.time
     assumption = _(
-        "Unrepaired, each leak would have kept its last reading, as read,"
-        " until the period ended or the component leaked"
-        " again. Rates are by the method {method}, with no downtime."
+        "Unrepaired, each leak would have kept its last measured rate, or else its last reading as read, until the"
+        " period ended or the component leaked again. Readings are rated by the method {method}, with no downtime."
     ).format(method=_(METHODS[method]))
     waiting.sort(key=lambda row: (-row["toc_kg_a_year"], row["tag"]))
     return Savings(exact(sum(avoided)), len(avoided), assumption, waiting)

@@ -8,6 +8,7 @@ from fieldkit.display.values import marked_over
 from fieldkit.field.sampling import Observed
 from fieldkit.field.stops import Judged, Stop
 from fieldkit.i18n import show
+from fieldkit.measures import show_amount
 from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.pick_lists import SKIP_REASONS
 from fieldkit.views.leaks import deadlines_text
@@ -36,6 +37,8 @@ def value_text(reading: Reading) -> str:
         return f"{ppm_text(reading.ppm, reading.over_range)} ppm"
     if reading.sensory:
         return show(READINGS["sensory"].word(reading.sensory))
+    if reading.kg_h is not None and not reading.reason:
+        return show_amount(reading.kg_h, "kg/h")
     return SKIP_REASONS.label(reading.reason or "")
 
 

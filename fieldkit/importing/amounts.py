@@ -38,7 +38,7 @@ def _stock_of(records: Records, row: Row) -> str:
 def _density(records: Records, name: str) -> float | None:
     """A stock of the site's own may have no vapour pressure yet, which `Stocks` would refuse."""
     own = records.all(STOCKS, stock=name)
-    if own and not records.all(MIXTURES, stock=name):
+    if own and own[0].vapour_mw and not records.all(MIXTURES, stock=name):
         return own[0].density_kg_m3
     return Stocks(records, "2020" if records.settings.tank_method == "ap42-2020" else "2006").get(name).density
 

@@ -37,7 +37,7 @@ from fieldkit.store.records import Records
 from fieldkit.store.site import Progress
 
 # These say what a reading was, so one column of them cannot serve several campaigns.
-_OF_ONE_READING = ("over_range", "sensory", "reason")
+_OF_ONE_READING = ("over_range", "sensory", "reason", "kg_h", "below_range")
 
 
 @dataclass

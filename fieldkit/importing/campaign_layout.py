@@ -11,7 +11,7 @@ from drivers.sheets.sheet import Sheet
 from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import N_
-from fieldkit.importing import vocabulary
+from fieldkit.importing import measured, vocabulary
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.reading import check_field_names, drop_unless_yes_or_no
 from fieldkit.model.ldar_kinds import COMPONENTS, READINGS, REPAIRS
@@ -146,10 +146,12 @@ def find_layout(sheet: Sheet, judge: CampaignMatcher, options: ImportOptions, ch
         groups[labels.get(index, "") if is_own else None][index] = name
     shared = mapped | judge.assign(sheet.name, groups.pop(None, {}), choose_first)
     drop_unless_yes_or_no(sheet, shared, options)
-    if groups:
-        return Layout(
-            shared, [Block(label or "", judge.assign(sheet.name, own, choose_first)) for label, own in groups.items()]
-        )
+    blocks = [Block(label or "", judge.assign(sheet.name, own, choose_first)) for label, own in groups.items()]
+    for block in blocks:
+        measured.drop_strangers(sheet, block.found, options)
+    measured.drop_strangers(sheet, shared, options, has_rate=any("kg_h" in block.found for block in blocks))
+    if blocks:
+        return Layout(shared, blocks)
     own = {name: shared.pop(name) for name in list(shared) if name in _OF_A_CAMPAIGN}
     label = _named(sheet, judge, own["ppm"].columns[0])[1] if "ppm" in own else ""
     return Layout(shared, [Block(label if is_label(label) else "", own)])

@@ -24,7 +24,7 @@ from fieldkit.model.words import is_known_reason
 
 Columns = dict[str, Column]
 Sources = dict[str, Source]
-_SAME_READING = ("tag", "date", "time", "ppm", "over_range", "sensory", "reason")
+_SAME_READING = ("tag", "date", "time", "ppm", "over_range", "sensory", "reason", "kg_h")
 
 
 def _is_dash(word: str) -> bool:
@@ -122,6 +122,7 @@ class Splitter:
     def _readings(self, columns: Columns) -> Parsed:
         own, name = _only(columns, READING), next(name for name in ("ppm", "sensory", "reason") if name in columns)
         rows = self._gives(own, "ppm", is_nothing=_is_dash) | self._gives(own, "over_range", "sensory", "reason")
+        rows |= self._gives(own, "kg_h")
         has_own_date = not {"date", "time"}.isdisjoint(self._whole.columns)
         rows = self._stored_rows(own, name, rows, self._gives(own, "date", "time") if has_own_date else rows)
         repeats = rows & self._repeats_a_recheck(columns)

@@ -80,7 +80,7 @@ def _hint(word: str, known: dict[str, object]) -> str | None:
 def word_cells(item: Field, column: Column) -> Cells:
     if item.type == "bool":
         known: dict[str, object] = dict.fromkeys(vocabulary.YES, 1) | dict.fromkeys(vocabulary.NO, 0)
-        known |= {item.name: 1} if item.name in ("dtm", "utm") else {}
+        known |= {item.name: 1} if item.name in ("dtm", "utm", "vent") else {}
         names = [_("yes"), _("no")]
     elif item.type == "month":
         known = {**MONTHS, **{f"{n:0{width}}": n for n in range(1, 13) for width in (1, 2)}}

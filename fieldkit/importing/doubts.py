@@ -68,6 +68,11 @@ def _zeros(parsed: Parsed) -> None:
         parsed.note(none, "antoine_a", _("three Antoine constants of 0 are taken to mean that there are none"))
         message = _("an Antoine constant of 0 is not possible. Give all three, or none")
         parsed.fault((table["antoine_a"] == 0) | (table["antoine_b"] == 0), "antoine_a", message)
+    for names in (("kra", "krb", "n"), ("kfa", "kfb", "m")):
+        if len(given := [table[name] for name in names if name in table]) > 1:
+            none = (np.nansum(given, axis=0) == 0) & (np.sum(np.equal(given, 0), axis=0) > 1)
+            table |= {name: np.where(none, np.nan, table[name]) for name in names if name in table}
+            parsed.note(none, names[0], _("loss factors that are all 0 are taken to mean that there are none"))
     for name in (name for name in _SELDOM_ZERO if name in table and parsed.sheet):
         zero = table[name] == 0
         if name == "voc" and "methane" in table:

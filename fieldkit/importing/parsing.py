@@ -14,7 +14,7 @@ from drivers.sheets.headings import Source
 from drivers.sheets.sheet import Sheet
 from drivers.sheets.text import fold, tidy
 from fieldkit.errors import one_of
-from fieldkit.importing import cells, doubts, quantities, times, vocabulary
+from fieldkit.importing import cells, doubts, measured, quantities, times, vocabulary
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed
 from fieldkit.importing.reading import Reading, date_columns, drop_unless_yes_or_no, matcher, refuse_missing
@@ -30,8 +30,10 @@ def parse_sheet(
 ) -> Parsed:
     judge = matcher(kind, options)
     found = judge.match(sheet.name, sheet.headings)
-    if kind is COMPONENTS:
+    if kind is COMPONENTS or "vent" in kind.by_name:
         drop_unless_yes_or_no(sheet, found, options)
+    if "vent" in kind.by_name:
+        measured.drop_strangers(sheet, found, options)
     refuse_missing(sheet, [kind[name] for name in judge.missing(found)])
     reading = Reading(sheet, judge, [found], options, progress)
     parsed = Parsed(
@@ -187,8 +189,7 @@ def parse_columns(
             table[item.name] = times.day_column(parsed, item.name, given[item.name], options, settings)
         elif (stated := _parse_field(parsed, item, given[item.name], options, settings)) is not None:
             (fraction_units if item.type == "fraction" else parsed.pending_units)[item.name] = stated
-    if "over_range" in table:  # "no" is stored as nothing, so that a reading has one form
-        table["over_range"] = np.where(table["over_range"] == 1, 1, np.nan)
+    measured.settle(parsed)
     _fractions(parsed, {name: stated != "" for name, stated in fraction_units.items()}, options.percent)
     _merge_extra_columns(parsed)
     doubts.notice(parsed, options)

@@ -13,10 +13,10 @@ from drivers.sheets.grid import Cell, Shown
 from drivers.sheets.numbers import Numbers, nominal_inches, parse_numbers
 from drivers.sheets.text import fold, is_placeholder
 from fieldkit.i18n import show_number
-from fieldkit.importing import ppm_cells
+from fieldkit.importing import measured, ppm_cells
 from fieldkit.importing.cells import Cells
 from fieldkit.importing.options import ImportOptions
-from fieldkit.importing.vocabulary import own_unit
+from fieldkit.importing.vocabulary import is_measured, own_unit
 from fieldkit.model.columns import Array, texts
 from fieldkit.model.schema import Field
 from fieldkit.model.settings import Settings
@@ -132,6 +132,8 @@ def number_cells(item: Field, column: Column, options: ImportOptions, settings: 
             for i in numbers.words
             if not is_placeholder(words[i]) and not (is_ppm and is_known_reason(words[i], settings))
         }
+    if is_measured(item):
+        wrong -= measured.take_below_range(cells, numbers, words)
     if item.name == "count":  # an empty one is 1, and no dash or "n.d." means that
         wrong |= {index for index in numbers.words if words[index]}
     for index in wrong:

@@ -22,13 +22,14 @@ from fieldkit.importing import left_out, unit_doubts, vocabulary
 from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import EFFECTIVE, Parsed
 from fieldkit.model.columns import group
+from fieldkit.model.inventory_kinds import STOCKS
 from fieldkit.model.ldar_kinds import READINGS, REPAIRS
 from fieldkit.model.schema import AnyKind, Field
 from fieldkit.model.settings import Settings
 from fieldkit.model.words import italian
 from fieldkit.store.site import Progress
 
-_COUNTED_BY_ROW = {"ppm", "count", "throughput_m3", "quantity"}
+_COUNTED_BY_ROW = {"ppm", "count", "kg_h", "throughput_m3", "quantity"}
 
 
 def check_field_names(wanted: Sequence[Wanted], options: ImportOptions) -> None:
@@ -45,7 +46,9 @@ def _needed(kind: AnyKind, options: ImportOptions) -> list[tuple[str, ...]]:
         elif item.required:
             needed.append(("time", "date") if item.name == "time" else (item.name,))
     if kind is READINGS:
-        needed.append(("ppm", "sensory", "reason"))
+        needed.append(("ppm", "sensory", "reason", "kg_h"))
+    elif kind is STOCKS:
+        needed.append(("vapour_mw", "cmr", "carcinogenic", "benzene"))
     elif kind is REPAIRS:
         needed.append(("started", "repaired", "delay_until"))
     return needed
@@ -87,7 +90,7 @@ def refuse_missing(sheet: Sheet, missing: Sequence[Field]) -> None:
 
 def drop_unless_yes_or_no(sheet: Sheet, found: dict[str, Source], options: ImportOptions) -> None:
     """A census can have UTM coordinates, or a carcinogen's name."""
-    for name in {"dtm", "utm", "carcinogenic"}.intersection(found) - options.map.keys() - options.translate.keys():
+    for name in {"dtm", "utm", "carcinogenic", "vent"}.intersection(found) - {*options.map, *options.translate}:
         words = {fold(text) for text in sheet.sample(found[name].columns[0])} - {""}
         if words and words.isdisjoint({*vocabulary.YES, *vocabulary.NO, name}):
             del found[name]

@@ -21,7 +21,7 @@ from fieldkit.importing.parsed import EFFECTIVE, OWN_DATE, Parsed, a_few
 from fieldkit.inventory import library
 from fieldkit.model.clock import NOON_S
 from fieldkit.model.columns import Coded, Row, Table, group, is_null, take, texts
-from fieldkit.model.inventory_kinds import FITTINGS, TANKS
+from fieldkit.model.inventory_kinds import FITTINGS, MIXTURES, STOCKS, TANKS
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS, Component, Repair, Stream
 from fieldkit.model.schema import Check
@@ -82,6 +82,16 @@ def check_names(records: Records, parsed: Parsed, new_tags: Collection[str] = ()
     if parsed.kind in (TANKS, FITTINGS):
         _check_library_names(parsed)
     amounts.convert(records, parsed)
+
+
+def _check_marked_stocks(records: Records, parsed: Parsed) -> None:
+    """A row with no molecular weight only marks a stock, which must be known by other means."""
+    known = {row.stock for row in records.all(MIXTURES)} | {row.stock for row in records.all(STOCKS) if row.vapour_mw}
+    names = parsed.table["stock"].tolist()
+    is_new = np.array([name not in known and not library.matches("stocks", name) for name in names], bool)
+    lacking = is_null(parsed.table["vapour_mw"]) if "vapour_mw" in parsed.table else True
+    cause = _("it is empty. Fill it in. A row without it can only mark a built-in stock or a mixture, as with cmr")
+    parsed.fault(is_new & lacking & ~parsed.bad, "vapour_mw", cause)
 
 
 def _check_library_names(parsed: Parsed) -> None:
@@ -255,7 +265,7 @@ def _warn(records: Records, parsed: Parsed) -> None:
     if kind is COMPONENTS and parsed.sheet:
         _warn_of_census(records, parsed)
     elif kind is READINGS and "ppm" in table and "over_range" not in table:
-        parsed.notes += ceiling_doubts(table["ppm"])
+        parsed.notes += ceiling_doubts(table["ppm"][np.isnan(table["kg_h"])] if "kg_h" in table else table["ppm"])
     elif kind is REPAIRS and parsed.sheet:
         if undated := [row.tag for row in REPAIRS.records(table) if row.delay_until and not row.delay_decided]:
             message = _("Delays with no day of decision are taken as timely: {tags}. Give it as delay_decided.")
@@ -280,4 +290,6 @@ def check(records: Records, parsed: Parsed, new_tags: Collection[str] = ()) -> N
         _check_dated_changes(records, parsed)
     elif parsed.kind is STREAMS:
         _check_streams(records, parsed)
+    elif parsed.kind is STOCKS:
+        _check_marked_stocks(records, parsed)
     _warn(records, parsed)

@@ -8,7 +8,7 @@ from drivers.sheets import heading_units, units
 from drivers.sheets.sheet import Sheet, texts
 
 _TITLE_ROWS = 10
-_SYMBOLS = {units.GAUGE_KPA: "kPa", units.THROUGHPUT: "m³", units.FRACTION: "kg/kg"}
+_SYMBOLS = {units.GAUGE_KPA: "kPa", units.THROUGHPUT: "m³", units.FRACTION: "kg/kg", units.FLOW: "kg/h"}
 
 
 def _is_another(stated: str, own: str) -> bool:

@@ -7,6 +7,7 @@ from drivers.sheets import units
 from drivers.sheets.headings import Wanted
 from drivers.sheets.text import fold
 from fieldkit.i18n import N_
+from fieldkit.model.fields import MEASURED
 from fieldkit.model.ldar_kinds import COMPONENTS, REPAIRS, STREAMS
 from fieldkit.model.schema import AnyKind, Field
 from fieldkit.model.words import aliases, italian
@@ -40,7 +41,14 @@ def means_none(word: str) -> bool:
     return word.lower() in _NONE
 
 
+def is_measured(item: Field) -> bool:
+    """Whether it is a leak's measured rate. A factor has the same name, and neither its aliases nor its units."""
+    return item.label == MEASURED.label
+
+
 def own_unit(item: Field) -> str:
+    if is_measured(item):
+        return units.FLOW
     if item.type in ("fraction", "time"):
         return units.FRACTION if item.type == "fraction" else units.TIME_ZONE
     return _OWN_UNITS.get(item.name) or "".join(item.units[:1])
@@ -60,8 +68,9 @@ def wanted(item: Field, *, with_aliases: bool = True) -> Wanted:
     own = [item.name, item.label, italian(item.label)]
     if not with_aliases:
         return Wanted(item.name, own)
+    key = "measured" if is_measured(item) else item.name
     names, second = (
-        [name for language in ("", "italian_") for name in aliases(f"{rank}{language}headings").get(item.name, [])]
+        [name for language in ("", "italian_") for name in aliases(f"{rank}{language}headings").get(key, [])]
         for rank in ("", "second_")
     )
     return Wanted(item.name, [*own, *names], own_unit(item), second)

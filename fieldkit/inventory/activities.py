@@ -7,7 +7,7 @@ from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show_number
 from fieldkit.inventory import library, manual
-from fieldkit.inventory.stocks import Stocks
+from fieldkit.inventory.stocks import BENZENE_SHARE, Stock, Stocks
 from fieldkit.model.inventory_kinds import ACTIVITIES, Activity
 from fieldkit.model.record import known
 
@@ -27,6 +27,8 @@ class Source:
     counted: bool = True
     reason: str | None = None
     notes: list[str] = field(default_factory=list)
+    cmr_kg: float = 0  # the VOC that is CMR 1A or 1B
+    unmarked_kg: float = 0  # that of which nothing says whether it is
 
 
 def loading_kg_m3(saturation: float, kpa: float, mw: float, celsius: float) -> float:
@@ -76,22 +78,37 @@ def _factor(row: Activity, case: dict[str, str] | None, stocks: Stocks, notes: l
     return low, case["source"]
 
 
-def _benzene(row: Activity, voc_kg: float, stocks: Stocks) -> float | None:
-    """Its own fraction, else its stock's, else the manual's figure: never two of them."""
-    own = row.benzene if row.benzene is not None or not row.stock else stocks.get(row.stock).benzene
-    if own is not None:
-        return voc_kg * own
+def _vapour(row: Activity, stock: Stock, notes: list[str]) -> list[tuple[Stock, float]]:
+    note = _("it has no liquid_c, so its mixture's vapour is taken at 20 °C")
+    if stock.parts and row.liquid_c is None and note not in notes:
+        notes.append(note)
+    return stock.species(20 if row.liquid_c is None else row.liquid_c)
+
+
+def _marks(row: Activity, stocks: Stocks, notes: list[str]) -> list[tuple[bool | None, float]]:
+    """Whether each part of its VOC is CMR, with that part's share."""
+    if row.cmr is not None or not row.stock:
+        return [(row.cmr, 1)]
+    try:
+        stock = stocks.get(row.stock)
+    except FieldkitError:  # with its own factor and its own benzene, its stock need be no more than a name
+        return [(None, 1)]
+    return [(stock.cmr_of(part), share) for part, share in _vapour(row, stock, notes)]
+
+
+def _benzene(row: Activity, voc_kg: float, stocks: Stocks, notes: list[str]) -> float | None:
+    """Its own fraction, else that of its stock's vapour, else the manual's figure: never two of them."""
+    if row.benzene is not None:
+        return voc_kg * row.benzene
+    if row.stock and ((stock := stocks.get(row.stock)).parts or stock.benzene is not None):
+        return voc_kg * sum(share * stock.benzene_of(part) for part, share in _vapour(row, stock, notes))
     if row.source == "loading" and (how := "recovery" if row.recovery else row.filling):
         # The manual's figures are for petrol: a heavier stock cannot lose more benzene than its share.
         by_volume = row.quantity * manual.LOADING_BENZENE_KG_M3[how]
-        return (
-            by_volume
-            if not row.stock or stocks.get(row.stock).pressure_kpa(20) >= 15
-            else voc_kg * manual.BENZENE_SHARE
-        )
+        return by_volume if not row.stock or stocks.get(row.stock).pressure_kpa(20) >= 15 else voc_kg * BENZENE_SHARE
     if row.water_m3 is not None and row.case in manual.WATER_BENZENE_KG_M3:
         return row.water_m3 * manual.WATER_BENZENE_KG_M3[row.case]
-    return voc_kg * manual.BENZENE_SHARE if row.source in _PETROL_SOURCES else None
+    return voc_kg * BENZENE_SHARE if row.source in _PETROL_SOURCES else None
 
 
 def activity(row: Activity, stocks: Stocks) -> Source:
@@ -110,13 +127,16 @@ def activity(row: Activity, stocks: Stocks) -> Source:
         if row.recovery <= 0.9:
             notes.append(_("the manual expects vapour recovery to leave under 10%"))
     voc_kg = row.quantity * factor * (1 - (row.recovery or 0))
+    marks = _marks(row, stocks, notes)
     return Source(
         row.source,
         name,
         voc_kg=voc_kg,
-        benzene_kg=_benzene(row, voc_kg, stocks),
+        benzene_kg=_benzene(row, voc_kg, stocks, notes),
         basis=f"{basis} ({origin})",
         counted=row.source != "process-area",
         reason=row.reason,
         notes=notes,
+        cmr_kg=voc_kg * sum(share for mark, share in marks if mark),
+        unmarked_kg=voc_kg * sum(share for mark, share in marks if mark is None),
     )

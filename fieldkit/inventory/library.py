@@ -8,7 +8,7 @@ from pathlib import Path
 from drivers.sheets.text import fold, nearest
 from fieldkit.errors import FieldkitError
 
-TABLES = ("stocks", "paints", "seals", "fittings", "activities", "typical_counts")
+TABLES = ("stocks", "paints", "seals", "fittings", "activities", "typical_counts", "thresholds")
 _ALIASES = {
     "gasoline": "gasoline rvp 10", "petrol": "gasoline rvp 10", "benzina": "gasoline rvp 10", "gasolio": "diesel",
     "crude": "crude oil rvp 5", "crudeoil": "crude oil rvp 5", "greggio": "crude oil rvp 5", "kerosene": "jet kerosene",

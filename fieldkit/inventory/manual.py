@@ -7,7 +7,6 @@ from fieldkit.inventory import library
 from fieldkit.inventory.tank import FLOATING, Losses, Month
 from fieldkit.inventory.units import fahrenheit
 
-BENZENE_SHARE = 0.009  # of VOC, where nothing better is known
 OIL_DENSITY = 600  # kg/m³
 LOADING_BENZENE_KG_M3 = {"splash": 0.0129, "submerged": 0.0053, "recovery": 0.00036}
 STORAGE_BENZENE_KG_M3 = {"fixed-roof": 0.0005, "filling": 0.0103, "emptying": 0.0041}

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from gettext import gettext as _
 
@@ -17,6 +17,7 @@ from fieldkit.model.record import known
 from fieldkit.store.records import Records
 
 GASOLINE_SLOPE = 3.0
+BENZENE_SHARE = 0.009  # of VOC, where nothing better is known (the 2003 reporting manual)
 
 
 def antoine_kpa(a: float, b: float, c: float, celsius: float) -> float:
@@ -56,6 +57,15 @@ class Stock:
     parts: list[tuple["Stock", float]] = field(default_factory=list)  # with each one's share of the liquid's mass
     source: str = ""
     tabulated: tuple[float, float] | None = None  # the temperatures that its table spans
+    cmr: bool | None = None
+    is_taken_as_pure: bool = False  # it has no benzene figure of its own, and its constants are a single chemical's
+
+    def benzene_of(self, part: "Stock") -> float:
+        """The share of benzene in one of its species. Its own figure comes first, and the default last."""
+        return next(share for share in (self.benzene, part.benzene, BENZENE_SHARE) if share is not None)
+
+    def cmr_of(self, part: "Stock") -> bool | None:
+        return part.cmr if self.cmr is None else self.cmr
 
     def _partial_masses(self, celsius: float) -> list[float]:
         """Raoult's law: each part's partial pressure, times its molecular weight."""
@@ -102,7 +112,28 @@ def _built_in(name: str, edition: str) -> Stock:
         benzene=benzene,
         source=f"{row['name']}: {row['source']}",
         tabulated=span,
+        cmr=True if benzene else None,
     )
+
+
+def _marked(stock: Stock, own: OwnStock) -> Stock:
+    """With what the site's own row says of it."""
+    cmr = next((mark for mark in (own.cmr, own.carcinogenic, stock.cmr) if mark is not None), None)
+    benzene = stock.benzene if own.benzene is None or stock.benzene == 1 else own.benzene
+    return replace(stock, cmr=cmr, benzene=benzene, is_taken_as_pure=stock.is_taken_as_pure and own.benzene is None)
+
+
+def _has_antoine(own: OwnStock) -> bool:
+    """A database writes three zeros where it has no constants."""
+    return any((own.antoine_a, own.antoine_b, own.antoine_c))
+
+
+def _is_one_chemical(own: OwnStock) -> bool:
+    """By its name, where that is built in. Else Antoine constants are a chemical's, unless more says otherwise."""
+    if listed := library.matches("stocks", own.stock):
+        return listed[0]["equation"] == "antoine"
+    is_petroleum = own.crude or own.rvp_psi or own.liquid_mw not in (None, own.vapour_mw)
+    return _has_antoine(own) and not is_petroleum
 
 
 class Stocks:
@@ -120,18 +151,37 @@ class Stocks:
     def get(self, name: str) -> Stock:
         return self._mixture(name) if name in self._mixtures else self._pure(name)
 
+    def identity(self, name: str) -> str:
+        """One word for "petrol", "Benzina" and "gasoline"."""
+        is_own = name in self._mixtures or (name in self._own and self._own[name].vapour_mw)
+        listed = [] if is_own else library.matches("stocks", name)
+        return listed[0]["name"] if listed else name
+
     def _pure(self, name: str) -> Stock:
-        if name not in self._own:
-            return _built_in(name, self._edition)
-        own, points = self._own[name], sorted(self._points[name])
+        own = self._own.get(name)
+        if own and own.vapour_mw:
+            return _marked(self._described(own, own.vapour_mw), own)
+        # A row with no molecular weight only marks a built-in stock, under any of its names.
+        stock = _built_in(name, self._edition)
+        for row in (*self._own.values(), *([own] if own else [])):
+            if not row.vapour_mw and self.identity(row.stock) == self.identity(name):
+                stock = _marked(stock, row)
+        return stock
+
+    def _described(self, own: OwnStock, vapour_mw: float) -> Stock:
+        name, points = own.stock, sorted(self._points[own.stock])
+        points = points if any(kpa for _celsius, kpa in points) else []
+        is_benzene, is_pure = fold(name) == "benzene", _is_one_chemical(own)
         return Stock(
             name,
             pressure_kpa=_pressure(own, points),
-            vapour_mw=own.vapour_mw,
-            liquid_mw=own.liquid_mw or own.vapour_mw,
+            vapour_mw=vapour_mw,
+            liquid_mw=own.liquid_mw or vapour_mw,
             density=own.density_kg_m3,
             crude=bool(own.crude),
-            benzene=1.0 if fold(name) == "benzene" else own.benzene,
+            benzene=float(is_benzene) if is_pure else None,
+            cmr=True if is_benzene else None,
+            is_taken_as_pure=is_pure and not is_benzene,
             tabulated=(points[0][0], points[-1][0]) if points else None,
         )
 
@@ -149,24 +199,24 @@ class Stocks:
             return sum(share / part.liquid_mw / moles * part.pressure_kpa(celsius) for part, share in parts)
 
         density_of_parts = None if math.isnan(volume) else 1 / volume
-        return Stock(
+        mixture = Stock(
             name,
             pressure_kpa=pressure,
             vapour_mw=1 / moles,
             liquid_mw=1 / moles,
             density=own.density_kg_m3 if own and own.density_kg_m3 else density_of_parts,
             crude=bool(own and own.crude),
-            benzene=own.benzene if own else None,
             parts=parts,
             source="; ".join(part.source for part, _share in parts if part.source),
         )
+        return _marked(mixture, own) if own else mixture
 
 
 def _pressure(own: OwnStock, points: list[tuple[float, float]]) -> Callable[[float], float]:
     if points:
         return partial(tabulated_kpa, points)
-    if own.antoine_a is not None:
-        return partial(antoine_kpa, own.antoine_a, known(own.antoine_b), known(own.antoine_c))
+    if _has_antoine(own):
+        return partial(antoine_kpa, known(own.antoine_a), known(own.antoine_b), known(own.antoine_c))
     if own.rvp_psi is not None:
         slope = own.distillation_slope or GASOLINE_SLOPE
         return partial(exponential_kpa, *rvp_constants(own.rvp_psi, bool(own.crude), slope))

@@ -7,11 +7,12 @@ from gettext import gettext as _
 from typing import Any, TypeVar
 
 from fieldkit.errors import FieldkitError
-from fieldkit.i18n import show, show_number
+from fieldkit.i18n import show
 from fieldkit.inventory import library
 from fieldkit.inventory.stocks import Stock
 from fieldkit.inventory.units import FT_PER_M, KPA_PER_PSI, STANDARD_KPA
-from fieldkit.model.inventory_kinds import Fitting, TankRecord, Weather
+from fieldkit.measures import show_amount, symbol
+from fieldkit.model.inventory_kinds import TANKS, Fitting, TankRecord, Weather
 from fieldkit.model.record import known
 
 FLOATING = ("internal-floating", "external-floating", "domed-floating")
@@ -42,7 +43,9 @@ class Tank:
 
     def assume(self, name: str, default: T, unconfirmed: bool = False) -> T:
         """Take a default, and list it."""
-        self.defaults[name] = show(default) + (" " + _("(unconfirmed)") if unconfirmed else "")
+        unit = "".join(TANKS[name].units[:1]) if name in TANKS.by_name else ""
+        shown = f"{show(default)} ({show_amount(float(default), unit)})" if symbol(unit) != unit else show(default)  # type: ignore[arg-type]
+        self.defaults[name] = shown + (" " + _("(unconfirmed)") if unconfirmed else "")
         return default
 
     @property
@@ -96,9 +99,16 @@ class Tank:
             return 0
         return self.get("columns", library.typical_count("columns", self["diameter_m"] * FT_PER_M), unconfirmed=True)
 
+    def _are_none(self, *constants: float | None) -> bool:
+        """A database writes zeros where it has no constants. One zero alone is a true zero."""
+        if any(constants) or constants.count(0) < 2:
+            return False
+        self.warnings.add(_("loss factors that are all 0 are taken to mean that there are none"))
+        return True
+
     @cached_property
     def seal(self) -> Factors:
-        if self.record.kra is not None:
+        if self.record.kra is not None and not self._are_none(self.record.kra, self.record.krb, self.record.n):
             return self.record.kra, self.get("krb", 0), self["n"] if self.record.krb else 0
         found = library.lookup("seals", self.get("seal", "mechanical shoe"))[0]
         return float(found["kra"]), float(found["krb"]), float(found["n"])
@@ -114,7 +124,7 @@ class Tank:
 
     def _loss_factors(self, fitting: Fitting) -> Factors:
         """Its own, else the library's."""
-        if fitting.kfa is not None:
+        if fitting.kfa is not None and not self._are_none(fitting.kfa, fitting.kfb, fitting.m):
             if fitting.kfb and fitting.m is None:
                 raise FieldkitError(_("it has no {field}").format(field=f"m ({fitting.fitting})"))
             return fitting.kfa, fitting.kfb or 0.0, fitting.m or 0.0
@@ -203,10 +213,8 @@ class Month:
     def vapour_kpa(self, celsius: float, air_kpa: float) -> float:
         pressure, span = self.stock.pressure_kpa(celsius), self.stock.tabulated
         if pressure >= air_kpa:
-            message = _(
-                '"{stock}" boils in month {month}: {kpa} kPa at {celsius} °C. Check its figures and their units'
-            )
-            figures = {"kpa": show_number(pressure, 1), "celsius": show_number(celsius, 1)}
+            message = _('"{stock}" boils in month {month}: {pressure} at {heat}. Check its figures and their units')
+            figures = {"pressure": show_amount(pressure, "kPa", 1), "heat": show_amount(celsius, "°C", 1)}
             raise FieldkitError(message.format(stock=self.stock.name, month=self.number, **figures))
         if span and not span[0] <= celsius <= span[1]:
             self.tank.warnings.add(

@@ -10,6 +10,7 @@ from fieldkit.model.clock import DAY
 from fieldkit.model.inventory_kinds import FITTINGS, TANKS, Fitting, TankRecord
 from fieldkit.model.kinds import DatedChange
 from fieldkit.model.periods import Period
+from fieldkit.model.record import known
 from fieldkit.model.schema import Kind
 from fieldkit.store.records import Records
 
@@ -21,7 +22,7 @@ class Stretch:
     period: Period
     tank: TankRecord
     fittings: list[Fitting]
-    restocked: int  # the month in which its stock last changed, or 0 if that was not this year
+    stock_since: date | None  # the day of the last real change of its stock
     were_typical: bool  # all its fittings were listed from a day, and before that it took the typical ones
 
     def share_of(self, month: int) -> float:
@@ -36,8 +37,16 @@ def _as_on(kind: Kind[Part], row: Part, changes: list[DatedChange], day: date) -
     return row.changed(**{change.field: kind[change.field].from_text(change.value) for change in in_force})
 
 
+def _stock_since(tank: TankRecord, changes: list[DatedChange], day: date) -> date | None:
+    stock, since = tank.stock, None
+    for change in changes:
+        if change.field == "stock" and change.effective <= day.isoformat() and change.value != stock:
+            stock, since = change.value or "", date.fromisoformat(change.effective)
+    return since
+
+
 def stretches(records: Records, year: int) -> list[list[Stretch]]:
-    """For each tank that was enrolled by the year's end. A change after `as_of` is not seen."""
+    """For each tank that was there in some part of the year. A change after `as_of` is not seen."""
     whole, known_until = Period.of(year), (records.as_of or date.max).isoformat()
     changes: dict[tuple[str, str], list[DatedChange]] = defaultdict(list)
     for change in (*records.dated_changes(TANKS), *records.dated_changes(FITTINGS)):
@@ -46,20 +55,20 @@ def stretches(records: Records, year: int) -> list[list[Stretch]]:
     every_fitting, found = FITTINGS.records(records.undated(FITTINGS)), list[list[Stretch]]()
     for tank in TANKS.records(records.undated(TANKS)):
         began = max(whole.first, date.fromisoformat(tank.enrolled)) if tank.enrolled else whole.first
-        if began > whole.last or (tank.enrolled or "") > known_until:
+        is_removed = tank.removed and tank.removed <= min(known_until, whole.last.isoformat())
+        ended = date.fromisoformat(known(tank.removed)) if is_removed else whole.last + DAY
+        if began >= ended or (tank.enrolled or "") > known_until:
             continue
         own = changes[TANKS.name, tank.entity]
         fittings = [(row, changes[FITTINGS.name, row.entity]) for row in every_fitting if row.tank == tank.tank]
         days = {date.fromisoformat(change.effective) for some in (own, *(c for _row, c in fittings)) for change in some}
-        bounds = sorted({began, whole.last + DAY, *(day for day in days if began < day <= whole.last)})
+        bounds = sorted({began, ended, *(day for day in days if began < day < ended)})
         parts: list[Stretch] = []
         for first, stop in pairwise(bounds):
             then = [_as_on(FITTINGS, row, some, first) for row, some in fittings]
             fitted = [row for row in then if row.count is not None]
-            now, restocked = _as_on(TANKS, tank, own, first), 0
-            if parts:
-                restocked = first.month if now.stock != parts[-1].tank.stock else parts[-1].restocked
+            now, stock_since = _as_on(TANKS, tank, own, first), _stock_since(tank, own, first)
             were_typical = bool(fitted) and not tank.enrolled and all(row.count is None for row, _some in fittings)
-            parts.append(Stretch(Period(first, stop - DAY), now, fitted, restocked, were_typical))
+            parts.append(Stretch(Period(first, stop - DAY), now, fitted, stock_since, were_typical))
         found.append(parts)
     return found

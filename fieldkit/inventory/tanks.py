@@ -8,12 +8,13 @@ from gettext import gettext as _
 
 from fieldkit.emissions.result import exact
 from fieldkit.errors import FieldkitError, one_of
-from fieldkit.inventory import ap42, inemar, manual
-from fieldkit.inventory.stocks import Stocks
+from fieldkit.inventory import ap42, inemar, manual, movements
+from fieldkit.inventory.movements import MONTHS
+from fieldkit.inventory.stocks import BENZENE_SHARE, Stocks
 from fieldkit.inventory.tank import Losses, Month, Tank
 from fieldkit.inventory.tank_history import Stretch, stretches
 from fieldkit.model.columns import Row
-from fieldkit.model.inventory_kinds import MOVEMENTS, WEATHER, Movement, Weather
+from fieldkit.model.inventory_kinds import MOVEMENTS, TANKS, WEATHER, Movement, TankRecord, Weather
 from fieldkit.store.records import Records
 
 METHODS: dict[str, Callable[[Month], Losses]] = {
@@ -24,7 +25,6 @@ METHODS: dict[str, Callable[[Month], Losses]] = {
 }
 GROUPS = ("municipality", "site", "owner", "tank", "kind", "stock", "month", "snap", "species")
 LOSSES = ("standing_kg", "working_kg", "fittings_kg", "seams_kg")
-MONTHS = range(1, 13)
 
 
 @dataclass
@@ -37,6 +37,8 @@ class TankYear:
     settings: Row = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     steps: list[Row] = field(default_factory=list)
+    cmr_kg: float = 0  # the VOC of stocks that are CMR 1A or 1B
+    unmarked_kg: float = 0  # that of stocks which do not say whether they are
 
 
 def _weather(records: Records, year: int) -> dict[int, Weather]:
@@ -48,36 +50,22 @@ def _weather(records: Records, year: int) -> dict[int, Weather]:
     return found
 
 
-def _throughputs(tank: Tank, year: int, movements: list[Movement], restocked: int) -> dict[int, dict[str, float]]:
-    """Each month's m³ by stock. With no movement the tank holds what it last held, until a dated change of stock."""
-    if not movements:
-        # Buried and variable-space tanks have no standing loss, so their estimate needs a throughput.
-        own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.record.throughput_m3 or 0
-        movements = [Movement(tank=tank.record.tank, year=year, throughput_m3=own)]
-    monthly = {row.stock or tank["stock"] for row in movements if row.month}
-    if any(not row.month and (row.stock or tank["stock"]) in monthly for row in movements):
-        raise FieldkitError(_("its movements give one stock both by month and for the year. Keep one"))
-    found: dict[int, dict[str, float]] = {}
-    for month in MONTHS:
-        moved: dict[str, float] = defaultdict(float)
-        for row in movements:
-            if row.month in (None, month):
-                moved[row.stock or tank["stock"]] += row.throughput_m3 / (1 if row.month else 12)
-        held = [tank["stock"]] if month - 1 <= restocked <= month else list(found.get(month - 1, [tank["stock"]]))
-        found[month] = moved or dict.fromkeys(held, 0)
-    return found
-
-
 def _tank_year(
-    tank: Tank, part: Stretch, weather: dict[int, Weather], movements: list[Movement], stocks: Stocks
+    tank: Tank,
+    part: Stretch,
+    weather: dict[int, Weather],
+    rows: list[Movement],
+    earlier: list[Movement],
+    stocks: Stocks,
 ) -> list[tuple[Month, Losses]]:
+    """`rows` are the year's movements, and `earlier` those of the years before."""
     if tank.kind == "pressure":
         raise FieldkitError(_("a pressure tank has no method"))
     method = ap42.variable_space if tank.kind == "variable" and weather else METHODS[tank.method]
     if part.were_typical:
         tank.warnings.add(_("the fittings listed from a day take the place of all the typical ones. List every one"))
     year = part.period.first.year
-    moved = _throughputs(tank, year, movements, part.restocked)
+    moved = movements.throughputs(tank, part, rows, movements.held_at_new_year(earlier, part, stocks.identity))
     yearly, months = sum(sum(by_stock.values()) for by_stock in moved.values()), []
     for number, by_stock in moved.items():
         for name, volume in by_stock.items():
@@ -107,30 +95,18 @@ def _lines(records: Records, month: Month, losses: Losses) -> list[Row]:
     clings = month.tank.kind.endswith("floating")
     for (part, share), (_part, liquid) in zip(stock.species(losses.celsius), stock.species(None), strict=True):
         line = {name: getattr(losses, name) * (liquid if clings and name == "working_kg" else share) for name in LOSSES}
-        # A mixture lists all its constituents, so one that is not benzene holds no benzene.
-        known = [stock.benzene, part.benzene, 0 if stock.parts else None, manual.BENZENE_SHARE]
         line["total_kg"] = sum(line.values())
-        line["benzene_kg"] = line["total_kg"] * next(value for value in known if value is not None)
-        if stock.benzene is None and part.benzene is None and not stock.parts:
-            month.tank.assume("benzene", manual.BENZENE_SHARE)
+        line["benzene_kg"] = line["total_kg"] * stock.benzene_of(part)
+        if stock.benzene is None and part.benzene is None:
+            month.tank.assume("benzene", BENZENE_SHARE)
+        elif part.is_taken_as_pure:
+            month.tank.assume(f"benzene ({part.name})", 0)
+        line["cmr"] = stock.cmr_of(part)
         place = {"municipality": records.settings.municipality or None, "site": records.settings.name}
         names = {"stock": stock.name, "month": month.number, "species": part.name}
         whose = {"owner": tank.owner, "tank": tank.tank, "kind": tank.kind, "snap": tank.snap}
         lines.append(place | whose | names | line)
     return lines
-
-
-def _while_enrolled(movements: list[Movement], parts: list[Stretch]) -> list[Movement]:
-    """What moved through a tank that came during the year moved after it came, and so at a higher rate."""
-    present = {month: sum(part.share_of(month) for part in parts) for month in MONTHS}
-    if any(row.month and row.throughput_m3 and not present[row.month] for row in movements):
-        raise FieldkitError(_("it has movements before it was enrolled. Correct them, or that date"))
-    shares = [present[row.month] if row.month else sum(present.values()) / len(MONTHS) for row in movements]
-    return [
-        row.changed(throughput_m3=row.throughput_m3 / share)
-        for row, share in zip(movements, shares, strict=True)
-        if share
-    ]
 
 
 def _during(part: Stretch, months: list[tuple[Month, Losses]]) -> list[tuple[Month, Losses]]:
@@ -143,8 +119,23 @@ def _during(part: Stretch, months: list[tuple[Month, Losses]]) -> list[tuple[Mon
     return found
 
 
+def _held(row: TankRecord, months: list[tuple[Month, Losses]]) -> str:
+    """Its own stock, unless its movements show that it never held that in the year."""
+    held = [month.stock.name for month, _losses in months]
+    return row.stock if row.stock in held else held[-1]
+
+
 def _sums(lines: list[Row]) -> Row:
     return {name: exact(sum(line[name] for line in lines)) for name in (*LOSSES, "total_kg", "benzene_kg")}
+
+
+def _movements_of_absent_tanks(records: Records, by_tank: dict[str, list[Movement]], year: int) -> list[str]:
+    message = _("{tank} has movements in {year}, when it was not enrolled or had been removed. They are in no total.")
+    return [
+        message.format(tank=name, year=year)
+        for name, rows in by_tank.items()
+        if any(row.year == year and row.throughput_m3 for row in rows) and records.all(TANKS, tank=name)
+    ]
 
 
 def tank_year(
@@ -157,15 +148,20 @@ def tank_year(
     needs_weather = method != "manual-2003" and any(row.kind != "pressure" for row in rows)
     weather = _weather(records, year) if needs_weather else {}
     stocks = Stocks(records, "2020" if method == "ap42-2020" else "2006")
-    movements, result, lines = records.all(MOVEMENTS, year=year), TankYear(), []
+    every_movement, result, lines = defaultdict(list), TankYear(), []
+    for item in records.all(MOVEMENTS):
+        every_movement[item.tank].append(item)
     for parts in histories:
         row, name = parts[-1].tank, parts[-1].tank.tank
-        moved, months = [item for item in movements if item.tank == name], []
-        defaults, warnings = dict[str, str](), set[str]()
+        defaults, warnings, months = dict[str, str](), set[str](), []
+        own_rows = every_movement.pop(name, [])
+        earlier = [item for item in own_rows if item.year < year]
+        moved = movements.once_each([item for item in own_rows if item.year == year], parts, stocks.identity, warnings)
         for part in parts:
             tank = Tank(part.tank, part.fittings, method, defaults, warnings)
             try:
-                months += _during(part, _tank_year(tank, part, weather, _while_enrolled(moved, parts), stocks))
+                whole_year = _tank_year(tank, part, weather, movements.while_present(moved, parts), earlier, stocks)
+                months += _during(part, whole_year)
             except FieldkitError as error:
                 when = f" ({part.period})" if len(parts) > 1 else ""
                 result.not_estimated.append({"tank": name, "reason": str(error).rstrip(".") + when})
@@ -173,7 +169,7 @@ def tank_year(
             continue
         own = [line for month, losses in months for line in _lines(records, month, losses)]
         lines += own
-        summary = {"tank": name, "kind": row.kind, "stock": row.stock, "owner": row.owner, **_sums(own)}
+        summary = {"tank": name, "kind": row.kind, "stock": _held(row, months), "owner": row.owner, **_sums(own)}
         if not moved and any(part.tank.throughput_m3 is None for part in parts):
             summary["working_kg"] = None
             warnings.add(_("it has no throughput, so its working loss is not estimated"))
@@ -183,6 +179,7 @@ def tank_year(
             figures = losses.figures | {key: getattr(losses, key) for key in LOSSES}
             result.steps.append({"month": month.number, "stock": month.stock.name, "days": month.days} | figures)
     result.notes += [_("{tank} is not estimated: {reason}.").format(**item) for item in result.not_estimated]
+    result.notes += _movements_of_absent_tanks(records, every_movement, year) if only is None else []
     if method == "manual-2003":
         result.notes.append(_("manual-2003 is a legacy method: it ignores weather, vapour pressure and deck fittings."))
     if weather and max(row.solar_mj_m2_day for row in weather.values()) < 9:
@@ -195,6 +192,8 @@ def tank_year(
     order = sorted(grouped, key=lambda key: [(part is not None, part) for part in key])
     result.groups = [dict(zip(by, key, strict=True)) | _sums(grouped[key]) for key in order]
     result.voc_kg, result.benzene_kg = (_sums(lines)[name] for name in ("total_kg", "benzene_kg"))
+    result.cmr_kg = exact(sum(line["total_kg"] for line in lines if line["cmr"]))
+    result.unmarked_kg = exact(sum(line["total_kg"] for line in lines if line["cmr"] is None))
     result.settings = {
         "method": method,
         "year": year,

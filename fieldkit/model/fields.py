@@ -37,6 +37,7 @@ LENS = Field(N_("Lens"))
 MEDIA = Field(N_("Clip"), help=N_("The name or number of the camera's file"))
 EFFECTIVE = Field(N_("Effective from"), "date", help=N_("Empty: it has always held"))
 ENROLLED = Field(N_("Enrolled"), "date", help=N_("Empty: it has always been there"))
+REMOVED = Field(N_("Removed"), "date")
 YEAR = Field(N_("Year"), "integer", low=1950, high=2200)
 HOURS = Field(N_("Hours a year"), "number", high=8784, units=("h",))
 PPM = Field(N_("Reading"), "number", high=1e6, units=("ppm", "ppmv"))
@@ -44,6 +45,18 @@ PPM_OR_WORD = replace(PPM, type="ppm", help=N_(">10000 is over range. A word is 
 OVER_RANGE = Field(N_("Over range"), "bool")
 REASON = Field(N_("Reason"))
 KG_H = Field(N_("Rate"), "number", low=1e-15, high=1000, units=("kg/h",))
+MEASURED = replace(
+    KG_H,
+    label=N_("Measured rate"),
+    low=0,
+    high=100_000,
+    help=N_("A unit may follow, as 12 g/h or 0.5 scfm. <5 g/h is below range"),
+)
+MEASURED_GAS = Field(N_("Gas"), "choice", choices=GASES, help=N_("For a rate that is given as a volume"))
+BELOW_RANGE = Field(N_("Below range"), "bool", help=N_("Yes makes the rate the instrument's lower limit"))
+VENT = Field(N_("Designed vent"), "bool", help=N_("It emits, and is no leak"))
+CARCINOGENIC = Field(N_("Carcinogenic"), "bool")
+CMR = Field(N_("CMR 1A or 1B"), "bool", help=N_("Empty: as carcinogenic"))
 TOC = Field(N_("TOC"), "fraction", help=N_("Empty: 1"))
 VOC = Field(N_("VOC"), "fraction", help=N_("Empty: the TOC less the methane"))
 METHANE = Field(N_("Methane"), "fraction")

@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Annotated
 
+import numpy as np
+
 from fieldkit.i18n import N_
 from fieldkit.model.columns import is_null
-from fieldkit.model.fields import BENZENE, ENROLLED, NAME, REASON, WEIGHT_FRACTION, YEAR
+from fieldkit.model.fields import BENZENE, CARCINOGENIC, CMR, ENROLLED, NAME, REASON, REMOVED, WEIGHT_FRACTION, YEAR
+from fieldkit.model.ldar_kinds import IN_ORDER
 from fieldkit.model.record import RegisterRow
 from fieldkit.model.schema import AnyKind, Check, Field, choices, declare
 
@@ -28,7 +31,7 @@ ANY_STOCK = N_("A stock of yours, or a built-in one")
 
 class OwnStock(RegisterRow):
     stock: Annotated[str, STOCK]
-    vapour_mw: Annotated[float, _number(N_("Vapour molecular weight"), "g/mol", low=10, high=1000)]
+    vapour_mw: Annotated[float | None, _number(N_("Vapour molecular weight"), "g/mol", low=10, high=1000)] = None
     density_kg_m3: Annotated[float | None, DENSITY] = None
     crude: Annotated[bool | None, Field(N_("Crude oil"), "bool")] = None
     benzene: Annotated[float | None, BENZENE_OF_VOC] = None
@@ -41,7 +44,11 @@ class OwnStock(RegisterRow):
     )
     liquid_mw: Annotated[float | None, _number(N_("Liquid molecular weight"), "g/mol", low=10, high=2000)] = None
     distillation_slope: Annotated[float | None, _number(N_("Distillation slope"), "°F/vol%", low=0.1, high=10)] = None
+    carcinogenic: Annotated[bool | None, CARCINOGENIC] = None
+    cmr: Annotated[bool | None, CMR] = None
 
+
+_PROPERTIES = ("density_kg_m3", "antoine_a", "rvp_psi", "vapour_pressure_kpa", "liquid_mw", "distillation_slope")
 
 STOCKS = declare(
     OwnStock,
@@ -49,6 +56,11 @@ STOCKS = declare(
     N_("Stocks"),
     key=("stock",),
     checks=(
+        Check(
+            "vapour_mw",
+            N_("it is empty. Fill it in. A row without it can only mark a built-in stock or a mixture, as with cmr"),
+            lambda t: is_null(t["vapour_mw"]) & ~np.all([is_null(t[name]) for name in _PROPERTIES], axis=0),
+        ),
         Check(
             "antoine_a",
             N_("the three Antoine constants go together. Give all or none"),
@@ -139,6 +151,7 @@ class TankRecord(RegisterRow):
     owner: Annotated[str | None, Field(N_("Owner"))] = None
     snap: Annotated[str | None, Field(N_("SNAP activity"))] = None
     enrolled: Annotated[str | None, ENROLLED] = None
+    removed: Annotated[str | None, REMOVED] = None
 
 
 TANKS = declare(
@@ -146,8 +159,9 @@ TANKS = declare(
     "tanks",
     N_("Tanks"),
     key=("tank",),
-    dated=tuple(name for name in TankRecord.__annotations__ if name not in ("tank", "enrolled")),
+    dated=tuple(name for name in TankRecord.__annotations__ if name not in ("tank", "enrolled", "removed")),
     checks=(
+        IN_ORDER,
         Check(
             "liquid_m",
             N_("the liquid level is above the shell. Check the levels and the height, in metres"),
@@ -212,6 +226,7 @@ class Activity(RegisterRow):
     tbp10_c: Annotated[float | None, _number(N_("10% boiling point"), "°C", high=600)] = None
     water_m3: Annotated[float | None, _number(N_("Water treated"), "m³")] = None
     density_kg_m3: Annotated[float | None, DENSITY] = None
+    cmr: Annotated[bool | None, replace(CMR, help=N_("Empty: as its stock"))] = None
 
 
 ACTIVITIES = declare(

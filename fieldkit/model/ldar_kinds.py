@@ -10,9 +10,12 @@ from fieldkit.model.clock import surely_after
 from fieldkit.model.columns import is_null
 from fieldkit.model.fields import (
     AREA,
+    BELOW_RANGE,
     BENZENE,
     CAMERA,
     CAMPAIGN,
+    CARCINOGENIC,
+    CMR,
     DISTANCE,
     EFFECTIVE,
     ENROLLED,
@@ -22,6 +25,8 @@ from fieldkit.model.fields import (
     KG_H,
     LENS,
     LOCATION,
+    MEASURED,
+    MEASURED_GAS,
     MEDIA,
     METHANE,
     NOTE,
@@ -30,6 +35,7 @@ from fieldkit.model.fields import (
     PPM,
     PPM_OR_WORD,
     REASON,
+    REMOVED,
     SECTORS,
     SENSES,
     SERVICE,
@@ -41,6 +47,7 @@ from fieldkit.model.fields import (
     TOC,
     TYPE,
     UNIT,
+    VENT,
     VOC,
     WEIGHT_FRACTION,
 )
@@ -51,6 +58,11 @@ COMPOSITION = Check(
     "voc",
     N_("VOC plus methane is more than the TOC. Check the three fractions"),
     lambda t: np.nan_to_num(t["voc"]) + np.nan_to_num(t["methane"]) > np.nan_to_num(t["toc"], nan=1) + 1e-9,
+)
+IN_ORDER = Check(
+    "removed",
+    N_("it is removed before it is enrolled. Check both dates"),
+    lambda t: (t["removed"] != "") & (t["removed"] < t["enrolled"]),
 )
 ACCESS = choices(N_("normal"), N_("difficult"), N_("unsafe"))
 EVENT_NAMES = choices(
@@ -76,7 +88,7 @@ class Component(RegisterRow):
     access: Annotated[str | None, Field(N_("Access"), "choice", choices=ACCESS)] = None
     sequence: Annotated[float | None, Field(N_("Walking order"), "number")] = None
     enrolled: Annotated[str | None, ENROLLED] = None
-    removed: Annotated[str | None, Field(N_("Removed"), "date")] = None
+    removed: Annotated[str | None, REMOVED] = None
     hours: Annotated[float | None, HOURS] = None
 
 
@@ -86,13 +98,7 @@ COMPONENTS = declare(
     N_("Components"),
     key=("tag",),
     dated=("type", "service", "unit", "area", "stream", "size_in", "power_kw", "access", "hours"),
-    checks=(
-        Check(
-            "removed",
-            N_("it is removed before it is enrolled. Check both dates"),
-            lambda t: (t["removed"] != "") & (t["removed"] < t["enrolled"]),
-        ),
-    ),
+    checks=(IN_ORDER,),
 )
 
 
@@ -105,12 +111,13 @@ class Stream(RegisterRow):
     detectable: Annotated[
         float | None, Field(N_("Detectable"), "fraction", help=N_("The species that an OGI camera sees, summed"))
     ] = None
-    carcinogenic: Annotated[bool | None, Field(N_("Carcinogenic"), "bool")] = None
+    carcinogenic: Annotated[bool | None, CARCINOGENIC] = None
     in_programme: Annotated[
         bool | None, Field(N_("In programme"), "bool", yes_if_empty=True, help=N_("Empty: yes"))
     ] = None
     response_factor: Annotated[float | None, Field(N_("Response factor"), "number", low=0.001, high=100)] = None
     effective: Annotated[str | None, EFFECTIVE] = None
+    cmr: Annotated[bool | None, CMR] = None
 
 
 STREAMS = declare(
@@ -178,6 +185,10 @@ class Reading(TaggedFact):
     dwell: Annotated[float | None, Field(N_("Seconds at the maximum"), "number", internal=True)] = None
     typed: Annotated[bool | None, Field(N_("Typed by hand"), "bool", internal=True)] = None
     route: Annotated[str | None, Field(N_("Route"), internal=True)] = None
+    kg_h: Annotated[float | None, MEASURED] = None
+    gas: Annotated[str | None, MEASURED_GAS] = None
+    below_range: Annotated[bool | None, BELOW_RANGE] = None
+    vent: Annotated[bool | None, VENT] = None
 
 
 READINGS = declare(
@@ -189,7 +200,7 @@ READINGS = declare(
         Check(
             "ppm",
             N_("there is no reading. Give a number, a word that says why there is none, or a sensory leak"),
-            lambda t: is_null(t["ppm"]) & is_null(t["reason"]) & is_null(t["sensory"]),
+            lambda t: is_null(t["ppm"]) & is_null(t["reason"]) & is_null(t["sensory"]) & is_null(t["kg_h"]),
         ),
     ),
 )
@@ -330,6 +341,18 @@ class OgiObservation(TaggedFact):
     area: Annotated[str | None, AREA] = None
     media: Annotated[str | None, MEDIA] = None
     technician: Annotated[str | None, TECHNICIAN] = None
+    kg_h: Annotated[float | None, MEASURED] = None
+    gas: Annotated[str | None, MEASURED_GAS] = None
+    below_range: Annotated[bool | None, BELOW_RANGE] = None
+    vent: Annotated[bool | None, VENT] = None
+
+    @property
+    def is_leak(self) -> bool:
+        return bool(self.leak) and not self.vent
+
+    @property
+    def emits(self) -> bool:
+        return bool(self.leak or self.vent)
 
 
 OGI = declare(
@@ -346,7 +369,16 @@ OGI = declare(
         Check(
             "tag",
             N_("give a tag and whether it leaks, or a unit with no leak: a leak needs its tag"),
-            lambda t: np.where(is_null(t["tag"]), is_null(t["unit"]) | (t["leak"] == 1), is_null(t["leak"])),
+            lambda t: np.where(
+                is_null(t["tag"]),
+                is_null(t["unit"]) | (t["leak"] == 1) | (t["vent"] == 1),
+                is_null(t["leak"]) & (t["vent"] != 1),
+            ),
+        ),
+        Check(
+            "kg_h",
+            N_("a measured rate belongs to a leak or a vent. Give its tag, and say which it is"),
+            lambda t: ~is_null(t["kg_h"]) & (t["leak"] != 1) & (t["vent"] != 1) & (t["below_range"] != 1),
         ),
     ),
 )
@@ -393,6 +425,10 @@ class Untagged(Fact):
     technician: Annotated[str | None, TECHNICIAN] = None
     over_range: Annotated[bool | None, OVER_RANGE] = None
     instrument: Annotated[str | None, INSTRUMENT] = None
+    kg_h: Annotated[float | None, MEASURED] = None
+    gas: Annotated[str | None, MEASURED_GAS] = None
+    below_range: Annotated[bool | None, BELOW_RANGE] = None
+    vent: Annotated[bool | None, VENT] = None
 
 
 UNTAGGED = declare(Untagged, "untagged", N_("Untagged components"), subject="unit")

@@ -68,6 +68,13 @@ class Period:
             part = Period.around(part.first, frequency, 1)
         return parts
 
+    def a_year_earlier(self) -> "Period":
+        first, after = (
+            day.replace(year=day.year - 1, day=min(day.day, 28) if day.month == 2 else day.day)
+            for day in (self.first, self.last + DAY)
+        )
+        return Period(first, max(after - DAY, first))
+
     def __contains__(self, day: date) -> bool:
         return self.first <= day <= self.last
 

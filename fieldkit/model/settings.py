@@ -50,6 +50,11 @@ class Settings:
     skip_reasons: str = _setting("", N_("More reasons to skip a component, with commas between"))
     discard_reasons: str = _setting("", N_("More reasons to discard gas, with commas between"))
     correction_reasons: str = _setting("", N_("More reasons to correct a reading, with commas between"))
+    units: Literal["si", "us"] = _setting("si", N_("The units of screens, tables and reports: si or us"))
+    fugitive_uncertainty: float | None = _setting(None, N_("The uncertainty of fugitive VOC, per cent"), high=10_000)
+    non_fugitive_uncertainty: float | None = _setting(
+        None, N_("The uncertainty of non-fugitive VOC, per cent"), high=10_000
+    )
 
 
 SETTING_FIELDS = {item.name: item for item in fields(Settings)}

@@ -57,6 +57,8 @@ def _correct_fact(draft: Draft, fact: StoredFact, given: Row, reason: str) -> No
     kind, row = fact.kind, fact.values
     if kind is READINGS and "ppm" in given:
         row = row | {"over_range": None, "reason": None}  # both described the old value
+    if "kg_h" in given:
+        row = row | {"below_range": None}
     row = row | given
     check_row(kind, row)
     if kind.subject in given and given[kind.subject] != fact.original[kind.subject]:

@@ -8,11 +8,14 @@ from gettext import gettext as _
 
 import numpy as np
 
+from fieldkit.emissions.ledger import ledger
+from fieldkit.emissions.totals import steps_to_narrow
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
 from fieldkit.model.clock import day_number
 from fieldkit.model.columns import Array, Coded
 from fieldkit.model.kinds import ROUTES, Route
+from fieldkit.model.periods import Period
 from fieldkit.programme.due import next_due
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant
@@ -28,6 +31,7 @@ SOURCES = {
     "rechecks": N_("pending re-checks"),
     "coverage": N_("the year's Method 21 coverage"),
     "drift": N_("readings to repeat after drift"),
+    "narrow": N_("what would narrow the emissions' range"),
 }
 
 
@@ -43,7 +47,19 @@ def walking_order(records: Records, chosen: Array) -> Array:
     return chosen[np.lexsort((tag, area, register.numbers("sequence")[chosen], unit))]
 
 
-def _source(records: Records, source: str, day: date | None) -> list[int]:
+def _to_narrow(records: Records, year: int, unit: str, step: int) -> list[int]:
+    """Those of one step that are still in the plant. An untagged component cannot be a stop."""
+    steps = steps_to_narrow(ledger(records, Period.of(year)), unit or None)
+    if not 1 <= step <= len(steps):
+        message = _("Steps that would narrow the range of {year}: {count}. `fieldkit emissions` lists them.")
+        raise FieldkitError(message.format(year=year, count=len(steps)))
+    present = np.flatnonzero(records.register.present(records.today))
+    return np.intersect1d(steps[step - 1].components, present).tolist()
+
+
+def _source(records: Records, source: str, day: date | None, unit: str, step: int) -> list[int]:
+    if source == "narrow":
+        return _to_narrow(records, (day or records.today).year, unit, step)
     if source == "due":
         found = records.once(next_due)
         # With no date: all that is overdue, and all that falls due at the next deadline.
@@ -53,7 +69,7 @@ def _source(records: Records, source: str, day: date | None) -> list[int]:
         return [leak.component for leak in records.once(schedule).leaks if leak.state == "awaiting-recheck"]
     if source == "coverage":
         units = method21_coverage(records, (day or records.today).year)
-        return [component for unit in units for component in unit.to_read]
+        return [component for covered in units for component in covered.to_read]
     if source == "drift":
         day = day or records.today
         drifts = [test for test in Instruments(records, day).tests if test.test == "drift" and test.day == day]
@@ -79,13 +95,14 @@ def make_route(
     day: date | None = None,
     technician: str = "",
     campaign: str = "",
+    step: int = 1,
 ) -> tuple[str, int]:
-    """Save a route. Returns its name and its number of stops."""
+    """Save a route. Returns its name and its number of stops. `step` is the rank of one that would narrow a range."""
     with site.transaction(), site.records() as records:
-        chosen, register = np.unique(np.array(_source(records, one_of(source, SOURCES), day), int)), records.register
+        chosen = np.unique(np.array(_source(records, one_of(source, SOURCES), day, unit, step), int))
         for field, word in (("unit", unit), ("area", area)):
             if word:
-                chosen = chosen[register[field].isin(word)[chosen]]
+                chosen = chosen[records.register[field].isin(word)[chosen]]
         if not len(chosen):
             raise FieldkitError(_("No component fits, so there is no route to make. Check the unit and the area."))
         taken, today = {route.route for route in records.all(ROUTES)}, records.today.isoformat()
@@ -93,7 +110,7 @@ def make_route(
             raise FieldkitError(_('There is a route "{name}" already. Choose another name.').format(name=name))
         if not name:
             name = _unused_name("-".join(filter(None, (unit, area, "" if source == "all" else source, today))), taken)
-        stops = json.dumps(register["entity"].take(walking_order(records, chosen)).text().tolist())
+        stops = json.dumps(records.register["entity"].take(walking_order(records, chosen)).text().tolist())
         save(site, ROUTES, Route(route=name, technician=technician, campaign=campaign, made=today, stops=stops))
     return name, len(chosen)
 

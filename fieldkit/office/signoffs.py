@@ -11,6 +11,7 @@ from fieldkit.model.kinds import SIGNOFFS, Signoff
 from fieldkit.model.ldar_kinds import READINGS, Reading, Untagged
 from fieldkit.office.components import add_component
 from fieldkit.office.reasons import need_reason
+from fieldkit.programme.untagged import TAGGED_AS
 from fieldkit.store.changes import save
 from fieldkit.store.peers import FIELD
 from fieldkit.store.site import Site
@@ -57,7 +58,7 @@ def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
         open_ = {item.id: item.untagged for item in field_exceptions(records) if item.untagged}
         seen = open_[one_of(exception, open_)]
         tag = add_component(site, component_values(seen, records.clock) | values).tag
-        if seen.ppm is not None:
+        if seen.ppm is not None or seen.kg_h is not None:
             reading = Reading(
                 tag=tag,
                 time=seen.time,
@@ -65,6 +66,10 @@ def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
                 over_range=seen.over_range,
                 technician=seen.technician,
                 instrument=seen.instrument,
+                kg_h=seen.kg_h,
+                gas=seen.gas,
+                below_range=seen.below_range,
+                vent=seen.vent,
             )
             save(site, READINGS, reading)
-        sign_off(site, exception, f"→ {tag}")
+        sign_off(site, exception, TAGGED_AS + tag)

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from datetime import date
 from gettext import gettext as _
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.home import computer_name
@@ -21,11 +21,13 @@ from fieldkit.store.site import Site
 
 def setting_value(name: str, text: str) -> Any:
     item = SETTING_FIELDS[one_of(name, SETTING_FIELDS)]
-    if allowed := get_args(item.type):
-        return one_of(text, allowed)
+    if get_origin(item.type) is Literal:
+        return one_of(text, get_args(item.type))
+    if item.default is None and not text.strip():
+        return None
     try:
-        if item.type in (int, float):
-            value = item.type(text.replace(",", "."))
+        if item.type in (int, float, float | None):
+            value = int(text) if item.type is int else float(text.replace(",", "."))
             if not item.metadata["low"] <= value <= item.metadata["high"]:
                 raise ValueError(text)
             return value

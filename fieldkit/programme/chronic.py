@@ -21,7 +21,7 @@ def find_chronic(records: Records, rechecks: set[int]) -> dict[int, list[date]]:
     """Each one not yet replaced or removed, with the days of the findings that made it so. A re-check is no finding."""
     plant = records.once(Plant)
     high = plant.readings.take(_at_least(plant.readings) >= min(pack.chronic.ppm for pack in plant.rules.packs))
-    high = high.take(~np.isin(high["id"], list(rechecks)))
+    high = high.take(~np.isin(high["id"], list(rechecks)) & ~plant.of_vents(high))
     times_needed = min(pack.chronic.times for pack in plant.rules.packs)
     high = high.take(np.bincount(high["component"])[high["component"]] >= times_needed)
     high = high.take(time_order(high["component"], high["time"]))

@@ -62,7 +62,7 @@ def _monthly_changes(records: Records, needed: int) -> tuple[Array, Array, Array
     A leak makes it monthly from the next month. Enough leak-free months in a row end that, from the month after them.
     """
     visits = records.once(Visits)
-    seen = [survey for survey in records.once(Surveys).all if survey.record.leak and survey.day <= records.today]
+    seen = [survey for survey in records.once(Surveys).all if survey.record.is_leak and survey.day <= records.today]
     imaged = np.array([(survey.record.component, day_number(survey.day)) for survey in seen], np.int64).reshape(-1, 2)
     read = _months(visits.component, visits.day)
     leaks = np.concatenate([read[visits.is_leak], _months(*imaged.T)])

@@ -167,12 +167,13 @@ def _follow(records: Records, repairs: list[tuple[int, Repair]], result: Schedul
         work[component].append(repair)
     # The components with more in their story than readings.
     eventful = {*work, *plant.events}
-    eventful |= {component for component, own in surveys.tagged.items() if any(survey.record.leak for survey in own)}
+    eventful |= {component for component, own in surveys.tagged.items() if any(survey.record.is_leak for survey in own)}
     involved = np.zeros(len(register), bool)
     involved[readings["component"][leaking]] = True
     eventful |= set(np.flatnonzero(register["removed"].map(bool, bool) & involved).tolist())
     involved[list(eventful)] = True
-    rows = np.flatnonzero(involved[readings["component"]])
+    # A vent's reading neither fails nor passes.
+    rows = np.flatnonzero(involved[readings["component"]] & ~plant.of_vents(readings))
     rows = rows[time_order(readings["component"][rows], readings["time"][rows])]
     rows = rows[_worth_following(plant, readings.take(rows), leaking[rows], eventful)]
     steps, components = reading_steps(plant, readings.take(rows), leaking[rows]), readings["component"][rows]

@@ -161,6 +161,10 @@ class Plant:
 
     def may_leak(self, untagged: Untagged) -> bool:
         """A component with no tag has no known stream, so it is held to the lowest threshold that it could have."""
+        if untagged.vent:
+            return False
+        if untagged.ppm is None and untagged.kg_h is not None:
+            return True
         rule, ppm = self.rules.at(self.clock.day(untagged.time)).leak, untagged.ppm or 0
         limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged.type in (None, type_))
         return bool(untagged.over_range) or rule.exceeds(ppm, limit)
@@ -171,6 +175,20 @@ class Plant:
         return min(ppm for rule in leak_rules for ppm in (*rule.ppm.values(), *rule.carcinogenic_ppm.values()))
 
     def leaking(self, readings: Facts[Reading]) -> Array:
+        """What is `high` is a leak, unless it is marked as a designed vent."""
+        leaking = self.high(readings)
+        if leaking.any():
+            leaking &= ~self.of_vents(readings)
+        return leaking
+
+    @cached_property
+    def _vent_ids(self) -> Array:
+        return self.records.ids_giving(READINGS, "vent")  # "no" is stored as nothing
+
+    def of_vents(self, readings: Facts[Reading]) -> Array:
+        return np.isin(readings["id"], self._vent_ids)
+
+    def high(self, readings: Facts[Reading]) -> Array:
         """Past the threshold as read, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
         leaking = (readings["over_range"] == 1) | (readings["sensory"] != 0)
         rows = np.flatnonzero(readings["ppm"] >= self.lowest_threshold)

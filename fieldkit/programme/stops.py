@@ -43,7 +43,7 @@ def _whole_days(clock: Clock, spans: Iterable[Span]) -> list[tuple[int, int]]:
     return days
 
 
-def _own_stops(records: Records, component: int, by_unit: dict[int, list[Span]]) -> list[Span]:
+def own_stops(records: Records, component: int, by_unit: dict[int, list[Span]]) -> list[Span]:
     """Its outages, and each unit's downtime while it was in that unit."""
     states, clock = records.states, records.clock
     spans = list(records.once(Plant).outages.get(component, ()))
@@ -65,7 +65,7 @@ class Stops:
         lists = dict(stops)
         for number, component in enumerate({*records.once(Plant).outages, *moved}, len(states["unit"].words)):
             self._list_of[component] = number
-            lists[number] = _own_stops(records, component, stops)
+            lists[number] = own_stops(records, component, stops)
         rows = [(number, *days) for number, spans in lists.items() for days in _whole_days(records.clock, spans)]
         numbers, first, self._last = np.array(rows, np.int64).reshape(-1, 3).T
         self._timeline = Timeline(numbers, first)

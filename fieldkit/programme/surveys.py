@@ -125,8 +125,8 @@ class Surveys:
 
     def of(self, component: int) -> Iterable[Survey]:
         """What says whether one component leaked. A unit's credit is silent on a day when its tag has a row."""
-        own = [survey for survey in self.tagged.get(component, []) if survey.record.leak or not survey.fault]
-        yield from own
+        own = [survey for survey in self.tagged.get(component, []) if survey.record.emits or not survey.fault]
+        yield from (survey for survey in own if not survey.record.vent)
         states, days = self._plant.states, {survey.day for survey in own}
         for state in states.all_of(component) if self.credits else ():
             unit, area = states["unit"][state], states["area"][state]

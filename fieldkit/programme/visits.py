@@ -20,7 +20,7 @@ def attempts(records: Records) -> Facts[Reading]:
     if not found["reason"].any():
         return found.take(slice(0))
     found = records.facts(READINGS, ["reason", "ppm", "sensory"])
-    return found.take(~has_result(found))
+    return found.take(~has_result(found) & (found["reason"] != 0))
 
 
 class Visits:

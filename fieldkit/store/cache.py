@@ -87,6 +87,17 @@ def load(
     return table
 
 
+def ids_giving(conn: Conn, kind: AnyKind, field: str) -> Array:
+    """The stored rows that have a value in a field which few have. A chunk with none has no such column."""
+    sql = "SELECT chunk FROM chunk CROSS JOIN chunk_column ON chunk = id WHERE kind = ? AND field = ?"
+    data, parts = "SELECT data FROM chunk_column WHERE chunk = ? AND field = ?", []
+    for chunk in column_of(conn, sql, kind.name, field):
+        values = np.frombuffer(scalar(conn, data, chunk, field), local_nulls(kind, field, 0).dtype)
+        parts.append(np.frombuffer(scalar(conn, data, chunk, "id"), np.int64)[~is_blank(values)])
+    tail = f'SELECT id FROM rec_{kind.sql_name} WHERE id > ? AND "{field}" NOT NULL'
+    return np.concatenate([*parts, np.array(column_of(conn, tail, watermark(conn, kind)), np.int64)])
+
+
 def times_from(conn: Conn, kind: AnyKind, first_id: int) -> Array:
     """The time of every row from this one on, and perhaps of some earlier rows."""
     sql = "SELECT data FROM chunk JOIN chunk_column ON chunk = id WHERE kind = ? AND upto >= ? AND field = 'time'"

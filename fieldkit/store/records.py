@@ -201,6 +201,18 @@ class Records:
         table = self._of_components(kind, table, start, end)
         return Facts(self._conn, kind, cache.without(table, facts.hidden_among(self._conn, kind, table["id"])))
 
+    def ids_giving(self, kind: AnyKind, field: str) -> Array:
+        """Of the stored facts that have a value in a field which few have, whether or not they count."""
+        return cache.ids_giving(self._conn, kind, field)
+
+    def facts_giving(self, kind: Kind[R], field: str, fields: Iterable[str] = ()) -> Facts[R]:
+        """Those that have a value in a field which few have. Where none has, it costs next to nothing."""
+        ids = self.ids_giving(kind, field)
+        if not len(ids):
+            return self.stored_facts(kind, [], [field, *fields])
+        found = self.facts(kind, [field, *fields])
+        return found.take(np.isin(found["id"], ids))
+
     def stored_facts(self, kind: Kind[R], ids: list[int], fields: Iterable[str]) -> Facts[R]:
         """The stored rows with these ids, whether or not they count."""
         table = select(self._conn, kind, f"id IN {AMONG}", [among(ids)], [kind.subject, "time", *fields])

@@ -7,7 +7,7 @@ import sqlite3
 import sys
 import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from gettext import gettext as _
@@ -175,6 +175,13 @@ class Site:
         finally:
             if outermost and self.conn.in_transaction:
                 self.conn.execute("ROLLBACK")
+
+    def units(self) -> str:
+        """The setting of that name. Every command asks, and damage here must not stop `verify`."""
+        with suppress(sqlite3.DatabaseError):
+            if scalar(self.conn, "SELECT value FROM now_settings WHERE name = 'units'") == '"us"':
+                return "us"
+        return "si"
 
     @contextmanager
     def records_for(self, period: Period | None, as_of: date | None = None) -> Iterator[Records]:

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from fieldkit.display.terminal import safe
 from fieldkit.i18n import N_, show
+from fieldkit.measures import follow_site
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Notice
 from fieldkit.tui.page import Key, Page
@@ -93,6 +94,7 @@ class HomePage(Page):
 
     def _draw(self) -> None:
         with self.site.records() as records:
+            follow_site(records.settings.units)
             self.put("title", f"fieldkit · {records.settings.name} · {show(records.today)}")
         left = [Text(_("Needs attention"), "bold underline"), Text()]
         for name, (key, label) in _ATTENTION.items():

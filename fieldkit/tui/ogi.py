@@ -48,7 +48,20 @@ def _check(page: ListPage, _row: Row) -> None:
 
 def _survey(page: ListPage, _row: Row) -> None:
     questions = asks(
-        OGI, "tag", "leak", "unit", "area", "distance_m", "camera", "lens", "media", "technician", **_last(page)
+        OGI,
+        "tag",
+        "leak",
+        "unit",
+        "area",
+        "distance_m",
+        "camera",
+        "lens",
+        "media",
+        "technician",
+        "kg_h",
+        "gas",
+        "vent",
+        **_last(page) | {"gas": ""},
     )
     page.ask_entry(_("Add a survey"), questions, lambda values: enter(page.site, OGI, values))
 

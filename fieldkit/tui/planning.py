@@ -1,5 +1,6 @@
 """What is due, and the routes that get it read."""
 
+from datetime import date
 from gettext import gettext as _
 
 from fieldkit.i18n import show
@@ -12,17 +13,17 @@ from fieldkit.views.due import due as due_listing
 from fieldkit.views.routes import routes as route_list
 
 
-def new_route(page: ListPage, source: str = "all", unit: str = "") -> None:
+def new_route(page: ListPage, source: str = "all", unit: str = "", day: date | None = None, step: int = 1) -> None:
     def make(values: dict[str, str]) -> str:
-        day = typed_day(page.site, values.pop("day"))
-        name, count = planning.make_route(page.site, day=day, **values)
+        given = typed_day(page.site, values.pop("day"))
+        name, count = planning.make_route(page.site, day=given, step=step, **values)
         return _("Route {route}, components: {count}.").format(route=name, count=show(count))
 
     questions = [
         Ask("source", _("Made from"), source, {word: _(label) for word, label in planning.SOURCES.items()}),
         Ask("unit", _("Unit"), unit),
         Ask("area", _("Area")),
-        Ask("day", _("Date"), hint=_("Due by this day; or the day of the drift")),
+        Ask("day", _("Date"), day.isoformat() if day else "", hint=_("Due by this day; or the day of the drift")),
         Ask("technician", _("Technician")),
         Ask("campaign", _("Campaign")),
         Ask("name", _("Name")),

@@ -10,6 +10,7 @@ from fieldkit.display.rules import outdated_pack
 from fieldkit.errors import FieldkitError
 from fieldkit.importing.by_hand import enter
 from fieldkit.importing.forms import typed, typed_day
+from fieldkit.measures import follow_site
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import DATED_CHANGES, IMPORTABLE, KINDS
 from fieldkit.model.ldar_kinds import COMPONENTS
@@ -125,10 +126,12 @@ def kinds() -> ListPage:
 
 
 def _change(page: ListPage, row: Row) -> None:
-    question = Ask("value", row["name"], str(row["value"]), hint=row["meaning"])
-    page.ask_entry(
-        _("Settings"), [question], lambda values: sites.change_settings(page.site, {row["name"]: values["value"]})
-    )
+    def change(values: dict[str, str]) -> None:
+        sites.change_settings(page.site, {row["name"]: values["value"]})
+        follow_site(page.site.units())
+
+    question = Ask("value", row["name"], "" if row["value"] is None else str(row["value"]), hint=row["meaning"])
+    page.ask_entry(_("Settings"), [question], change)
 
 
 def _rules(page: ListPage, _row: Row) -> None:

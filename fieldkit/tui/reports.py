@@ -9,6 +9,7 @@ from fieldkit.importing.forms import typed_day
 from fieldkit.model.columns import Row
 from fieldkit.model.periods import Period
 from fieldkit.office.locations import file_name
+from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 from fieldkit.store.verify import need_sound_records
 from fieldkit.tui.dialogs import Ask, Form
@@ -39,6 +40,16 @@ def write_document(page: ListPage, name: str, make: Callable[[Site], Document]) 
     from fieldkit.documents.writing import write
 
     _write(page, _("File"), [], file_name(name, ".pdf"), lambda site, path, _values: write(make(site), path))
+
+
+def write_workbook(page: ListPage, name: str, export: Callable[[Records, Path], None]) -> None:
+    def writer(site: Site, path: Path, _values: dict[str, str]) -> tuple[Path, None]:
+        need_sound_records(site)
+        with site.records() as records:
+            export(records, path)
+        return path, None
+
+    _write(page, _("Export"), [], name, writer)
 
 
 def _report(page: ListPage, _row: Row) -> None:
@@ -86,13 +97,7 @@ def _day_sheet(page: ListPage, _row: Row) -> None:
 def _export(page: ListPage, _row: Row) -> None:
     from fieldkit.documents.exporting import export_register
 
-    def writer(site: Site, path: Path, _values: dict[str, str]) -> tuple[Path, None]:
-        need_sound_records(site)
-        with site.records() as records:
-            export_register(records, path, page.progress)
-        return path, None
-
-    _write(page, _("Export"), [], "register.xlsx", writer)
+    write_workbook(page, "register.xlsx", lambda records, path: export_register(records, path, page.progress))
 
 
 def reports() -> ListPage:

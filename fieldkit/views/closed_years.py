@@ -15,8 +15,15 @@ def _named(figure: Figure) -> Row:
     return {"figure": figure.label, "measure": figure.measure, "of": figure.of, "name": figure.name or None}
 
 
+def _shown(row: Row) -> Row:
+    figure = Figure(row["measure"], row["of"], row["name"] or "")
+    values = {key: figure.shown(row[key]) for key in ("value", "closed", "now") if row.get(key) is not None}
+    return row | values | {"figure": figure.shown_label}
+
+
 def figure_listing(figures: Figures) -> Listing:
-    return Listing(["figure", "value"], [_named(figure) | {"value": figures[figure]} for figure in in_order(figures)])
+    rows = [_named(figure) | {"value": figures[figure]} for figure in in_order(figures)]
+    return Listing(["figure", "value"], rows, shown=_shown)
 
 
 def _changes(records: Records, closed: ClosedYear, now: Figures) -> list[Row]:
@@ -40,7 +47,7 @@ def restatements(records: Records, period: Period | None = None, afresh: bool = 
     present, rows = records.seen_from or records.whole, []
     for closed in closed_within(records, period):
         rows += _changes(present, closed, present.once(year_figures, closed.year) if afresh else closed.now(present))
-    return Listing(["year", "figure", "closed", "now", "cause"], rows, labels={"closed": _("As closed")})
+    return Listing(["year", "figure", "closed", "now", "cause"], rows, labels={"closed": _("As closed")}, shown=_shown)
 
 
 def restatement_notes(records: Records, period: Period | None) -> list[str]:

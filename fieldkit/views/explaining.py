@@ -8,8 +8,9 @@ from fieldkit.emissions.explain import steps
 from fieldkit.emissions.ledger import ledger
 from fieldkit.emissions.totals import totals
 from fieldkit.errors import FieldkitError
-from fieldkit.i18n import show, show_number
+from fieldkit.i18n import show
 from fieldkit.inventory.tanks import METHODS, tank_year
+from fieldkit.measures import converted, relabelled, show_amount, show_mass
 from fieldkit.model.columns import Row
 from fieldkit.model.inventory_kinds import TANKS
 from fieldkit.model.ldar_kinds import COMPONENTS
@@ -35,6 +36,11 @@ def is_tank(site: Site, name: str, method: str | None) -> bool:
         return method in METHODS or not records.all(COMPONENTS, tag=name)
 
 
+def _rate_text(kg_h: float) -> str:
+    """The tables are in kg/h, so the equation's own result always shows."""
+    return " = ".join(dict.fromkeys((f"{show(kg_h)} kg/h", show_amount(kg_h, "kg/h"))))
+
+
 def component(
     records: Records,
     period: Period,
@@ -43,7 +49,7 @@ def component(
     ignore_streams: bool = False,
 ) -> Explanation:
     book = ledger(records, period, method, interval, ignore_streams)
-    total, found = totals(records, book), steps(records, book)
+    total, found = totals(book), steps(book)
     result: Row = {
         "tag": records.register["tag"][0],
         "toc_kg": total.toc_kg,
@@ -51,24 +57,28 @@ def component(
         "steps": found,
         "settings": total.settings,
         "notes": total.notes,
+        "range": total.range,
+        "carried_kg": total.carried_kg,
     }
     rows = [
         step
         | {
-            "toc": show(step["toc_kg"]),
-            "detail": f"{step['basis']} {show(step['time'])}: {step['equation']} = {show(step['kg_h'])} kg/h."
+            "toc": show(converted(step["toc_kg"], "kg")),
+            "detail": f"{step['basis']} {show(step['time'])}: {step['equation']} = {_rate_text(step['kg_h'])}."
             f" {step['table']}: {step['row']}",
         }
         for step in found
     ]
-    listing = Listing(["from", "to", "hours", "mean_kg_h", "toc", "detail"], rows, labels={"toc": _("TOC (kg)")})
-    return Explanation(result, [(_("Tag"), result["tag"]), *listings.summary(total)[:3]], listing, total.notes)
+    labels = {"toc": relabelled(_("TOC (kg)"), "kg")}
+    listing = Listing(["from", "to", "hours", "mean_kg_h", "toc", "detail"], rows, labels=labels)
+    pairs = [(_("Tag"), result["tag"]), *listings.summary(total)[:3], *listings.beside_total(total)]
+    return Explanation(result, pairs, listing, total.notes)
 
 
 def tank(records: Records, name: str, year: int, method: str | None = None) -> Explanation:
     found = tank_year(records, year, method, only=name)
     if not found.tanks and not found.not_estimated:
-        raise FieldkitError(_('"{tank}" was enrolled after {year}.').format(tank=name, year=year))
+        raise FieldkitError(_('"{tank}" was enrolled after {year}, or removed before it.').format(tank=name, year=year))
     if not found.tanks:
         raise FieldkitError(found.notes[0])
     result = found.tanks[0] | {
@@ -81,7 +91,7 @@ def tank(records: Records, name: str, year: int, method: str | None = None) -> E
     pairs = [
         (_("Tank"), name),
         (_("Method"), found.settings["method"]),
-        (_("VOC"), f"{show_number(found.voc_kg, 1)} kg"),
+        (_("VOC"), show_mass(found.voc_kg)),
     ]
     pairs += [(_("Default") + f" {key}", value) for key, value in found.tanks[0]["defaults"].items()]
     rows = [

@@ -21,8 +21,11 @@ Asked = dict[AnyKind, list[Condition]]  # the conditions, by the kind whose fiel
 _OF_COMPONENT = ("unit", "line", "stream", "type", "pid")
 _GLANCE = {
     "components": ["tag", "type", "service", "unit", "area", "stream", "location", "removed"],
-    "readings": ["tag", "time", "ppm", "reason", "sensory", "background", "technician", "instrument", "campaign", "id"],
-}
+    "readings": [
+        "tag", "time", "ppm", "kg_h", "below_range", "vent", "reason", "sensory", "background", "technician",
+        "instrument", "campaign", "id",
+    ],
+}  # fmt: skip
 
 
 def _meeting(

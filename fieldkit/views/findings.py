@@ -34,10 +34,12 @@ def _exception_line(item: FieldException, clock: Clock) -> Line:
         "technician": seen.technician if seen else None,
         "instrument": seen.instrument if seen else None,
         "id": item.id,
+        "kg_h": seen.kg_h if seen else None,
+        "vent": seen.vent if seen else None,
     }
     return Line(item, cells)
 
 
 def exceptions(records: Records) -> Listing:
     rows = [_exception_line(item, records.clock) for item in field_exceptions(records)]
-    return Listing(["id", "exception", "time", "tag", "unit", "location", "ppm", "leak"], rows)
+    return Listing(["id", "exception", "time", "tag", "unit", "location", "ppm", "kg_h", "leak"], rows)

@@ -70,7 +70,8 @@ def surveys(records: Records) -> Listing:
         }
         for survey in records.once(Surveys).all
     ]
-    return Listing(["time", "camera", "tag", "unit", "area", "leak", "distance_m", "counts", "why"], rows, OGI)
+    columns = ["time", "camera", "tag", "unit", "area", "leak", "vent", "kg_h", "distance_m", "counts", "why"]
+    return Listing(columns, rows, OGI)
 
 
 def coverage(records: Records, year: int) -> Listing:

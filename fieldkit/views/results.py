@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from fieldkit.emissions import totals
 from fieldkit.emissions.result import Emissions
+from fieldkit.inventory import declaration as yearly
 from fieldkit.inventory import whole
 from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
@@ -23,6 +24,19 @@ def component_emissions(
     span = Period.of(period) if isinstance(period, int) else period
     result = totals.component_emissions(records, span, method, by, interval, ignore_streams, unit)
     result.notes += restatement_notes(records, span)
+    return result
+
+
+def declaration(
+    records: Records,
+    year: int,
+    method: str | None = None,
+    tank_method: str | None = None,
+    fugitive_percent: float | None = None,
+    non_fugitive_percent: float | None = None,
+) -> yearly.Declaration:
+    result = yearly.declaration(records, year, method, tank_method, fugitive_percent, non_fugitive_percent)
+    result.notes += restatement_notes(records, Period.of(year))
     return result
 
 

@@ -87,9 +87,10 @@ ASKED = [
     "tanks --year 2025",
     "tanks --year 2025 --by municipality --by site --by owner --by tank --by kind --by stock --by month --by snap --by species",
     "inventory --year 2025",
+    "declaration --year 2025 --fugitive-uncertainty 50 --non-fugitive-uncertainty 30",
     *(
         f"library {name}"
-        for name in ("factors", "stocks", "paints", "seals", "fittings", "activities", "typical_counts")
+        for name in ("factors", "stocks", "paints", "seals", "fittings", "activities", "typical_counts", "thresholds")
     ),
     "audit --year 2025",
     "exceptions",

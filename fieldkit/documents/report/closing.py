@@ -10,7 +10,7 @@ import numpy as np
 
 from fieldkit.audit.finding import Finding
 from fieldkit.display.listing import Listing
-from fieldkit.documents.report.subject import PRINTED_ROWS, Subject
+from fieldkit.documents.report.subject import MEASUREMENT, PRINTED_ROWS, Subject
 from fieldkit.i18n import N_
 from fieldkit.model.clock import have_time
 from fieldkit.model.kinds import DOCUMENTS, ProgrammeDocument
@@ -46,6 +46,7 @@ def _cells(facts: Facts[Reading], name: str) -> list[str]:
 def _attach_data(subject: Subject) -> None:
     readings = subject.readings
     names = ["ppm", "over_range", "background", "sensory", "reason", "technician", "instrument", "campaign"]
+    names += [name for name in MEASUREMENT if name in readings.columns]
     order = np.argsort(readings["time"], kind="stable")
 
     def rows() -> Iterator[tuple[object, ...]]:
@@ -95,7 +96,7 @@ def closing(subject: Subject) -> Iterator[Block]:
     listing.columns = ["severity", "code", "message", "tags", "signed_off"]
     yield from subject.table("findings", listing.filled())
     yield Heading(_("Assumptions and unconfirmed figures"))
-    notes = [*subject.total.notes, *(subject.inventory.notes if subject.inventory else [])]
+    notes = subject.inventory.notes if subject.inventory else subject.total.notes
     yield Bullets(notes[:PRINTED_NOTES]) if notes else Text(_("None."))
     if len(notes) > PRINTED_NOTES:
         message = _("{shown} of {count} rows are printed. The attachment {file} has them all.")

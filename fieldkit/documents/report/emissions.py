@@ -10,13 +10,15 @@ from fieldkit.documents.report.subject import Subject
 from fieldkit.documents.report.summary import tonnes, voc_bars
 from fieldkit.documents.writing import grid
 from fieldkit.emissions.fit import Fit
-from fieldkit.emissions.ledger import ledger, weigh
-from fieldkit.emissions.result import Emissions
+from fieldkit.emissions.ledger import ledger
+from fieldkit.emissions.over_time import weigh
+from fieldkit.emissions.result import Emissions, range_note
 from fieldkit.emissions.savings import savings
 from fieldkit.emissions.totals import totals as summed
 from fieldkit.i18n import show_number
 from fieldkit.inventory.tanks import tank_year
 from fieldkit.inventory.whole import site_inventory
+from fieldkit.measures import converted, relabelled
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Row
 from fieldkit.model.fields import SERVICES, TYPES
@@ -36,12 +38,8 @@ def fit_plot(fit: Fit) -> Scatter:
 
 def _year_before(subject: Subject) -> Period | None:
     """None where the site's readings do not reach back to it."""
-    first, after = (
-        day.replace(year=day.year - 1, day=min(day.day, 28) if day.month == 2 else day.day)
-        for day in (subject.period.first, subject.period.last + DAY)
-    )
-    readings = subject.records.once(Plant).readings
-    return Period(first, after - DAY) if (readings["time"] < subject.records.clock.start(after)).any() else None
+    before, readings = subject.period.a_year_earlier(), subject.records.once(Plant).readings
+    return before if (readings["time"] < subject.records.clock.start(before.last + DAY)).any() else None
 
 
 def _in_tonnes(row: Row) -> Row:
@@ -61,14 +59,15 @@ def _by(subject: Subject, key: str, before: Emissions | None, label: str) -> lis
 
 
 def _each_component(subject: Subject) -> None:
-    register, lines = subject.records.register, weigh(subject.book, subject.book.pieces)
-    chosen = np.flatnonzero(subject.present)
+    book, register = subject.book, subject.records.register
+    lines, chosen = weigh(book.pieces), np.flatnonzero(subject.present)
     names = ["tag", "unit", "type", "service", "stream"]
-    sums = [
-        np.bincount(lines["component"], lines[name], len(register))[chosen].round(6).tolist()
-        for name in ("hours", "kg")
-    ]
-    rows = sorted(zip(*(register[name].take(chosen).text().tolist() for name in names), *sums, strict=True))
+    sums = [np.bincount(lines["component"], lines[name], book.count).round(6) for name in ("hours", "kg")]
+    columns = [register[name].take(chosen).text() for name in names] + [column[chosen] for column in sums]
+    rows = sorted(zip(*(column.tolist() for column in columns), strict=True))
+    for number, seen in enumerate(book.untagged, len(register)):
+        if sums[0][number] and subject.unit in (None, seen.unit):
+            rows.append(("", seen.unit, seen.type, "", "", sums[0].item(number), sums[1].item(number)))
     subject.attach(Worksheet("components", [*names, "hours", "toc_kg"], rows))
 
 
@@ -76,6 +75,7 @@ def emissions(subject: Subject) -> Iterator[Block]:
     records, before = subject.records, _year_before(subject)
     yield Heading(_("Emissions from components"))
     yield Pairs(totals.summary(subject.total))
+    yield Text(range_note(), "note")
     yield Heading(_("By method"), 2)
     methods = totals.by_method(records, subject.period, unit=subject.unit)
     yield from subject.table(
@@ -85,15 +85,13 @@ def emissions(subject: Subject) -> Iterator[Block]:
     book = ledger(records, before, subject.method) if before else None
     for key, title in (("unit", _("By unit")), ("type", _("By type"))):
         yield Heading(title, 2)
-        yield from _by(
-            subject, key, summed(records, book, [key], subject.unit) if book else None, f"{_('VOC (t)')}, {before}"
-        )
+        yield from _by(subject, key, summed(book, [key], subject.unit) if book else None, f"{_('VOC (t)')}, {before}")
     del book
-    yield from voc_bars(subject, "type", _("VOC by type (t)"))
+    yield from voc_bars(subject, "type", relabelled(_("VOC by type (t)"), "t"))
     if len(months := subject.emissions("month").groups) > 1:
-        texts = [show_number(row["voc_kg"], 0) for row in months]
+        texts = [show_number(converted(row["voc_kg"], "kg"), 0) for row in months]
         yield Bars(
-            _("VOC by month (kg)"),
+            relabelled(_("VOC by month (kg)"), "kg"),
             [row["month"] for row in months],
             {"": [row["voc_kg"] for row in months]},
             {"": texts},
@@ -102,9 +100,7 @@ def emissions(subject: Subject) -> Iterator[Block]:
     yield from map(fit_plot, subject.book.rater.fits)
     if not subject.unit and (saved := savings(records, subject.period, subject.method)).repairs:
         yield Text(
-            _("Repairs closed in the period avoided about {tonnes} t of TOC.").format(
-                tonnes=tonnes(saved.avoided_toc_kg)
-            )
+            _("Repairs closed in the period avoided about {mass} of TOC.").format(mass=tonnes(saved.avoided_toc_kg))
             + f" {saved.assumption}"
         )
     _each_component(subject)
@@ -115,6 +111,7 @@ def whole_site(subject: Subject) -> Iterator[Block]:
         return
     records, year = subject.records, subject.period.first.year
     yield Heading(_("VOC inventory of the whole site"))
+    yield Pairs(totals.inventory_summary(whole))
     before = site_inventory(records, year - 1, subject.method) if _year_before(subject) else None
     earlier = {(s.source, s.name): s.voc_kg for s in before.sources} if before else {}
     listing = totals.source_listing(whole)
@@ -137,7 +134,7 @@ def whole_site(subject: Subject) -> Iterator[Block]:
         yield Heading(_("Cross-checks, not added"), 2)
         yield grid(totals.source_listing(whole, cross_checks=True))
     yield Heading(_("Not estimated"), 2)
-    yield from subject.table("not-estimated", totals.gap_listing(whole))
+    yield from subject.table("not-estimated", totals.gap_listing(whole.not_estimated))
     if any(source.source == "tanks" for source in whole.sources):
         yield Heading(_("Tanks"), 2)
         yield from subject.table("tanks", totals.tank_listing(tank_year(records, year)))

@@ -10,6 +10,7 @@ from fieldkit.documents.report.subject import Subject
 from fieldkit.documents.writing import check_name, document, write
 from fieldkit.errors import one_of
 from fieldkit.i18n import show
+from fieldkit.measures import following_site
 from fieldkit.model.kinds import REPORTS, IssuedReport
 from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.model.periods import Period
@@ -77,7 +78,7 @@ def write_report(
     path, period = Path(path), Period.of(period) if isinstance(period, int) else period
     check_name(path)
     need_sound_records(site)
-    with site.settled(), site.records_for(period, as_of) as records:
+    with site.settled(), site.records_for(period, as_of) as records, following_site(site.units()):
         made = _report(Subject(records, site.media, period, unit=unit, campaign=campaign, method=method), progress)
         time, digest, heads = float(int(records.now)), records.digest, [head.batch for head in site.chain.heads()]
     del records  # drawing a large site's report needs the memory of all that was worked out

@@ -30,6 +30,7 @@ from reports.document import Block, Text
 from reports.spreadsheets import Worksheet, write_csv
 
 PRINTED_ROWS = 60
+MEASUREMENT = ("kg_h", "gas", "below_range", "vent")  # attached only where a site has any
 ZIPPED_OVER = 1 << 20
 
 
@@ -77,6 +78,8 @@ class Subject:
     def readings(self) -> Facts[Reading]:
         clock = self.records.clock
         fields = ["ppm", "over_range", "sensory", "reason", "background", "technician", "instrument", "campaign"]
+        if any(len(self.records.ids_giving(READINGS, name)) for name in MEASUREMENT):
+            fields += MEASUREMENT
         start, end = clock.start(self.period.first), clock.start(self.period.last + DAY)
         found = self.records.facts(READINGS, fields, start, end)
         keep = self.chosen[self.records.once(Plant).states_of(found)]
@@ -103,7 +106,7 @@ class Subject:
         return ledger(self.records, self.period, self.method)
 
     def emissions(self, *by: str) -> Emissions:
-        return totals(self.records, self.book, by, self.unit)
+        return totals(self.book, by, self.unit)
 
     @cached_property
     def total(self) -> Emissions:

@@ -10,6 +10,7 @@ from fieldkit.audit.finding import BREACHES
 from fieldkit.documents.report.subject import Subject
 from fieldkit.emissions.rates import METHODS
 from fieldkit.i18n import show, show_number
+from fieldkit.measures import converted, relabelled, show_amount
 from fieldkit.model.fields import TYPES
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import has_result
@@ -19,14 +20,15 @@ from reports.document import Bars, Block, Heading, Text, Tiles
 
 
 def tonnes(kg: float) -> str:
-    return show_number(kg / 1000, 3)
+    return show_amount(kg / 1000, "t", 3)
 
 
 def voc_bars(subject: Subject, key: str, title: str, most: int = 8) -> Iterator[Block]:
     rows = sorted(subject.emissions(key).groups, key=lambda row: -row["voc_kg"])[:most]
     if rows:
         names = [_(TYPES[row[key]]) if key == "type" else row[key] or "—" for row in rows]
-        yield Bars(title, names, {"": [row["voc_kg"] for row in rows]}, {"": [tonnes(row["voc_kg"]) for row in rows]})
+        texts = [show_number(converted(row["voc_kg"] / 1000, "t"), 3) for row in rows]
+        yield Bars(title, names, {"": [row["voc_kg"] for row in rows]}, {"": texts})
 
 
 def _late_since(subject: Subject) -> int:
@@ -78,17 +80,25 @@ def _emitted(subject: Subject) -> Iterator[Block]:
     yield Heading(_("How much did it emit?"), 2)
     total, whole = subject.total, subject.inventory
     tiles = [
-        (f"{tonnes(total.voc_kg)} t", _("VOC from components")),
-        (f"{tonnes(total.toc_kg)} t", _("TOC from components")),
+        (tonnes(total.voc_kg), _("VOC from components")),
+        (tonnes(total.toc_kg), _("TOC from components")),
     ]
     if whole and len(whole.sources) > 1:
         tiles += [
-            (f"{tonnes(whole.voc_kg)} t", _("VOC, all sources estimated")),
-            (f"{tonnes(whole.benzene_kg)} t", _("benzene")),
+            (tonnes(whole.voc_kg), _("VOC, all sources estimated")),
+            (tonnes(whole.benzene_kg), _("benzene")),
         ]
     yield Tiles(tiles)
-    yield Text(f"{_('Method')}: {_(METHODS[total.settings['method']])}.", "note")
-    yield from voc_bars(subject, "unit", _("VOC by unit, the largest (t)"), most=6)
+    told = [f"{_('Method')}: {_(METHODS[total.settings['method']])}."]
+    ends = {"low": tonnes(total.range["voc_low_kg"]), "high": tonnes(total.range["voc_high_kg"])}
+    told.append(
+        _("The components' VOC ranges from {low} to {high}, which is not a confidence interval.").format(**ends)
+    )
+    if round(total.carried_voc_kg):
+        message = _("This period's readings also change earlier years by {mass}, which is in no year's total.")
+        told.append(message.format(mass=tonnes(total.carried_voc_kg)))
+    yield Text(" ".join(told), "note")
+    yield from voc_bars(subject, "unit", relabelled(_("VOC by unit, the largest (t)"), "t"), most=6)
 
 
 def _still_open(subject: Subject) -> Iterator[Block]:

@@ -23,6 +23,15 @@ def _format_1(db: "Database") -> None:
 def _format_2(db: "Database") -> None:
     add_field(db, "repairs", "delay_decided", "text")
     add_field(db, "tanks", "enrolled", "text")
+    add_field(db, "tanks", "removed", "text")
+    add_field(db, "stocks", "carcinogenic", "number")
+    for kind in ("streams", "stocks", "activities"):
+        add_field(db, kind, "cmr", "number")
+    for kind in ("readings", "ogi", "untagged"):
+        add_field(db, kind, "kg_h", "number")
+        add_field(db, kind, "gas", "text")
+        add_field(db, kind, "below_range", "number")
+        add_field(db, kind, "vent", "number")
     add_register_kind(
         db,
         "dated-changes",

@@ -1,0 +1,87 @@
+"""The ends of a total's range. Each is what the pieces would gain or lose if every doubt fell the same way."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from fieldkit.emissions import over_time
+from fieldkit.emissions.pieces import Reckoning
+from fieldkit.emissions.points import READ, UNREAD, insert_before
+from fieldkit.emissions.rates import BELOW_RANGE, NO_LEAK, OGI_NO_LEAK, PEGGED_HIGH, PEGGED_LOW, Rater
+from fieldkit.model.columns import Array, Coded, Table, concat, distinct, starts, take
+from fieldkit.store.records import Records
+
+Neighbours = dict[tuple[str, ...], float]
+# The fields that a neighbour shares, the nearest sort first.
+ALIKE = (("unit", "type", "service"), ("type", "service"), ("type",))
+
+
+def mean_rates(columns: dict[str, Coded], kg: Array, hours: Array) -> Neighbours:
+    """Of components that were read, for each set of values that they share."""
+    number, cases = distinct(*(columns[name].codes for name in ALIKE[0]))
+    sums: dict[tuple[str, ...], Array] = defaultdict(lambda: np.zeros(2))
+    for case, *amounts in zip(cases, np.bincount(number, kg), np.bincount(number, hours), strict=True):
+        words = {name: columns[name].words[code] for name, code in zip(ALIKE[0], case, strict=True)}
+        for names in ALIKE:
+            sums[tuple(words[name] for name in names)] += amounts
+    return {key: total_kg / total_hours for key, (total_kg, total_hours) in sums.items() if total_hours}
+
+
+def like_neighbours(columns: dict[str, Coded], neighbours: Neighbours) -> Array:
+    """For each, the mean rate of the nearest that were read; or NaN."""
+    number, cases = distinct(*(columns[name].codes for name in ALIKE[0]))
+    rates = []
+    for case in cases:
+        words = {name: columns[name].words[code] for name, code in zip(ALIKE[0], case, strict=True)}
+        keys = (tuple(words[name] for name in names) for names in ALIKE)
+        rates.append(next((neighbours[key] for key in keys if key in neighbours), np.nan))
+    return np.array(rates)[number]
+
+
+def read_neighbours(records: Records, points: Table, pieces: Table) -> Neighbours:
+    """A vent is no guide to its neighbours."""
+    lines = over_time.weigh(take(pieces, ((points["origin"] != UNREAD) & ~points["vent"])[pieces["point"]]))
+    kg, hours = (np.bincount(lines["state"], lines[name], len(records.states)) for name in ("kg", "hours"))
+    return mean_rates({name: records.states[name] for name in ALIKE[0]}, kg, hours)
+
+
+def other_pegged(rater: Rater, table: Array, class_: Array) -> Array:
+    """For a pegged reading, the pegged rate that it did not take; else NaN."""
+    is_pegged = (table == PEGGED_LOW) | (table == PEGGED_HIGH)
+    other = rater.index(np.where(table == PEGGED_LOW, PEGGED_HIGH, PEGGED_LOW), class_)
+    return np.where(is_pegged, rater.unscaled(other, np.ones(len(table))), np.nan)
+
+
+def _clean_before_first_leaks(reckoning: Reckoning, points: Table) -> Table:
+    """A leak with no point before it reaches back to 1 January, but may have begun just before it was found."""
+    is_first = starts(points["state"]) | np.roll(points["origin"] == UNREAD, 1)
+    rows = np.flatnonzero(is_first & points["leak"] & ~points["vent"])
+    table = OGI_NO_LEAK if reckoning.rater.method == "ogi" else NO_LEAK
+    clean = insert_before(points, rows, table=table, origin=READ, leak=False, level=0, other=np.nan, repaired=False)
+    # Where the leak's own rate is below that factor, nothing is lower than the total already is.
+    own = reckoning.rater.unscaled(reckoning.factors(points["table"][rows], points["state"][rows]), points["sv"][rows])
+    clean["other"][rows + np.arange(len(rows))] = np.fmin(own, points["other"][rows])
+    return clean
+
+
+def _numbered(pieces: Table, points: Table) -> Table:
+    return pieces | {"point": points["number"][pieces["point"]]}
+
+
+def bounds(reckoning: Reckoning, points: Table, pieces: Table, neighbours: Neighbours) -> tuple[Table, Table]:
+    """Pieces of either sign that, added to `pieces`, give the low end and the high end."""
+    states = reckoning.records.states
+    doubtful = np.zeros(len(states), bool)
+    doubtful[points["state"][points["leak"] | (points["origin"] == UNREAD) | (points["table"] == BELOW_RANGE)]] = True
+    rows = np.flatnonzero(doubtful[points["state"]])
+    some = take(points, rows) | {"number": rows.astype(np.int32)}
+    other = other_pegged(reckoning.rater, some["table"], reckoning.classes[some["state"]])
+    unread, below = some["origin"] == UNREAD, some["table"] == BELOW_RANGE
+    other[unread] = like_neighbours({name: states[name].take(some["state"][unread]) for name in ALIKE[0]}, neighbours)
+    low = _clean_before_first_leaks(reckoning, some | {"other": np.where(below, 0, other)})
+    high = some | {"other": np.where(below, some["sv"], other)}
+    as_they_are = over_time.negated(take(pieces, doubtful[pieces["state"]]))
+    return (
+        concat([_numbered(reckoning.pieces(low, np.fmin), low), as_they_are]),
+        concat([_numbered(reckoning.pieces(high, np.fmax), high), as_they_are]),
+    )

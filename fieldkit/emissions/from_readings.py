@@ -1,0 +1,109 @@
+"""The points of the methods that go by Method 21 readings."""
+
+import numpy as np
+
+from fieldkit.emissions import measured
+from fieldkit.emissions.points import IMAGED, READ, RESTORED, SENSED, in_order, last_where, new_points
+from fieldkit.emissions.rates import NO_LEAK, SCREENING_PPM, Rater, screening_value
+from fieldkit.model.columns import Array, Table, concat, take
+from fieldkit.model.ldar_kinds import READINGS, OgiObservation, Reading
+from fieldkit.programme.leaks import schedule
+from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
+from fieldkit.programme.surveys import Surveys
+from fieldkit.store.records import Facts, Records
+
+RATED_FIELDS = [*READING_FIELDS, "background"]
+MEASURED_FIELDS = ["kg_h", "below_range"]
+
+
+def gives_a_rate(readings: Facts[Reading]) -> Array:
+    told = has_result(readings)
+    return told | ~np.isnan(readings["kg_h"]) if "kg_h" in readings.columns else told
+
+
+def reading_points(records: Records, rater: Rater, found: Facts[Reading], streams: bool) -> Table:
+    """Each of the readings gives a rate. They have the fields of a measurement only if the site has made any."""
+    plant = records.once(Plant)
+    high, no_ppm, vent = plant.high(found), np.isnan(found["ppm"]), plant.of_vents(found)
+    ppm, over = np.where(no_ppm, SCREENING_PPM, found["ppm"]), no_ppm | (found["over_range"] == 1)
+    response: Array | float = 1.0
+    if streams and any(row.response_factor for rows in plant.streams.values() for row in rows):
+        response, states = np.ones(len(found)), plant.states_of(found)
+        for day, rows in plant.epochs(found["time"]):
+            response[rows] = plant.stream_values("response_factor", day, 1.0)[states[rows]]
+    sv = screening_value(ppm, found["background"], high, response)
+    points = {
+        "table": rater.tables(ppm, over, sv),
+        "sv": sv,
+        "level": np.where(no_ppm, np.inf, ppm + over * 0.5),
+        "leak": high | no_ppm | vent,
+        "vent": vent,
+        "repaired": np.zeros(len(found), bool),
+        "id": found["id"],
+        "component": found["component"],
+        "time": found["time"],
+        "origin": np.where(no_ppm & high, np.int8(SENSED), np.int8(READ)),
+    }
+    if "kg_h" in found.columns:
+        return measured.with_rates(points, found["kg_h"], found["below_range"] == 1)
+    return points
+
+
+def image_points(rows: list[OgiObservation], tables: list[int] | int) -> Table:
+    emits = [row.emits for row in rows]
+    points = new_points(
+        [row.component for row in rows],
+        [row.time for row in rows],
+        IMAGED,
+        table=tables,
+        level=np.where(emits, np.inf, 0),
+        leak=emits,
+        vent=[bool(row.vent) for row in rows],
+    )
+    kg_h = np.array([row.kg_h if row.emits else None for row in rows], float)
+    return measured.with_rates(points, kg_h, np.array([bool(row.below_range) for row in rows], bool))
+
+
+def _adding_to(records: Records, read: Table, seen: list[OgiObservation]) -> list[OgiObservation]:
+    """An image has no ppm, so where the same visit gave a leaking reading, it adds only a rate that it measured."""
+    leaks = take(read, read["leak"])
+    visits = set(zip(leaks["component"].tolist(), records.clock.days(leaks["time"]).tolist(), strict=True))
+    days = records.clock.days(np.array([row.time for row in seen], float)).tolist()
+    return [
+        row for row, day in zip(seen, days, strict=True) if row.kg_h is not None or (row.component, day) not in visits
+    ]
+
+
+def _restore(points: Table) -> None:
+    """A passing OGI re-check goes back to the last clean reading, where there is one."""
+    clean = last_where(~points["leak"] & (points["origin"] == READ), points["component"])
+    rows = np.flatnonzero((points["origin"] == RESTORED) & (clean >= 0))
+    for name in ("table", "sv", "id"):
+        points[name][rows] = points[name][clean[rows]]
+
+
+def from_readings(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:
+    """From each component's last reading before `start`. An OGI leak is over range, until a reading replaces it."""
+    surveys, with_rate = records.once(Surveys), records.facts_giving(READINGS, "kg_h")
+    seen = [survey.record for survey in surveys.all if survey.record.emits and survey.record.time < end]
+    cleared = [leak for leak in records.once(schedule).leaks if leak.closed_by == "ogi"] if surveys.all else []
+    cleared = [leak for leak in cleared if (leak.closed_at or 0) < end]
+    # These components' rates can rest on records before their last reading.
+    whole = np.zeros(len(records.register), bool)
+    whole[[leak.component for leak in cleared] + [row.component for row in seen]] = True
+    whole[with_rate["component"]] = True
+    fields = RATED_FIELDS + MEASURED_FIELDS if len(with_rate) else RATED_FIELDS
+    found = records.facts_reaching_back(READINGS, fields, start, end, gives_a_rate, whole)
+    told = gives_a_rate(found)
+    points = reading_points(records, rater, found if told.all() else found.take(told), streams)
+    del found
+    if not whole.any():
+        return in_order(records, points)
+    over_range = rater.tables(np.array([float(SCREENING_PPM)]), np.array([True]), np.ones(1))[0]
+    closings = [leak.closed_at or 0 for leak in cleared]
+    restored = new_points([leak.component for leak in cleared], closings, RESTORED, table=NO_LEAK, repaired=True)
+    points = in_order(records, concat([points, image_points(_adding_to(records, points, seen), over_range), restored]))
+    _restore(points)
+    if measured.is_measured(points).any():
+        measured.share(records, points, records.once(schedule).rechecks)
+    return points
