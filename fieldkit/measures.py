@@ -101,4 +101,4 @@ def relabelled(heading: str, si: str) -> str:
     """A heading that states its unit, as "VOC (kg)" and "kg/h" do, with the unit that is shown."""
     if not _other(si):
         return heading
-    return re.sub(rf"(?:^|(?<=\()){re.escape(si)}(?=[) ]|$)", symbol(si), heading, count=1)
+    return re.sub(rf"(?:^|(?<=\()){re.escape(si)}(?=[) ]|/anno|$)", symbol(si), heading, count=1)

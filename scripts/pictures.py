@@ -75,9 +75,10 @@ def _meaning(kind_name: str, item) -> str:
 
 
 def _italian_headings(item) -> str:
-    own = [italian(item.label), *aliases("italian_headings").get(item.name, [])]
+    key = "measured" if vocabulary.is_measured(item) else item.name
+    own = [italian(item.label), *aliases("italian_headings").get(key, [])]
     found = {}
-    for name in (*own, *aliases("second_italian_headings").get(item.name, [])):
+    for name in (*own, *aliases("second_italian_headings").get(key, [])):
         found.setdefault(fold(name), name)
     return ", ".join(found.values())
 

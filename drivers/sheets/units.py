@@ -74,6 +74,7 @@ _GAS_FLOWS = {
     "Sm³/h, Smc/h": GasFlow(1000 / 60, 15),
     "Nm³/h, Nmc/h": GasFlow(1000 / 60, 0),
     "NL/min": GasFlow(1, 0),
+    "NL/h": GasFlow(1 / 60, 0),
 }
 _GASES = (
     "methane, CH4, metano, ethane, etano, propane, propano, butane, butano, ethylene, etilene, propylene, propilene"
@@ -116,8 +117,8 @@ _SIZES: dict[str, dict[str, float]] = {
     ) | {"W/m²": 0.0864},  # a mean over the 24 hours
     "kg/h": _per(
         {
-            "kg/h, kg/hr, kg/ora": 1, "g/h, g/hr, g/ora": 0.001, "g/s, g/sec": 3.6, "lb/h, lb/hr, lbs/hr": _LB,
-            "g/min": 0.06, "kg/d, kg/day": 1 / 24, "lb/d, lb/day": _LB / 24,
+            "kg/h, kg/hr, kg/ora": 1, "g/h, g/hr, g/ora, gr/h": 0.001, "g/s, g/sec": 3.6, "lb/h, lb/hr, lbs/hr": _LB,
+            "mg/s": 0.0036, "g/min": 0.06, "kg/d, kg/day": 1 / 24, "lb/d, lb/day": _LB / 24,
         },
         "/source", "/component", "/equipment", "/elemento", "/sorgente", "/componente",
     ),
@@ -137,7 +138,8 @@ _TEMPERATURES = {
 # These are units, but none can be converted without knowing more.
 _OTHERS = (
     "mg/m³, mg/Nm³, µg/m³, g/m³, LEL, % LEL, % LIE, % UEL, ppm·m, ton, tons, kton, Mg, quintali, q.li, Mbbl, MMbbl,"
-    " kbbl, bpd, kbpd, kgal, Mgal, MMgal, gpm, imp gal, ML, kL, ettolitri, Nm³, Sm³, scfm, yd, yards, kppm, perc"
+    " kbbl, bpd, kbpd, kgal, Mgal, MMgal, gpm, imp gal, ML, kL, ettolitri, Nm³, Sm³, scfm, yd, yards, kppm, perc,"
+    " sccm, slpm, tpy"
 )
 _ZONE = re.compile(r"(?:UTC|GMT|Z|zulu)? ?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?", re.I)
 

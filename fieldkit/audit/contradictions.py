@@ -9,8 +9,8 @@ import numpy as np
 from fieldkit.audit.finding import Case, Finding, gather
 from fieldkit.audit.scope import Scope
 from fieldkit.model.columns import Array, Table, concat, take
-from fieldkit.model.ldar_kinds import OGI, READINGS
-from fieldkit.programme.contradictions import before_enrolment, stopped_until
+from fieldkit.model.ldar_kinds import OGI, READINGS, UNTAGGED
+from fieldkit.programme.contradictions import before_enrolment, stopped_until, untagged_stopped_until
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, has_result
 
@@ -25,6 +25,14 @@ def _cases(scope: Scope, found: Table) -> Iterator[Case]:
 
 def _chosen(columns: Table, rows: Array) -> Table:
     return {name: columns[name][rows] for name in _KEPT}
+
+
+def _untagged_while_down(scope: Scope) -> Iterator[Case]:
+    records = scope.records
+    for seen in records.facts_giving(UNTAGGED, "kg_h").records():
+        day, is_stopped = records.clock.day(seen.time), not np.isnan(untagged_stopped_until(records, seen))
+        if is_stopped and scope.covers(day) and scope.unit in (None, seen.unit):
+            yield Case(seen.unit or "", [], day, (seen.id,))
 
 
 def with_the_register(scope: Scope) -> Iterator[Finding]:
@@ -50,7 +58,7 @@ def with_the_register(scope: Scope) -> Iterator[Finding]:
     )
     stopped = take(leaks, ~np.isnan(stopped_until(records, leaks["component"], leaks["time"])))
     text = _("Unit {group}: leaks read while the component was out of service, or its unit down: {count} ({when}).")
-    yield from gather("leak-out-of-service", _cases(scope, stopped), text)
+    yield from gather("leak-out-of-service", [*_cases(scope, stopped), *_untagged_while_down(scope)], text)
 
 
 def measured_with_no_leak(scope: Scope) -> Iterator[Finding]:

@@ -31,6 +31,7 @@ from fieldkit.display.listing import Listing
 from fieldkit.emissions.result import Emissions, range_note
 from fieldkit.errors import FieldkitError
 from fieldkit.measures import show_mass
+from fieldkit.model.ldar_kinds import UNTAGGED
 from fieldkit.model.periods import Period
 from fieldkit.views import totals
 from fieldkit.views.closed_years import restatement_notes
@@ -77,6 +78,8 @@ def emissions(
 ) -> None:
     with opened(site) as own, own.records(as_of) as records:
         span, by = period(records, year, quarter, first, last), by or (["tag", "unit", "type"] if top else [])
+        if top and by[0] == "tag" and "location" not in by and len(records.facts_giving(UNTAGGED, "kg_h")):
+            by.append("location")  # it is all the name that an untagged leak has
         if out:
             from fieldkit.documents.workbooks import export_emissions
             from fieldkit.store.verify import need_sound_records

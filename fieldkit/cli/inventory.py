@@ -1,5 +1,6 @@
 """Tanks, and the whole site."""
 
+from functools import partial
 from gettext import gettext as _
 from typing import Annotated, Any
 
@@ -13,6 +14,8 @@ from fieldkit.inventory import library as tables
 from fieldkit.inventory.tanks import METHODS, tank_year
 from fieldkit.measures import show_mass
 from fieldkit.model.periods import Period
+from fieldkit.model.settings import SETTING_FIELDS
+from fieldkit.office.sites import setting_value
 from fieldkit.views import declaring, results, totals
 from fieldkit.views.closed_years import restatement_notes
 
@@ -20,8 +23,10 @@ app = commands()
 TankMethod = Annotated[str | None, typer.Option(help=", ".join(METHODS))]
 
 
-def _percent(about: str) -> Any:
-    return typer.Option(min=0, max=10_000, metavar="PERCENT", help=about)
+def _percent(setting: str) -> Any:
+    return typer.Option(
+        parser=partial(setting_value, setting), metavar="PERCENT", help=_(SETTING_FIELDS[setting].metadata["help"])
+    )
 
 
 def _print_under(title: str, listing: Listing) -> None:
@@ -85,10 +90,8 @@ def inventory(
 @app.command()
 def declaration(
     year: Year = None,
-    fugitive_uncertainty: Annotated[float | None, _percent(_("The uncertainty of fugitive VOC, per cent"))] = None,
-    non_fugitive_uncertainty: Annotated[
-        float | None, _percent(_("The uncertainty of non-fugitive VOC, per cent"))
-    ] = None,
+    fugitive_uncertainty: Annotated[float | None, _percent("fugitive_uncertainty")] = None,
+    non_fugitive_uncertainty: Annotated[float | None, _percent("non_fugitive_uncertainty")] = None,
     method: Method = None,
     tank_method: TankMethod = None,
     site: SiteFile = None,

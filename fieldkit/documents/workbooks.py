@@ -1,5 +1,6 @@
 """The emissions and the whole inventory as workbooks, with the year before beside each figure."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from gettext import gettext as _
@@ -21,7 +22,7 @@ from fieldkit.views.closed_years import restatement_notes
 from reports.spreadsheets import Worksheet
 
 Sheets = Iterator[tuple[str, Worksheet]]
-_COMPONENT = ("tag", "unit", "type", "service", "stream")
+_COMPONENT = ("tag", "unit", "type", "service", "stream", "location")
 _MASSES = ("toc_kg", "low_kg", "high_kg", "voc_kg", "voc_low_kg", "voc_high_kg", "methane_kg", "benzene_kg")
 _BEFORE = "before_"
 
@@ -45,16 +46,19 @@ class _Pair:
     ) -> Worksheet:
         """What only one of the two periods has is empty in the other, and not zero."""
         again = [name for name in ("toc_kg", "voc_kg", "total_kg", "benzene_kg") if name in columns]
-        earlier = {tuple(row[key] for key in keys): row for row in before}
+        earlier = defaultdict(list)  # two sources can have one name
+        for row in before:
+            earlier[tuple(row[key] for key in keys)].append(row)
 
         def line(named: Row, own: Row) -> Row:
-            then = earlier.pop(tuple(named[key] for key in keys), {})
+            alike = earlier.get(tuple(named[key] for key in keys))
+            then = alike.pop(0) if alike else {}
             cells = {key: named[key] for key in keys} | {name: own.get(name) for name in columns}
             return cells | {_BEFORE + name: then.get(name) for name in again}
 
         rows = [line(row, row) for row in now]
         total = [rows.pop()] if has_total else []
-        rows += [*(line(row, {}) for row in list(earlier.values())), *total]
+        rows += [*(line(row, {}) for alike in earlier.values() for row in list(alike)), *total]
         plain = Listing([], [])
         labels = {name: f"{plain.si_label(name)}, {self.now}" for name in columns if name.endswith("_kg")}
         labels |= {_BEFORE + name: f"{plain.si_label(name)}, {self.before}" for name in again}
@@ -146,6 +150,10 @@ def export_inventory(
             yield from _of_components(pair, *(_results(records, span, method) for span in (pair.now, pair.before)))
         columns = ["kind", "stock", *LOSSES, "total_kg", "benzene_kg", "defaults"]
         yield "by-tank", pair.sheet(_("By tank"), ["tank"], columns, _tank_rows(now), _tank_rows(before))
+        if whole.cross_checks or earlier.cross_checks:
+            rows = [asdict(row) for row in whole.cross_checks], [asdict(row) for row in earlier.cross_checks]
+            columns = ["voc_kg", "benzene_kg", "basis", "reason"]
+            yield "cross-checks", pair.sheet(_("Cross-checks, not added"), ["source", "name"], columns, *rows)
         gaps = [{"year": result.settings["year"]} | gap for result in (whole, earlier) for gap in result.not_estimated]
         yield "not-estimated", Listing([], gaps, words={"source": ALL_SOURCES}).worksheet(_("Not estimated"))
         yield "notes", _notes(records, pair, whole.notes, earlier.notes)

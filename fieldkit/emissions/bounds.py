@@ -5,8 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from fieldkit.emissions import over_time
+from fieldkit.emissions.measured import is_measured
 from fieldkit.emissions.pieces import Reckoning
-from fieldkit.emissions.points import READ, UNREAD, insert_before
+from fieldkit.emissions.points import READ, UNREAD, emits_much, insert_before, nearest_where
 from fieldkit.emissions.rates import BELOW_RANGE, NO_LEAK, OGI_NO_LEAK, PEGGED_HIGH, PEGGED_LOW, Rater
 from fieldkit.model.columns import Array, Coded, Table, concat, distinct, starts, take
 from fieldkit.store.records import Records
@@ -52,36 +53,47 @@ def other_pegged(rater: Rater, table: Array, class_: Array) -> Array:
     return np.where(is_pegged, rater.unscaled(other, np.ones(len(table))), np.nan)
 
 
-def _clean_before_first_leaks(reckoning: Reckoning, points: Table) -> Table:
+def _clean_before_first_leaks(reckoning: Reckoning, points: Table, own: Array) -> Table:
     """A leak with no point before it reaches back to 1 January, but may have begun just before it was found."""
     is_first = starts(points["state"]) | np.roll(points["origin"] == UNREAD, 1)
-    rows = np.flatnonzero(is_first & points["leak"] & ~points["vent"])
+    rows = np.flatnonzero(is_first & emits_much(points) & ~points["vent"])
     table = OGI_NO_LEAK if reckoning.rater.method == "ogi" else NO_LEAK
-    clean = insert_before(points, rows, table=table, origin=READ, leak=False, level=0, other=np.nan, repaired=False)
-    # Where the leak's own rate is below that factor, nothing is lower than the total already is.
-    own = reckoning.rater.unscaled(reckoning.factors(points["table"][rows], points["state"][rows]), points["sv"][rows])
-    clean["other"][rows + np.arange(len(rows))] = np.fmin(own, points["other"][rows])
-    return clean
+    # Where the leak's own rate is below that factor, it is the low end already.
+    lowest = np.fmin(own[rows], points["other"][rows])
+    return insert_before(points, rows, table=table, origin=READ, leak=False, level=0, other=lowest, repaired=False)
 
 
 def _numbered(pieces: Table, points: Table) -> Table:
     return pieces | {"point": points["number"][pieces["point"]]}
 
 
-def bounds(reckoning: Reckoning, points: Table, pieces: Table, neighbours: Neighbours) -> tuple[Table, Table]:
-    """Pieces of either sign that, added to `pieces`, give the low end and the high end."""
-    states = reckoning.records.states
+def _measured_at_another_time(points: Table, own: Array) -> Array:
+    """For a leak's point with no measurement, the leak's last measured rate, or else its next; or NaN."""
+    leak = np.cumsum(starts(points["state"], points["leak"], points["vent"]))
+    nearest = nearest_where(is_measured(points), leak)
+    return np.where(points["leak"] & ~is_measured(points) & (nearest >= 0), own[nearest], np.nan)
+
+
+def bounds(reckoning: Reckoning, points: Table, pieces: Table, neighbours: Neighbours) -> tuple[Table, Table, Array]:
+    """Pieces of either sign that, added to `pieces`, give the low end and the high end; and each point's doubt."""
+    states, rater = reckoning.records.states, reckoning.rater
     doubtful = np.zeros(len(states), bool)
-    doubtful[points["state"][points["leak"] | (points["origin"] == UNREAD) | (points["table"] == BELOW_RANGE)]] = True
+    doubtful[points["state"][emits_much(points) | (points["origin"] == UNREAD) | is_measured(points)]] = True
     rows = np.flatnonzero(doubtful[points["state"]])
     some = take(points, rows) | {"number": rows.astype(np.int32)}
-    other = other_pegged(reckoning.rater, some["table"], reckoning.classes[some["state"]])
-    unread, below = some["origin"] == UNREAD, some["table"] == BELOW_RANGE
-    other[unread] = like_neighbours({name: states[name].take(some["state"][unread]) for name in ALIKE[0]}, neighbours)
-    low = _clean_before_first_leaks(reckoning, some | {"other": np.where(below, 0, other)})
-    high = some | {"other": np.where(below, some["sv"], other)}
-    as_they_are = over_time.negated(take(pieces, doubtful[pieces["state"]]))
-    return (
-        concat([_numbered(reckoning.pieces(low, np.fmin), low), as_they_are]),
-        concat([_numbered(reckoning.pieces(high, np.fmax), high), as_they_are]),
+    own = rater.unscaled(reckoning.factors(some["table"], some["state"]), some["sv"])
+    pegged, measured = (
+        other_pegged(rater, some["table"], reckoning.classes[some["state"]]),
+        _measured_at_another_time(some, own),
     )
+    below, unread = some["table"] == BELOW_RANGE, some["origin"] == UNREAD
+    lowest = np.where(below, 0, np.fmin(pegged, measured))
+    highest = np.where(below, some["sv"], np.fmax(pegged, measured))
+    doubt = np.zeros(len(points["time"]))
+    doubt[rows] = np.fmax(own, highest) - np.fmin(own, lowest)
+    alike = {name: states[name].take(some["state"][unread]) for name in ALIKE[0]}
+    lowest[unread] = highest[unread] = like_neighbours(alike, neighbours)
+    low, high = _clean_before_first_leaks(reckoning, some | {"other": lowest}, own), some | {"other": highest}
+    as_they_are = over_time.negated(take(pieces, doubtful[pieces["state"]]))
+    lower = concat([_numbered(reckoning.pieces(low, np.fmin), low), as_they_are])
+    return lower, concat([_numbered(reckoning.pieces(high, np.fmax), high), as_they_are]), doubt

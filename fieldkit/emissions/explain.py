@@ -8,6 +8,7 @@ from fieldkit.emissions import points as origins
 from fieldkit.emissions.factors import Factor
 from fieldkit.emissions.ledger import Ledger
 from fieldkit.emissions.over_time import weigh
+from fieldkit.emissions.pieces import before_repair
 from fieldkit.emissions.rates import TABLES, composition
 from fieldkit.emissions.result import exact
 from fieldkit.i18n import N_, show_number
@@ -21,15 +22,16 @@ _ORIGINS = {
     origins.IMAGED: N_("OGI observation"),
     origins.SURVEYED: N_("OGI observation"),
     origins.RESTORED: N_("passing re-check, back to the rate before the leak"),
+    origins.READ_CLEAN: N_("reading"),
     origins.UNREAD: N_("no reading used"),
 }
 
 
-def _correlated(point: Row, reading: Reading) -> str:
+def _correlated(point: Row, reading: Reading, sv: float) -> str:
     ppm, background = known(reading.ppm), reading.background or 0
     net = ppm - (0 if point["leak"] and background > ppm else background)
     value = show_number(ppm) + (f" − {show_number(background)}" if net != ppm else "")
-    return f"({value}) × {show_number(point['sv'] / net)}" if not np.isclose(point["sv"], net) else value
+    return f"({value}) × {show_number(sv / net)}" if not np.isclose(sv, net) else value
 
 
 def _equation(book: Ledger, piece: Row, point: Row, reading: Reading | None) -> str:
@@ -38,7 +40,8 @@ def _equation(book: Ledger, piece: Row, point: Row, reading: Reading | None) -> 
         return show_number(point["sv"]) + (" / 2" if factor.table == "below-range" else "")
     text = show_number(factor.kg_h)
     if factor.exponent:
-        text += f" × ({_correlated(point, known(reading))})^{show_number(factor.exponent)}"
+        sv = (piece["own_rate"] / factor.kg_h) ** (1 / factor.exponent)  # with the response factor of its time
+        text += f" × ({_correlated(point, known(reading), sv)})^{show_number(factor.exponent)}"
     toc, _voc, methane = composition(stream)
     if factor.table == "average" and toc != 1:
         text += f" × {show_number(toc)}"
@@ -68,7 +71,7 @@ def steps(book: Ledger) -> list[Row]:
         piece = {name: column[index].item() for name, column in lines.items()}
         point, before = (
             {name: column[place].item() for name, column in book.points.items()}
-            for place in (piece["point"], piece["point"] - 1)
+            for place in (piece["point"], before_repair(book.points)[piece["point"]])
         )
         reading, factor = readings.get(point["id"]), book.rater.factors[piece["factor"]]
         rated_by = before if piece["capped"] else point

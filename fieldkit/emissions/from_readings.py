@@ -4,8 +4,8 @@ import numpy as np
 
 from fieldkit.emissions import measured
 from fieldkit.emissions.points import IMAGED, READ, RESTORED, SENSED, in_order, last_where, new_points
-from fieldkit.emissions.rates import NO_LEAK, SCREENING_PPM, Rater, screening_value
-from fieldkit.model.columns import Array, Table, concat, take
+from fieldkit.emissions.rates import NO_LEAK, SCREENING_PPM, Rater, applied_response, screening_value
+from fieldkit.model.columns import Array, Table, concat, starts, take
 from fieldkit.model.ldar_kinds import READINGS, OgiObservation, Reading
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
@@ -13,7 +13,7 @@ from fieldkit.programme.surveys import Surveys
 from fieldkit.store.records import Facts, Records
 
 RATED_FIELDS = [*READING_FIELDS, "background"]
-MEASURED_FIELDS = ["kg_h", "below_range"]
+MEASURED_FIELDS = ["kg_h", "below_range", "gas"]
 
 
 def gives_a_rate(readings: Facts[Reading]) -> Array:
@@ -35,17 +35,19 @@ def reading_points(records: Records, rater: Rater, found: Facts[Reading], stream
     points = {
         "table": rater.tables(ppm, over, sv),
         "sv": sv,
+        "response": np.broadcast_to(applied_response(response), len(found)).copy(),
         "level": np.where(no_ppm, np.inf, ppm + over * 0.5),
         "leak": high | no_ppm | vent,
         "vent": vent,
         "repaired": np.zeros(len(found), bool),
+        "methane": np.zeros(len(found), bool),
         "id": found["id"],
         "component": found["component"],
         "time": found["time"],
         "origin": np.where(no_ppm & high, np.int8(SENSED), np.int8(READ)),
     }
     if "kg_h" in found.columns:
-        return measured.with_rates(points, found["kg_h"], found["below_range"] == 1)
+        return measured.with_rates(points, found["kg_h"], found["below_range"] == 1, found.coded("gas").isin("methane"))
     return points
 
 
@@ -61,7 +63,8 @@ def image_points(rows: list[OgiObservation], tables: list[int] | int) -> Table:
         vent=[bool(row.vent) for row in rows],
     )
     kg_h = np.array([row.kg_h if row.emits else None for row in rows], float)
-    return measured.with_rates(points, kg_h, np.array([bool(row.below_range) for row in rows], bool))
+    below_range = np.array([bool(row.below_range) for row in rows], bool)
+    return measured.with_rates(points, kg_h, below_range, np.array([row.gas == "methane" for row in rows], bool))
 
 
 def _adding_to(records: Records, read: Table, seen: list[OgiObservation]) -> list[OgiObservation]:
@@ -74,11 +77,29 @@ def _adding_to(records: Records, read: Table, seen: list[OgiObservation]) -> lis
     ]
 
 
+def _with_ends_of_vents(records: Records, points: Table, end: float) -> Table:
+    """In order. A vent needs no repair, so a camera that looks at it and sees nothing has ended it."""
+    tagged = records.once(Surveys).tagged
+    own = (
+        survey
+        for component in set(points["component"][points["vent"]].tolist())
+        for survey in tagged.get(component, ())
+    )
+    clean = [s.record for s in own if not s.record.emits and not s.fault and s.record.time < end]
+    ends = new_points(
+        [row.component for row in clean], [row.time for row in clean], IMAGED, table=NO_LEAK, repaired=True
+    )
+    points = in_order(records, concat([points, ends]))
+    is_clean = (points["origin"] == IMAGED) & ~points["leak"]
+    points["origin"][is_clean] = RESTORED
+    return take(points, ~is_clean | (np.roll(points["vent"], 1) & ~starts(points["component"])))
+
+
 def _restore(points: Table) -> None:
     """A passing OGI re-check goes back to the last clean reading, where there is one."""
     clean = last_where(~points["leak"] & (points["origin"] == READ), points["component"])
     rows = np.flatnonzero((points["origin"] == RESTORED) & (clean >= 0))
-    for name in ("table", "sv", "id"):
+    for name in ("table", "sv", "response", "methane", "id"):
         points[name][rows] = points[name][clean[rows]]
 
 
@@ -92,6 +113,8 @@ def from_readings(records: Records, rater: Rater, start: float, end: float, stre
     whole = np.zeros(len(records.register), bool)
     whole[[leak.component for leak in cleared] + [row.component for row in seen]] = True
     whole[with_rate["component"]] = True
+    if surveys.tagged:
+        whole[records.facts_giving(READINGS, "vent")["component"]] = True
     fields = RATED_FIELDS + MEASURED_FIELDS if len(with_rate) else RATED_FIELDS
     found = records.facts_reaching_back(READINGS, fields, start, end, gives_a_rate, whole)
     told = gives_a_rate(found)
@@ -102,8 +125,9 @@ def from_readings(records: Records, rater: Rater, start: float, end: float, stre
     over_range = rater.tables(np.array([float(SCREENING_PPM)]), np.array([True]), np.ones(1))[0]
     closings = [leak.closed_at or 0 for leak in cleared]
     restored = new_points([leak.component for leak in cleared], closings, RESTORED, table=NO_LEAK, repaired=True)
-    points = in_order(records, concat([points, image_points(_adding_to(records, points, seen), over_range), restored]))
+    points = concat([points, image_points(_adding_to(records, points, seen), over_range), restored])
+    points = _with_ends_of_vents(records, points, end)
     _restore(points)
     if measured.is_measured(points).any():
-        measured.share(records, points, records.once(schedule).rechecks)
+        return measured.shared(records, points, records.once(schedule).rechecks)
     return points

@@ -12,17 +12,17 @@ from fieldkit.emissions.from_readings import (
     image_points,
     reading_points,
 )
-from fieldkit.emissions.points import RESTORED, SURVEYED, in_order, last_where, new_points
-from fieldkit.emissions.rates import OGI, OGI_COLUMNS, Rater
+from fieldkit.emissions.points import READ_CLEAN, RESTORED, SURVEYED, in_order, last_where, new_points
+from fieldkit.emissions.rates import OGI, OGI_COLUMNS, OGI_NO_LEAK, Rater
 from fieldkit.model.clock import DAY, has_time, have_time
-from fieldkit.model.columns import Array, Table, concat, runs, take
-from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.model.columns import Array, Table, concat, runs, starts, take
+from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
-from fieldkit.programme.plant import Plant
+from fieldkit.programme.plant import Plant, has_result
 from fieldkit.programme.stops import Span
 from fieldkit.programme.surveys import Survey, Surveys
-from fieldkit.store.records import Records
+from fieldkit.store.records import Facts, Records
 
 
 def _table(survey: Survey | None, leak: bool) -> int:
@@ -50,11 +50,8 @@ def _of_units(records: Records, own: list[Survey], start: float, end: float, who
     return parts
 
 
-def _sniffed(records: Records, rater: Rater, end: float, streams: bool, imaged: list[Survey]) -> Table:
-    """The readings that show a leak or a vent, or measure a rate. No camera's factor fits, so each takes its own."""
-    found = records.facts(READINGS, RATED_FIELDS + MEASURED_FIELDS, end=end)
-    plant = records.once(Plant)
-    found = found.take(gives_a_rate(found) & (plant.high(found) | plant.of_vents(found) | ~np.isnan(found["kg_h"])))
+def _sniffed(records: Records, rater: Rater, found: Facts[Reading], streams: bool, imaged: list[Survey]) -> Table:
+    """The points of readings that show a leak or a vent, or measure a rate. No camera's factor fits them."""
     points = reading_points(records, rater, found, streams)
     # Once a camera has seen the leak, its factor speaks until the leak is closed.
     seen = defaultdict(list)
@@ -66,7 +63,7 @@ def _sniffed(records: Records, rater: Rater, end: float, streams: bool, imaged: 
         spans[leak.component] += [(records.clock.start(min(days)), _closed_at(records, leak))] if days else []
     rows = zip(points["component"].tolist(), points["time"].tolist(), strict=True)
     spoken_for = np.array([any(a <= time <= b for a, b in spans[component]) for component, time in rows], bool)
-    return take(points, ~spoken_for | measured.is_measured(points))
+    return take(points, ~spoken_for | points["vent"] | measured.is_measured(points))
 
 
 def _closed_at(records: Records, leak: Leak) -> float:
@@ -92,9 +89,12 @@ def _without_passes_while_open(records: Records, points: Table, leaks: list[Leak
     return take(points, keep)
 
 
-def _closings(leaks: list[Leak], imaged: list[Survey], end: float) -> Table:
-    """A Method 21 reading that closes a leak brings it back to the no-leak factor."""
+def _closings(leaks: list[Leak], imaged: list[Survey], end: float, sniffed: Table) -> Table:
+    """A Method 21 reading that closes a leak brings it back to the no-leak factor, unless it measured a rate."""
+    passes = take(sniffed, ~sniffed["leak"])
+    with_rate = set(zip(passes["component"].tolist(), passes["time"].tolist(), strict=True))
     closed = [leak for leak in leaks if leak.closed_by in ("recheck", "reading") and (leak.closed_at or end) < end]
+    closed = [leak for leak in closed if (leak.component, leak.closed_at) not in with_rate]
     sightings = defaultdict(list)
     for survey in imaged:
         sightings[survey.record.component].append(survey)
@@ -106,24 +106,30 @@ def _closings(leaks: list[Leak], imaged: list[Survey], end: float) -> Table:
     return new_points([leak.component for leak in closed], times, RESTORED, table=tables, level=0, repaired=True)
 
 
+def _only_passes_that_end_something(points: Table) -> Table:
+    """A unit's row says that there is no leak, and a vent is none. A clean reading ends a vent or a measured rate."""
+    last_own = last_where(points["origin"] != SURVEYED, points["component"])
+    points = take(points, ~((points["origin"] == SURVEYED) & (last_own >= 0) & points["vent"][last_own]))
+    ends_one = np.roll(points["vent"] | measured.is_measured(points), 1) & ~starts(points["component"])
+    return take(points, (points["origin"] != READ_CLEAN) | ends_one)
+
+
 def from_surveys(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:
     own = [survey for some in records.once(Surveys).tagged.values() for survey in some if survey.record.time < end]
     own = [survey for survey in own if survey.record.emits or not survey.fault]
-    imaged, found = [survey for survey in own if survey.record.is_leak], records.once(schedule)
-    parts = [
-        image_points([survey.record for survey in own], [_table(survey, survey.record.emits) for survey in own]),
-        _sniffed(records, rater, end, streams, imaged),
-    ]
+    imaged, found, plant = [s for s in own if s.record.is_leak], records.once(schedule), records.once(Plant)
+    readings = records.facts(READINGS, RATED_FIELDS + MEASURED_FIELDS, end=end)
+    telling = plant.high(readings) | plant.of_vents(readings) | ~np.isnan(readings["kg_h"])
+    sniffed = _sniffed(records, rater, readings.take(telling & gives_a_rate(readings)), streams, imaged)
+    seen = image_points([survey.record for survey in own], [_table(survey, survey.record.emits) for survey in own])
     whole = np.zeros(len(records.register), bool)
-    for part in parts:
-        whole[part["component"][part["leak"]]] = True
-    points = concat([*parts, *_of_units(records, own, start, end, whole)])
+    whole[sniffed["component"]] = whole[seen["component"][seen["leak"]]] = True
+    clean = readings.take(~telling & has_result(readings) & whole[readings["component"]])
+    read_clean = new_points(clean["component"], clean["time"], READ_CLEAN, table=OGI_NO_LEAK, level=0)
+    points = concat([seen, sniffed, read_clean, *_of_units(records, own, start, end, whole)])
     leaks = [leak for leak in found.leaks if leak.time < end]
-    points = concat([_without_passes_while_open(records, points, leaks), _closings(leaks, imaged, end)])
-    points = in_order(records, points)
-    # A unit's row says that there is no leak, and a vent is none.
-    last_own = last_where(points["origin"] != SURVEYED, points["component"])
-    points = take(points, ~((points["origin"] == SURVEYED) & (last_own >= 0) & points["vent"][last_own]))
+    points = concat([_without_passes_while_open(records, points, leaks), _closings(leaks, imaged, end, sniffed)])
+    points = _only_passes_that_end_something(in_order(records, points))
     if measured.is_measured(points).any():
-        measured.share(records, points, found.rechecks)
+        return measured.shared(records, points, found.rechecks)
     return points

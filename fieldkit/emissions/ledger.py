@@ -1,6 +1,6 @@
 """Every kilogram of a period, piece by piece. Totals, groups and `explain` are all read from this one table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from gettext import gettext as _
 
@@ -13,11 +13,11 @@ from fieldkit.emissions.fit import fit_bagging
 from fieldkit.emissions.known import known_rates
 from fieldkit.emissions.pieces import Reckoning
 from fieldkit.emissions.points import UNREAD, in_each_state
-from fieldkit.emissions.rates import METHODS, Rater
-from fieldkit.emissions.stakes import at_stake
+from fieldkit.emissions.rates import BELOW_RANGE, METHODS, Rater
+from fieldkit.emissions.stakes import OUT_OF_SERVICE, at_stake
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
-from fieldkit.model.columns import Array, Coded, Row, Table, concat
+from fieldkit.model.columns import Array, Coded, Row, Table, concat, take
 from fieldkit.model.ldar_kinds import BAGGING, FACTORS, Untagged
 from fieldkit.model.periods import Period
 from fieldkit.model.schema import choices
@@ -39,12 +39,14 @@ class Ledger:
     # Pieces of either sign. With `pieces`, they give the two ends of the range.
     lower: Table
     higher: Table
+    doubt_kg_h: Array  # for each point, how far apart its lowest and highest rates are, unless it is unread
     neighbours: Neighbours
     # Pieces that are in no total.
     carried: Table
     carried_streams: list[Row]
     at_stake: dict[str, Table]
-    untagged: list[Untagged]  # these are the components, and the states, after the register's
+    untagged: list[Untagged] = field(default_factory=list)  # the components, and the states, after the register's
+    entered_again: list[int] = field(default_factory=list)  # those of them that replace an earlier entry
 
     @property
     def count(self) -> int:
@@ -96,14 +98,18 @@ def _neighbours(reckoning: Reckoning, points: Table, pieces: Table) -> Neighbour
     return read_neighbours(records, points, pieces)
 
 
-def _add_untagged(book: Ledger, years: Period) -> None:
-    if found := untagged.strays(book.records, years):
-        first_point, stream = len(book.points["time"]), len(book.streams)
-        pieces, lower, higher = untagged.stray_pieces(book.records, book.rater, found, book.period, first_point, stream)
-        book.pieces = untagged.joined(book.pieces, pieces)
-        book.lower, book.higher = untagged.joined(book.lower, lower), untagged.joined(book.higher, higher)
-        book.points = concat([book.points, untagged.stray_points(book.records, found)])
-        book.streams, book.untagged = [*book.streams, {}], [stray.record for stray in found]
+def _add_untagged(book: Ledger, reckoning: Reckoning) -> None:
+    if found := untagged.strays(book.records, reckoning.span):
+        own = untagged.stray_pieces(reckoning, found, book.period, len(book.points["time"]))
+        book.pieces = untagged.joined(book.pieces, own.central)
+        book.lower, book.higher = untagged.joined(book.lower, own.lower), untagged.joined(book.higher, own.higher)
+        others = book.at_stake.get(OUT_OF_SERVICE, take(book.pieces, slice(0)))
+        book.at_stake[OUT_OF_SERVICE] = untagged.joined(others, own.at_stake)
+        points = untagged.stray_points(book.records, found)
+        book.points = concat([book.points, points])
+        book.doubt_kg_h = np.append(book.doubt_kg_h, np.where(points["table"] == BELOW_RANGE, points["sv"], 0))
+        book.untagged = [stray.record for stray in found]
+        book.entered_again = [len(book.records.register) + n for n, stray in enumerate(found) if stray.replaces_one]
 
 
 def ledger(
@@ -126,7 +132,7 @@ def ledger(
     points = in_each_state(records, points, years)
     pieces = reckoning.pieces(points)
     neighbours = _neighbours(reckoning, points, pieces)
-    lower, higher = bounds(reckoning, points, pieces, neighbours)
+    lower, higher, doubt_kg_h = bounds(reckoning, points, pieces, neighbours)
 
     def sliced(whole: Table) -> Table:
         return whole if period == years else over_time.within(records.clock, whole, period)
@@ -142,12 +148,12 @@ def ledger(
         pieces=sliced(pieces),
         lower=sliced(lower),
         higher=sliced(higher),
+        doubt_kg_h=doubt_kg_h,
         neighbours=neighbours,
         carried=carried_pieces,
         carried_streams=carried_streams,
         at_stake={name: sliced(some) for name, some in at_stake(reckoning, points).items()},
-        untagged=[],
     )
     if rater.method != "average":
-        _add_untagged(book, years)
+        _add_untagged(book, reckoning)
     return book

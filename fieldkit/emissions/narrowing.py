@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldkit.emissions import bounds
 from fieldkit.emissions.ledger import Ledger
 from fieldkit.emissions.points import UNREAD
-from fieldkit.emissions.rates import BELOW_RANGE, CLASSES
 from fieldkit.i18n import N_
-from fieldkit.model.columns import Array, Table, take
+from fieldkit.model.columns import Array, Table
 
 ACTIONS = {
     "read": N_("Read these {count} components, which took the average factor"),
-    "measure": N_("Measure the rate of these {count} components, which were over or below range"),
+    "measure": N_("Measure the rate of these {count} components, where it is beyond range, or was not measured again"),
     "read-more-often": N_("Read these {count} components more often, since nothing shows when their leaks began"),
 }
 _NOISE_KG = 1e-6
@@ -31,15 +29,7 @@ class Step:
 
 
 def _by_component(book: Ledger, lines: Table, kg: Array) -> Array:
-    return np.bincount(lines["component"], kg, book.count)
-
-
-def _of_doubtful_rates(book: Ledger, lines: Table) -> Array:
-    """The width that pegged and below-range rates would give if every leak's start were known."""
-    table, class_ = np.divmod(lines["factor"], len(CLASSES))
-    own = book.rater.unscaled(lines["factor"], book.points["sv"][lines["point"]])
-    gap = np.where(table == BELOW_RANGE, 2 * own, np.abs(bounds.other_pegged(book.rater, table, class_) - own))
-    return _by_component(book, lines, np.nan_to_num(gap) * lines["hours"])
+    return np.bincount(lines["component"], kg, book.count).astype(float)
 
 
 def narrowing(book: Ledger, lines: Table, lower: Table, higher: Table) -> list[Step]:
@@ -48,8 +38,9 @@ def narrowing(book: Ledger, lines: Table, lower: Table, higher: Table) -> list[S
     for action, chosen in (("read", is_unread), ("read-more-often", ~is_unread)):
         high, low = (_by_component(book, end, end["kg"] * chosen[end["point"]]) for end in (higher, lower))
         widths[action] = high - low
-    doubted = take(lines, (widths["read-more-often"] > _NOISE_KG)[lines["component"]])
-    widths["measure"] = np.minimum(_of_doubtful_rates(book, doubted), widths["read-more-often"])
+    # What doubtful rates would give if every leak's start were known. The rest is down to those starts.
+    of_rates = _by_component(book, lines, book.doubt_kg_h[lines["point"]] * lines["hours"])
+    widths["measure"] = np.minimum(of_rates, widths["read-more-often"])
     widths["read-more-often"] -= widths["measure"]
     steps = []
     for action, width in widths.items():

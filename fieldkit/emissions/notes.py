@@ -5,7 +5,7 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.emissions import factors
-from fieldkit.emissions.rates import Rater, composition, is_impossible
+from fieldkit.emissions.rates import MEASURED_METHANE, Rater, composition, is_impossible
 from fieldkit.i18n import show
 from fieldkit.measures import show_amount
 from fieldkit.model.columns import Array, Row, Table
@@ -41,7 +41,10 @@ def of_tables(lines: Table, weights: Array, rater: Rater, streams: list[Row], by
     screened = np.array([factor.table in ("average", "leak", "no-leak") for factor in rater.factors])
     for chosen, message in (
         (lambda s: not s, _("{count} components have no stream: all VOC, no methane, not carcinogenic.")),
-        (lambda s: bool(s) and s.get("benzene") is None, _("{count} components have a stream with no benzene figure.")),
+        (
+            lambda s: bool(s) and s is not MEASURED_METHANE and s.get("benzene") is None,
+            _("{count} components have a stream with no benzene figure."),
+        ),
         (
             lambda s: (s.get("benzene") or 0) >= 0.001 and s.get("carcinogenic") is None,
             _("{count} components carry benzene in a stream that is not marked as carcinogenic."),

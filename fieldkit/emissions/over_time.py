@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from fieldkit.emissions.measured import is_measured
-from fieldkit.emissions.points import UNREAD
+from fieldkit.emissions.points import UNREAD, emits_much
 from fieldkit.model.clock import DAY, Clock, day_of_number, whole_seconds
 from fieldkit.model.columns import Array, Table, concat, ends, starts, take
 from fieldkit.model.periods import Period
@@ -19,10 +19,11 @@ Lean = Callable[[Array, Array], Array]  # np.fmin or np.fmax: of two rates, the 
 
 
 def _falls(points: Table, rate: Array) -> Array:
-    """Whether the next point is lower. Between two measurements the rates say so, and elsewhere the readings."""
+    """Whether the next point is lower. Its reading says so, unless it is a measurement with none, or after another."""
     falls, measured = np.roll(points["level"], -1) < points["level"], is_measured(points)
     if measured.any():
-        falls = np.where(measured & np.roll(measured & points["leak"], -1), np.roll(rate, -1) < rate, falls)
+        by_rate = np.roll(measured & points["leak"], -1) & (measured | np.roll(np.isinf(points["level"]), -1))
+        falls = np.where(by_rate, np.roll(rate, -1) < rate, falls)
     return falls
 
 
@@ -38,7 +39,7 @@ def spread(points: Table, rate: Array, interval: str, lean: Lean | None = None) 
         holds |= np.roll(rate, -1) < rate
     yields = points["origin"] == UNREAD  # at once, to the next point
     if lean:
-        onset = ~points["leak"] & np.roll(points["leak"] & ~points["vent"], -1) & ~yields
+        onset = ~points["leak"] & np.roll(emits_much(points) & ~points["vent"], -1) & ~yields
         keeps_its_rate = lean(rate, np.roll(rate, -1)) == rate
         holds, yields = np.where(onset, keeps_its_rate, holds), yields | (onset & ~keeps_its_rate)
     end = np.where(holds, next_time, (time + next_time) / 2)

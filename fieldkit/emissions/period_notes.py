@@ -9,7 +9,7 @@ from fieldkit.emissions import bounds, stakes
 from fieldkit.emissions.ledger import Ledger
 from fieldkit.emissions.measured import is_measured
 from fieldkit.emissions.points import IMAGED, READ, SENSED, UNREAD
-from fieldkit.emissions.rates import CORRELATION, OGI_COLUMNS, ceiling_doubts
+from fieldkit.emissions.rates import CORRELATION, MEASURED_METHANE, OGI_COLUMNS, ceiling_doubts
 from fieldkit.i18n import N_, show
 from fieldkit.measures import show_mass
 from fieldkit.model.clock import DAY
@@ -17,7 +17,8 @@ from fieldkit.model.columns import Array, Table, starts, take
 from fieldkit.model.ldar_kinds import OGI, READINGS, UNTAGGED
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.surveys import Surveys
-from fieldkit.programme.untagged import settled_at
+from fieldkit.programme.untagged import places, settled_at
+from fieldkit.store.records import Records
 
 _TAGS_NAMED = 5
 _AT_STAKE = {
@@ -57,9 +58,9 @@ def of_carried(book: Ledger, carried: Table) -> Iterator[str]:
     kg = np.bincount(carried["component"], carried["kg"], book.count)
     if abs(kg.sum()) >= 0.00005:
         message = _(
-            "Carried: by the interval rule, this period's readings change the time before {year} by {mass} of TOC"
+            "Carried: by the interval rule, this period's readings change the time before it by {mass} of TOC"
             " ({tags}). That is in no year's total."
-        ).replace("{year}", str(book.period.first.year))
+        )
         changed = np.flatnonzero(np.abs(kg) > 1e-9)
         yield _told(book, message, {"component": changed, "kg": kg[changed]})
 
@@ -103,6 +104,29 @@ def _open_but_lowered(book: Ledger, lines: Table) -> Iterator[str]:
         yield _told(book, message, take(lines, chosen))
 
 
+def _unrated(records: Records, end: float, unit: str | None) -> int:
+    """The untagged components that are still to be settled, at places where no rate was measured."""
+    count = 0
+    for visits in records.once(places) if records.only is None else ():
+        rows = [seen for visit in visits for seen in visit if seen.time < end and unit in (None, seen.unit)]
+        if all(seen.kg_h is None for seen in rows):
+            count += sum(settled_at(records, seen) >= end for seen in rows)
+    return count
+
+
+def _of_gases(book: Ledger, lines: Table) -> Iterator[str]:
+    """`lines` are of measured rates."""
+    as_methane = book.points["methane"][lines["point"]]
+    is_methane = np.array([stream is MEASURED_METHANE for stream in book.streams])[lines["stream"]]
+    lacks_it = np.array([bool(stream) and not stream.get("methane") for stream in book.streams])[lines["stream"]]
+    if is_methane.any():
+        message = _("{mass} were measured as methane with no stream ({tags}), and count as methane and not as VOC.")
+        yield _told(book, message, take(lines, is_methane))
+    if (chosen := as_methane & lacks_it).any():
+        message = _("{mass} were measured as methane, on streams that have none ({tags}). They follow their streams.")
+        yield _told(book, message, take(lines, chosen))
+
+
 def of_measurements(book: Ledger, lines: Table, unit: str | None) -> Iterator[str]:
     records, points = book.records, book.points
     end = records.clock.start(book.period.last + DAY)
@@ -119,23 +143,18 @@ def of_measurements(book: Ledger, lines: Table, unit: str | None) -> Iterator[st
                 " factor, which gave {mass}."
             )
             yield _told(book, message, take(lines, chosen))
-        no_stream = np.array([not stream for stream in book.streams])[lines["stream"]]
-        if (chosen := measured[lines["point"]] & no_stream).any():
-            message = _("{mass} were measured on components with no stream, and count as VOC whatever the gas.")
-            yield _told(book, message, take(lines, chosen))
+        yield from _of_gases(book, take(lines, measured[lines["point"]]))
+    if (chosen := np.isin(lines["component"], book.entered_again)).any():
+        message = _("{count} untagged leaks were entered twice for one place and day ({tags}). The later entry counts.")
+        yield _told(book, message, take(lines, chosen))
     start = records.clock.start(book.period.first)
     marked = (records.facts_giving(kind, "below_range", ["kg_h"]) for kind in (READINGS, OGI))
     if count := sum(int((np.isnan(f["kg_h"]) & (f["time"] >= start) & (f["time"] < end)).sum()) for f in marked):
         message = _("{count} rates are below range with no limit given, so the equation or the factor stands.")
         yield message.format(count=show(count))
-    unrated = [
-        seen
-        for seen in (records.all(UNTAGGED) if records.only is None else ())
-        if seen.kg_h is None and seen.time < end and unit in (None, seen.unit) and settled_at(records, seen) >= end
-    ]
-    if unrated:
+    if unrated := _unrated(records, end, unit):
         message = _("{count} untagged components have no measured rate, and are in no total until they are registered.")
-        yield message.format(count=show(len(unrated)))
+        yield message.format(count=show(unrated))
 
 
 def of_range(book: Ledger, lines: Table) -> Iterator[str]:

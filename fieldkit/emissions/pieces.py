@@ -12,19 +12,24 @@ from itertools import pairwise
 import numpy as np
 
 from fieldkit.emissions import over_time
-from fieldkit.emissions.rates import Rater, classes
-from fieldkit.model.clock import DAY
-from fieldkit.model.columns import Array, Row, Table, concat, starts
+from fieldkit.emissions.points import last_where
+from fieldkit.emissions.rates import CORRELATION, MEASURED_METHANE, Rater, applied_response, classes
+from fieldkit.model.clock import DAY, day_number
+from fieldkit.model.columns import Array, Row, Table, concat
 from fieldkit.model.periods import Period
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
 
 
-def _capped(points: Table, rate: Array) -> Array:
-    """A repair never raises a rate, so these points take the rate of the point before."""
-    if not points["repaired"].any():
-        return points["repaired"]
-    return points["repaired"] & ~starts(points["state"]) & (rate > np.roll(rate, 1))
+def before_repair(points: Table) -> Array:
+    """For each point, the last that follows no repair; or -1."""
+    return last_where(~points["repaired"], points["state"])
+
+
+def _rated_by(points: Table, rate: Array) -> Array:
+    """A repair never raises a rate, so a point that follows one may take the rate of the leak before it."""
+    before = before_repair(points)
+    return np.where((before >= 0) & (rate > rate[before]), before, np.arange(len(rate)))
 
 
 @dataclass
@@ -50,7 +55,7 @@ class Reckoning:
 
     @cached_property
     def streams(self) -> list[Row]:
-        """Each stream, as it was from each of the bounds."""
+        """Each stream, as it was from each of the bounds. The last two stand for none, and for a measured methane."""
         plant, found = self.records.once(Plant), list[Row]()
         for day in self._bounds[:-1]:
             for name in self._names:
@@ -58,7 +63,11 @@ class Reckoning:
                 found.append(
                     plant.stream(name, day) | {"constituents": plant.constituents_of(name, day)} if is_known else {}
                 )
-        return found
+        return [*found, {}, MEASURED_METHANE]
+
+    def with_no_stream(self, methane: Array) -> Array:
+        """The number of the stream that each takes. A measurement's gas is all that is known of its fluid."""
+        return len(self.streams) - 2 + (methane & (not self.ignore_streams))
 
     @cached_property
     def _scales(self) -> Array:
@@ -71,6 +80,12 @@ class Reckoning:
     def factors(self, table: Array, state: Array) -> Array:
         return self.rater.index(table, self.classes[state])
 
+    def _as_known_then(self, points: Table, response: Array, stop: date) -> Array:
+        """Each SV. One that reaches back across a dated change takes the response factor from before the change."""
+        until = np.minimum(self.records.states.last[points["state"]] + 1, day_number(stop))
+        is_later = (self.records.clock.days(points["time"]) >= until) & (points["table"] == CORRELATION)
+        return np.where(is_later, points["sv"] / points["response"] * response, points["sv"])
+
     def lay_out(self, points: Table, lean: over_time.Lean | None = None) -> Table:
         """The pieces of points that have their states, whether or not each component was in service.
 
@@ -79,13 +94,19 @@ class Reckoning:
         states, clock, parts = self.records.states, self.records.clock, []
         factor = self.factors(points["table"], points["state"])
         unscaled, codes = self.rater.unscaled(factor, points["sv"]), states["stream"].codes[points["state"]]
+        responses = applied_response(np.array([row.get("response_factor", 1) for row in self.streams]))
         for number, (first, stop) in enumerate(pairwise(self._bounds)):
             stream = codes + number * len(self._names)
+            if (responses != 1).any() or (points["response"] != 1).any():
+                unscaled = self.rater.unscaled(factor, self._as_known_then(points, responses[stream], stop))
+            if points["methane"].any():
+                has_none = np.array([not row for row in self.streams])[stream]
+                stream = np.where(has_none, self.with_no_stream(points["methane"]), stream)
             rate = unscaled * self._scales[stream, points["table"]]
             rate = lean(rate, points["other"]) if lean else rate
-            capped = _capped(points, rate)
-            rated_by = np.arange(len(rate)) - capped if capped.any() else slice(None)
-            rate = rate[rated_by]
+            rated_by = _rated_by(points, rate) if points["repaired"].any() else slice(None)
+            capped = rate[rated_by] < rate
+            rate, stream = rate[rated_by], stream[rated_by]
             part = over_time.spread(points, rate, self.interval, lean)
             part = over_time.clip(part, clock.start(first), clock.start(stop))
             point, year = part["point"], Period.around(first, "annual")

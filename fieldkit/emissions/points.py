@@ -3,9 +3,11 @@
 | Column | Holds |
 |---|---|
 | `table`, `sv` | Which table gives its rate, and the value that goes into it: net ppm, or a measured kg/h |
+| `response` | The response factor that is in `sv` |
 | `leak` | Whether it shows a leak or a vent, whose rate holds until a lower point |
 | `level` | What tells a lower point from a higher one |
 | `repaired` | Whether it follows a repair, so that its rate can be no higher than the one before |
+| `methane` | Whether its rate was measured as methane |
 | `id` | Its reading, or 0 |
 """
 
@@ -13,21 +15,24 @@ from typing import Any
 
 import numpy as np
 
-from fieldkit.emissions.rates import AVERAGE
+from fieldkit.emissions.rates import AVERAGE, LEAK, MEASURED
 from fieldkit.model.clock import day_number, have_time, time_order
 from fieldkit.model.columns import Array, Table, group, starts, take
 from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
 
 # Where a point came from. IMAGED is a survey of the component itself, and SURVEYED one of its whole unit.
-READ, SENSED, IMAGED, SURVEYED, RESTORED, UNREAD, UNTAGGED = range(7)
+# READ_CLEAN is a passing reading under the OGI method, which takes no rate from its ppm.
+READ, SENSED, IMAGED, SURVEYED, RESTORED, UNREAD, UNTAGGED, READ_CLEAN = range(8)
 _BLANK = {
     "table": np.int8(AVERAGE),
     "sv": np.nan,
+    "response": 1.0,
     "level": -1.0,
     "leak": False,
     "vent": False,
     "repaired": False,
+    "methane": False,
     "id": 0,
 }
 
@@ -50,6 +55,17 @@ def last_where(chosen: Array, owner: Array) -> Array:
     return np.where(owner[last] == owner, last, -1)
 
 
+def nearest_where(chosen: Array, owner: Array) -> Array:
+    """The same, or else the first one after it."""
+    before, after = last_where(chosen, owner), last_where(chosen[::-1], owner[::-1])[::-1]
+    return np.where((before < 0) & (after >= 0), len(owner) - 1 - after, before)
+
+
+def emits_much(points: Table) -> Array:
+    """A leak or a vent; or a reading under the threshold that took a leak's factor, or has a measured rate."""
+    return points["leak"] | (points["table"] == LEAK) | (points["table"] == MEASURED)
+
+
 def _keep_the_days_order(records: Records, points: Table) -> None:
     """A point with no time of day is at noon, unless that would put a day's pass before its leak."""
     time, leak = points["time"], points["leak"]
@@ -69,7 +85,14 @@ def in_order(records: Records, points: Table) -> Table:
     order = time_order(points["component"], points["time"])
     if not starts(points["component"][order], points["time"][order]).all():
         # At one moment, the highest first; and by value, since the order of rows differs from device to device.
-        by_value = (points["origin"], points["vent"], points["table"], -np.nan_to_num(points["sv"]), -points["level"])
+        by_value = (
+            points["methane"],
+            points["origin"],
+            points["vent"],
+            points["table"],
+            -np.nan_to_num(points["sv"]),
+            -points["level"],
+        )
         order = np.lexsort((*by_value, ~points["leak"], points["time"], points["component"]))
     return {name: points.pop(name)[order] for name in list(points)}
 

@@ -30,6 +30,7 @@ AVERAGE, LEAK, NO_LEAK, CORRELATION, DEFAULT_ZERO, PEGGED_LOW, PEGGED_HIGH, OGI 
 OGI_NO_LEAK = TABLES.index("ogi-no-leak-60")  # the column for a survey with no check
 MEASURED, BELOW_RANGE = TABLES.index("measured"), TABLES.index("below-range")
 CLASSES = list(product(TYPES, SERVICES))
+MEASURED_METHANE: Row = {"methane": 1}  # the stream of a rate that was measured as methane, where it has no other
 SCREENING_PPM = 10_000
 CEILING_PPM = 100_000
 CORRECTED_ABOVE = 3  # a response factor up to this is left out
@@ -64,10 +65,14 @@ def is_cmr(stream: Row) -> bool | None:
     return stream.get("cmr", stream.get("carcinogenic"))
 
 
+def applied_response(response: Array | float) -> Array:
+    return np.where(np.greater(response, CORRECTED_ABOVE), response, 1.0)
+
+
 def screening_value(ppm: Array, background: Array, leaking: Array, response: Array | float) -> Array:
     """A background above a leaking reading cannot be true, and is ignored."""
     usable = np.where(np.isnan(background) | (leaking & (background > ppm)), 0, background)
-    return (ppm - usable) * np.where(np.greater(response, CORRECTED_ABOVE), response, 1)
+    return (ppm - usable) * applied_response(response)
 
 
 def ceiling_doubts(ppm: Array, remedy: str = "") -> list[str]:

@@ -13,6 +13,7 @@ from fieldkit.emissions.rates import Rater, benzene_fraction, composition, is_cm
 from fieldkit.model.columns import Array, Coded, Row, Table
 
 Keys = Callable[[Table], Mapping[str, Coded]]  # by name, what each line is grouped by
+_ROOMY = 1 << 40  # a group's number can be this large, and take one more field with no overflow
 
 
 class Range(TypedDict):
@@ -114,6 +115,8 @@ def _numbered(by: Mapping[str, Coded]) -> tuple[Array, list[tuple[str, ...]]]:
     """Each line's group, and each group's words."""
     number: Any = 0
     for coded in by.values():
+        if np.max(number, initial=0) > _ROOMY:
+            number = np.unique(number, return_inverse=True)[1]
         number = number * len(coded.words) + coded.codes.astype(np.int64)
     _keys, examples, which = np.unique(number, return_index=True, return_inverse=True)
     return which, list(zip(*(coded.take(examples).text().tolist() for coded in by.values()), strict=True))

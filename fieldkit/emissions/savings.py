@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldkit.emissions.estimate import HOURS_A_YEAR
 from fieldkit.emissions.ledger import site_rater
+from fieldkit.emissions.over_time import enrolment
 from fieldkit.emissions.rates import METHODS, SCREENING_PPM, classes
 from fieldkit.emissions.result import exact
 from fieldkit.model.clock import DAY
@@ -49,14 +50,16 @@ def _measured(records: Records) -> dict[int, list[tuple[float, float]]]:
 
 
 def _take_measured(records: Records, leaks: list[Leak], before: Array, after: Array) -> None:
-    """A leak's last measurement takes the place of its last reading's rate, and one at its closing of the next."""
+    """A leak's last measurement takes the place of its last reading's rate, and one after its repair of the next."""
     measured = _measured(records)
     for place, leak in enumerate(leaks):
         for time, rate in measured.get(leak.component, ()):
-            if time == leak.closed_at and time != leak.time:
-                after[place] = rate
-            elif records.clock.day(time) >= leak.found and time <= (leak.closed_at or time):
-                before[place] = rate
+            day = records.clock.day(time)
+            if day < leak.found or day > (leak.closed or day):
+                continue
+            is_recheck = time == leak.closed_at != leak.time
+            is_repaired = leak.finished is not None and day >= leak.finished and day > leak.last_failed
+            (after if is_recheck or is_repaired else before)[place] = rate
 
 
 def savings(records: Records, period: Period, method: str | None = None) -> Savings:
@@ -70,13 +73,16 @@ def savings(records: Records, period: Period, method: str | None = None) -> Savi
     )  # fmt: skip
     after = _rates(records, leaks, method, [leak.ppm_after or 0 for leak in leaks], [False] * len(leaks))
     _take_measured(records, leaks, before, after)
-    saved = np.maximum(before - after, 0)
+    hours = records.states.numbers("hours")[[leak.state_found for leak in leaks]]
+    saved = np.maximum(before - after, 0) * np.nan_to_num(hours / HOURS_A_YEAR, nan=1)
+    removed = records.once(enrolment)[1]
     end = records.clock.start(min(period.last, records.today) + DAY)
     next_leak: dict[int, float] = {}
     avoided, waiting = [], []
     for leak, rate in reversed(list(zip(leaks, saved.tolist(), strict=True))):
         if leak.closed_by in ("recheck", "ogi") and leak.closed and leak.closed_at and leak.closed in period:
-            avoided.append(rate * max(min(end, next_leak.get(leak.component, end)) - leak.closed_at, 0) / 3600)
+            until = min(end, next_leak.get(leak.component, end), removed[leak.component])
+            avoided.append(rate * max(until - leak.closed_at, 0) / 3600)
         elif not leak.closed:
             waiting.append(
                 {

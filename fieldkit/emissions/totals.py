@@ -15,7 +15,20 @@ from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.model.periods import Period
 from fieldkit.store.records import Records
 
-GROUPS = ("unit", "area", "type", "service", "stream", "carcinogenic", "cmr", "vent", "month", "campaign", "tag")
+GROUPS = (
+    "unit",
+    "area",
+    "type",
+    "service",
+    "stream",
+    "carcinogenic",
+    "cmr",
+    "vent",
+    "month",
+    "campaign",
+    "tag",
+    "location",
+)
 _YES_OR_NO = ("carcinogenic", "cmr", "vent")
 _TAGS_LISTED = 20
 
@@ -39,7 +52,7 @@ def _key(book: Ledger, lines: Table, name: str) -> Coded:
         words = Coded.of([*coded.words, ""])
         codes = np.append(words.codes[coded.codes[order]], words.codes[-1])
         return Coded(codes[np.where(ids > 0, np.searchsorted(readings["id"][order], ids), -1)], words.words)
-    if name == "tag":
+    if name in ("tag", "location"):
         return book.of_components(name).take(lines["component"])
     return book.of_states(name).take(lines["state"])
 

@@ -124,7 +124,7 @@ def parse_campaign(path: Path, options: ImportOptions, settings: Settings, progr
     parts = [layout.shared, *(block.found for block in layout.blocks)]
     reading = Reading(sheet, judge, parts, options, progress)
     settings = reading.with_its_dates(settings, date_columns(parts, FIELDS.values()))
-    whole = Parsed(READINGS, sheet, {}, reading.body.numbers)
+    whole = Parsed(READINGS, sheet, {}, reading.body.numbers, notes=layout.notes)
     _check_shared(whole, reading, layout)
     splitter = Splitter(reading, whole, options, settings)
     if is_census:

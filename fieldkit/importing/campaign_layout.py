@@ -98,6 +98,7 @@ class Block:
 class Layout:
     shared: dict[str, Source]  # the census, and whatever else stands once for all the campaigns
     blocks: list[Block] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def _named(sheet: Sheet, judge: CampaignMatcher, index: int) -> tuple[str, str]:
@@ -147,14 +148,13 @@ def find_layout(sheet: Sheet, judge: CampaignMatcher, options: ImportOptions, ch
     shared = mapped | judge.assign(sheet.name, groups.pop(None, {}), choose_first)
     drop_unless_yes_or_no(sheet, shared, options)
     blocks = [Block(label or "", judge.assign(sheet.name, own, choose_first)) for label, own in groups.items()]
-    for block in blocks:
-        measured.drop_strangers(sheet, block.found, options)
-    measured.drop_strangers(sheet, shared, options, has_rate=any("kg_h" in block.found for block in blocks))
+    notes = [note for block in blocks for note in measured.drop_strangers(sheet, block.found, options)]
+    notes += measured.drop_strangers(sheet, shared, options, has_rate=any("kg_h" in block.found for block in blocks))
     if blocks:
-        return Layout(shared, blocks)
+        return Layout(shared, blocks, notes)
     own = {name: shared.pop(name) for name in list(shared) if name in _OF_A_CAMPAIGN}
     label = _named(sheet, judge, own["ppm"].columns[0])[1] if "ppm" in own else ""
-    return Layout(shared, [Block(label if is_label(label) else "", own)])
+    return Layout(shared, [Block(label if is_label(label) else "", own)], notes)
 
 
 def refuse_undated(sheet: Sheet, block: Block) -> FieldkitError:

@@ -27,6 +27,7 @@ _SELDOM_ZERO = (
     "size_in",
     "solar_mj_m2_day",
     "kra",
+    "liquid_c",
 )
 _MAY_NUMBER_THE_ROWS = ("n", "no", "number", "numero")
 _MANGLED = re.compile(r"\d{4}-\d\d-\d\d|\d+:\d\d:\d\d|\d[.,]\d+[eE]\+\d\d")

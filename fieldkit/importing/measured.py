@@ -1,5 +1,6 @@
 """A measured leak rate: a mass, or a volume of a stated gas; or the word that it was below the instrument's range."""
 
+import re
 from gettext import gettext as _
 
 import numpy as np
@@ -23,19 +24,44 @@ from fieldkit.programme.ogi_check import litres_per_minute
 _YES_OR_NO = ("over_range", "below_range", "vent")
 
 
-def drop_strangers(sheet: Sheet, found: dict[str, Source], options: ImportOptions, has_rate: bool = False) -> None:
-    """Leave out the columns that only sound like a measurement's, as a yearly estimate or a calibration gas does."""
-    if "kg_h" in found and "kg_h" not in {*options.map, *options.unit}:
-        stated = sheet.stated_unit(found["kg_h"].columns[0], units.FLOW)
-        if units.find(stated, "kg") or fold(stated) == "%" or units.find(stated, "ppm"):
-            del found["kg_h"]
+def _has_a_unit(sheet: Sheet, column: int) -> bool:
+    """In its heading, in its cells, or perhaps in another column."""
+    if stated := sheet.stated_unit(column, units.FLOW):
+        return bool(units.find(stated, units.FLOW))
+    in_cells = (re.sub(r"^[-+<>=≤≥\d.,\s]*(e[-+]?\d+)?", "", text, flags=re.I) for text in sheet.sample(column))
+    others = (text for index in range(len(sheet.headings)) for text in set(sheet.sample(index)))
+    return any(units.find(text, units.FLOW) for text in (*in_cells, *others))
+
+
+def drop_strangers(sheet: Sheet, found: dict[str, Source], options: ImportOptions, has_rate: bool = False) -> list[str]:
+    """Leave out the columns that only sound like a measurement's, as a yearly estimate does. Returns the warnings."""
+    notes = []
+    is_asked = "kg_h" in {*options.map, *options.unit}
+    if "kg_h" in found and not is_asked and not _has_a_unit(sheet, found["kg_h"].columns[0]):
+        message = _(
+            '{file}, "{heading}": it states no unit of a measured rate, and is not used. If it is one, give its unit,'
+            " as in --unit kg_h=g/h."
+        )
+        notes.append(message.format(file=sheet.name, heading=sheet.headings[found.pop("kg_h").columns[0]]))
     if not has_rate and "kg_h" not in {*found, *options.set}:
         for name in {"gas", "below_range"}.intersection(found) - options.map.keys():
             del found[name]
+    return notes
+
+
+def _check_unit(parsed: Parsed, stated: Array, options: ImportOptions) -> None:
+    """`stated` is each row's unit. No instrument gives kg/h unasked, so a bare number in a sheet is never taken so."""
+    bare = (stated == "") & ~np.isnan(parsed.table["kg_h"])
+    if not parsed.sheet or "kg_h" in options.set:
+        return
+    if "kg_h" in options.map and not (stated != "").any():
+        parsed.note(bare, "kg_h", _("it states no unit, and is taken as kg/h. If it has another, use --unit kg_h=UNIT"))
+    else:
+        parsed.fault(bare & ~parsed.bad, "kg_h", _("it states no unit. Write it, or give it with --unit kg_h=UNIT"))
 
 
 def take_below_range(cells: Cells, numbers: Numbers, words: list[str]) -> set[int]:
-    """As in "<5 g/h", which gives the limit, and "below range", which does not. Returns those cells."""
+    """As in "<5 g/h", which gives the limit, and "below range", which does not. Returns the cells dealt with."""
     names = aliases("readings")
     known_words = set(map(fold, [*names["below-detection"], *aliases("values")["below-range"]]))
     below = {index for index, sign in numbers.signs.items() if sign == "<"}
@@ -43,8 +69,11 @@ def take_below_range(cells: Cells, numbers: Numbers, words: list[str]) -> set[in
     if zeros := np.flatnonzero(cells.values["kg_h"] == 0).tolist():
         cells.values["kg_h"][zeros] = np.nan
         cells.notes[_("no instrument measures 0, so it is taken as below range, with no limit given")] = zeros
+    for index in (index for index, sign in numbers.signs.items() if sign == ">"):
+        message = _('"{value}" is above the instrument\'s range. Give your estimate of the rate, or empty the cell')
+        cells.errors[index] = message.format(value=words[index])
     cells.values["below_range"] = np.where(np.isin(np.arange(len(words)), [*below, *zeros]), 1, np.nan)
-    return below
+    return below | set(numbers.signs)
 
 
 def _to_mass(parsed: Parsed, written: str, rows: Array) -> None:
@@ -64,16 +93,21 @@ def _to_mass(parsed: Parsed, written: str, rows: Array) -> None:
         parsed.note(own, "kg_h", message.format(unit=written, gas=_(GASES[gas]), **figures))
 
 
-def settle(parsed: Parsed) -> None:
+def settle(parsed: Parsed, options: ImportOptions) -> None:
     """Once every column of a row has been read."""
     table = parsed.table
     for name in table.keys() & _YES_OR_NO:  # "no" is stored as nothing, so that a reading has one form
         table[name] = np.where(table[name] == 1, 1, np.nan)
+    if parsed.sheet and "vent" in table:
+        parsed.note(
+            table["vent"] == 1, "vent", _("these are taken as designed vents, which open no leak and owe no repair")
+        )
     if "kg_h" not in table or not vocabulary.is_measured(parsed.kind["kg_h"]):
         return
-    stated = parsed.pending_units.pop("kg_h", np.zeros(0, object))
-    for written in sorted(set(stated.tolist()) - {""}):
-        _to_mass(parsed, written, stated == written)
+    stated = parsed.pending_units.pop("kg_h")
+    _check_unit(parsed, stated, options)
+    for written in sorted(filter(units.gas_flow, set(stated[~np.isnan(table["kg_h"])].tolist()))):
+        _to_mass(parsed, written, (stated == written) & ~np.isnan(table["kg_h"]))
     too_much = (table["kg_h"] > MEASURED.high) & ~parsed.bad
     parsed.fault(too_much, "kg_h", _("it is more than any leak emits. Check it and its unit"))
     if parsed.sheet:

@@ -32,13 +32,13 @@ def parse_sheet(
     found = judge.match(sheet.name, sheet.headings)
     if kind is COMPONENTS or "vent" in kind.by_name:
         drop_unless_yes_or_no(sheet, found, options)
-    if "vent" in kind.by_name:
-        measured.drop_strangers(sheet, found, options)
+    notes = measured.drop_strangers(sheet, found, options) if "vent" in kind.by_name else []
     refuse_missing(sheet, [kind[name] for name in judge.missing(found)])
     reading = Reading(sheet, judge, [found], options, progress)
     parsed = Parsed(
         kind, sheet, {name: reading.heading(source) for name, source in found.items()}, reading.body.numbers
     )
+    parsed.notes += notes
     reading.account(parsed)
     reading.note_merged_amounts(parsed, found)
     settings = reading.with_its_dates(settings, date_columns([found], vocabulary.columns_of(kind)))
@@ -189,7 +189,7 @@ def parse_columns(
             table[item.name] = times.day_column(parsed, item.name, given[item.name], options, settings)
         elif (stated := _parse_field(parsed, item, given[item.name], options, settings)) is not None:
             (fraction_units if item.type == "fraction" else parsed.pending_units)[item.name] = stated
-    measured.settle(parsed)
+    measured.settle(parsed, options)
     _fractions(parsed, {name: stated != "" for name, stated in fraction_units.items()}, options.percent)
     _merge_extra_columns(parsed)
     doubts.notice(parsed, options)

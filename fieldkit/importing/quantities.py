@@ -123,7 +123,7 @@ def number_cells(item: Field, column: Column, options: ImportOptions, settings: 
     former, is_ppm = _as_release_1_read(column, numbers, as_written, values), "ppm" in item.units
     if not np.array_equal(former, values, equal_nan=True):
         cells.former[item.name] = former
-    if item.type != "fraction":
+    if item.type != "fraction" and not is_measured(item):
         cells.units = np.where(pending, cells.units, "") if pending.any() else None  # type: ignore[arg-type]
     wrong = set(numbers.signs) - (ppm_cells.take_signs(item, cells, numbers, words) if is_ppm else set())
     if item.type != "ppm":

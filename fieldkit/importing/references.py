@@ -23,7 +23,17 @@ from fieldkit.model.clock import NOON_S
 from fieldkit.model.columns import Coded, Row, Table, group, is_null, take, texts
 from fieldkit.model.inventory_kinds import FITTINGS, MIXTURES, STOCKS, TANKS
 from fieldkit.model.kinds import KINDS
-from fieldkit.model.ldar_kinds import COMPONENTS, FACTORS, READINGS, REPAIRS, STREAMS, Component, Repair, Stream
+from fieldkit.model.ldar_kinds import (
+    COMPONENTS,
+    FACTORS,
+    IN_ORDER,
+    READINGS,
+    REPAIRS,
+    STREAMS,
+    Component,
+    Repair,
+    Stream,
+)
 from fieldkit.model.schema import Check
 from fieldkit.programme.plant import merged_stream
 from fieldkit.store.records import Records
@@ -82,6 +92,14 @@ def check_names(records: Records, parsed: Parsed, new_tags: Collection[str] = ()
     if parsed.kind in (TANKS, FITTINGS):
         _check_library_names(parsed)
     amounts.convert(records, parsed)
+
+
+def _check_tank_dates(records: Records, parsed: Parsed) -> None:
+    """A row that gives one of the two dates is held against the other as it is stored."""
+    stored = {row["entity"]: row for row in TANKS.rows(records.undated(TANKS))}
+    merged = TANKS.table([stored.get(row["entity"], {}) | row for row in TANKS.rows(parsed.table)])
+    cause = _("it would be removed before it is enrolled. Give both dates, or register the tank again by another name")
+    parsed.fault(IN_ORDER.broken(merged) & ~parsed.bad, "enrolled", cause)
 
 
 def _check_marked_stocks(records: Records, parsed: Parsed) -> None:
@@ -290,6 +308,8 @@ def check(records: Records, parsed: Parsed, new_tags: Collection[str] = ()) -> N
         _check_dated_changes(records, parsed)
     elif parsed.kind is STREAMS:
         _check_streams(records, parsed)
+    elif parsed.kind is TANKS:
+        _check_tank_dates(records, parsed)
     elif parsed.kind is STOCKS:
         _check_marked_stocks(records, parsed)
     _warn(records, parsed)

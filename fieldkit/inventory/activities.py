@@ -101,7 +101,9 @@ def _benzene(row: Activity, voc_kg: float, stocks: Stocks, notes: list[str]) -> 
     if row.benzene is not None:
         return voc_kg * row.benzene
     if row.stock and ((stock := stocks.get(row.stock)).parts or stock.benzene is not None):
-        return voc_kg * sum(share * stock.benzene_of(part) for part, share in _vapour(row, stock, notes))
+        vapour = _vapour(row, stock, notes)
+        notes += [part.purity_note for part, _share in vapour if part.is_taken_as_pure and not stock.benzene_of(part)]
+        return voc_kg * sum(share * stock.benzene_of(part) for part, share in vapour)
     if row.source == "loading" and (how := "recovery" if row.recovery else row.filling):
         # The manual's figures are for petrol: a heavier stock cannot lose more benzene than its share.
         by_volume = row.quantity * manual.LOADING_BENZENE_KG_M3[how]
@@ -109,6 +111,30 @@ def _benzene(row: Activity, voc_kg: float, stocks: Stocks, notes: list[str]) -> 
     if row.water_m3 is not None and row.case in manual.WATER_BENZENE_KG_M3:
         return row.water_m3 * manual.WATER_BENZENE_KG_M3[row.case]
     return voc_kg * BENZENE_SHARE if row.source in _PETROL_SOURCES else None
+
+
+def recovery_stack(row: Activity, loadings: list[Activity], stocks: Stocks) -> Source:
+    """What leaves the stack is the vapour of the loading that feeds it, unless its own row says what it is."""
+    own = activity(row, stocks)
+    try:
+        weights = [activity(loading, stocks).voc_kg or 0 for loading in loadings]
+    except FieldkitError:  # the stack is measured, so its loading needs no factor
+        weights = [loading.quantity for loading in loadings]
+    if not sum(weights):
+        return own
+    own.benzene_kg = own.cmr_kg = own.unmarked_kg = 0
+    for loading, weight in zip(loadings, weights, strict=True):
+        lent = {
+            name: getattr(loading, name)
+            for name in ("stock", "benzene", "cmr", "liquid_c")
+            if getattr(row, name) is None
+        }
+        part = activity(row if row.stock else row.changed(**lent), stocks)
+        own.benzene_kg += (part.benzene_kg or 0) * weight / sum(weights)
+        own.cmr_kg += part.cmr_kg * weight / sum(weights)
+        own.unmarked_kg += part.unmarked_kg * weight / sum(weights)
+        own.notes += [note for note in part.notes if note not in own.notes]
+    return own
 
 
 def activity(row: Activity, stocks: Stocks) -> Source:
@@ -127,12 +153,15 @@ def activity(row: Activity, stocks: Stocks) -> Source:
         if row.recovery <= 0.9:
             notes.append(_("the manual expects vapour recovery to leave under 10%"))
     voc_kg = row.quantity * factor * (1 - (row.recovery or 0))
-    marks = _marks(row, stocks, notes)
+    marks, benzene = _marks(row, stocks, notes), _benzene(row, voc_kg, stocks, notes)
+    if benzene is not None and benzene > voc_kg:
+        notes.append(_("the manual's figure for benzene is more than all its VOC, so it is cut to that"))
+        benzene = voc_kg
     return Source(
         row.source,
         name,
         voc_kg=voc_kg,
-        benzene_kg=_benzene(row, voc_kg, stocks, notes),
+        benzene_kg=benzene,
         basis=f"{basis} ({origin})",
         counted=row.source != "process-area",
         reason=row.reason,

@@ -85,7 +85,7 @@ def fixed_roof(month: Month) -> Losses:
         tank.warnings.add(_("in some months the vents hold the whole daily expansion, so nothing is lost standing"))
     volume, density = math.pi / 4 * diameter**2 * outage, mw * p_va / (GAS_CONSTANT * t.vapour)
     k_s, k_p, k_b = 1 / (1 + 0.053 * p_va * outage), 0.75 if stock.crude else 1, 1.0
-    turnovers = tank.turnovers(month.yearly_m3)
+    turnovers = tank.turnovers(month.turned_m3)
     k_n, barrels = turnover_factor(turnovers), month.throughput_m3 / M3_PER_BBL
     if tank.method == "ap42-2006":
         working = 0.0010 * mw * p_va * barrels * k_n * k_p

@@ -9,7 +9,7 @@ from fieldkit.i18n import N_, show_number
 from fieldkit.inventory import library, uncertainty
 from fieldkit.inventory.activities import Source
 from fieldkit.inventory.uncertainty import Uncertainty
-from fieldkit.inventory.whole import ALL_SOURCES, Span, added_up, parts_of
+from fieldkit.inventory.whole import ALL_SOURCES, Inventory, Span, added_up, parts_of
 from fieldkit.measures import show_mass
 from fieldkit.model.columns import Row
 from fieldkit.store.records import Records
@@ -36,7 +36,7 @@ class Declaration:
     non_fugitive: Estimate
     total: Estimate
     stacks_kg: float | None  # no diffuse emission, but part of the NMVOC
-    range: Span  # of the total
+    range: Span | None  # of the total
     carried_kg: float
     monitoring: list[Row]
     releases: list[Row]
@@ -66,6 +66,14 @@ def _total(rows: list[Estimate]) -> Estimate:
     return total
 
 
+def _range(total_kg: float | None, whole: Inventory) -> Span | None:
+    """The inventory's, without the stacks."""
+    if total_kg is None:
+        return None
+    less, more = whole.voc_kg - whole.range["low_kg"], whole.range["high_kg"] - whole.voc_kg
+    return Span(low_kg=exact(max(total_kg - less, 0)), high_kg=exact(total_kg + more))
+
+
 def _threshold(name: str, of: str, kg: float | None) -> Row:
     (row,) = (row for row in library.matches("thresholds", name) if row["of"] == of)
     over = None if kg is None else kg > float(row["kg"])
@@ -88,6 +96,8 @@ def _of_uncertainty(rows: dict[str, Estimate], total: Estimate) -> Iterator[str]
         )
         yield message.format(classes=", ".join(missing))
     stated = [row.uncertainty for row in (*rows.values(), total) if row.uncertainty]
+    if any(0 < part.percent < 1 for part in stated):
+        yield _("An uncertainty is under 1%. Check that it is in per cent, and not a fraction.")
     if stated:
         yield _(
             "The uncertainties are the user's own, as half the 95% interval. The fugitive and the non-fugitive are"
@@ -110,6 +120,9 @@ def _of_marks(sources: list[Source]) -> Iterator[str]:
             "This VOC counts as other, since nothing says whether it is CMR: {masses}. Mark its streams and stocks."
         )
         yield message.format(masses="; ".join(f"{name} {show_mass(kg)}" for name, kg in unmarked.items() if kg))
+    if benzene := sum(max((source.benzene_kg or 0) - source.cmr_kg, 0) for source in sources if source.voc_kg):
+        message = _("The mark goes by the whole fluid, so other VOC includes at least {mass} of benzene.")
+        yield message.format(mass=show_mass(benzene))
 
 
 def _of_scope(records: Records, year: int, stacks_kg: float | None) -> Iterator[str]:
@@ -151,7 +164,7 @@ def declaration(
     )
     rows = {
         FUGITIVE: _estimate(
-            [*leaks, (0, 0)] if components else [],
+            leaks,
             settings.fugitive_uncertainty if fugitive_percent is None else fugitive_percent,
         ),
         NON_FUGITIVE: _estimate(
@@ -160,18 +173,18 @@ def declaration(
         ),
     }
     total, stacks_kg = _total(list(rows.values())), exact(sum(stacks)) if stacks else None
+    estimated = [source for source in whole.sources if source.source != "components" or leaks or vents]
     released = {
-        "methane": components.methane_kg if components else None,
-        "nmvoc": whole.voc_kg if whole.sources else None,
-        "benzene": whole.benzene_kg if whole.sources else None,
+        "methane": components.methane_kg if components and components.components else None,
+        "nmvoc": whole.voc_kg if total.total_kg is not None or stacks else None,
+        "benzene": whole.benzene_kg if any(source.benzene_kg is not None for source in estimated) else None,
     }
-    less, more = whole.voc_kg - whole.range["low_kg"], whole.range["high_kg"] - whole.voc_kg
     return Declaration(
         fugitive=rows[FUGITIVE],
         non_fugitive=rows[NON_FUGITIVE],
         total=total,
         stacks_kg=stacks_kg,
-        range=Span(low_kg=exact(max((total.total_kg or 0) - less, 0)), high_kg=exact((total.total_kg or 0) + more)),
+        range=_range(total.total_kg, whole),
         carried_kg=whole.carried_kg,
         monitoring=_monitoring(rows),
         releases=[{"pollutant": name} | _threshold("release", name, kg) for name, kg in released.items()],

@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from gettext import gettext as _
+from typing import NamedTuple
 
 from fieldkit.errors import FieldkitError
 from fieldkit.inventory.tank import Tank
@@ -13,6 +14,13 @@ from fieldkit.model.inventory_kinds import Movement
 
 MONTHS = range(1, 13)
 Identity = Callable[[str], str]  # one word for all the names of a stock
+
+
+class Content(NamedTuple):
+    month: int
+    stock: str
+    throughput_m3: float
+    share: float  # of the month
 
 
 def _is_same(first: float, second: float) -> bool:
@@ -74,46 +82,53 @@ def while_present(rows: list[Movement], parts: list[Stretch]) -> list[Movement]:
     ]
 
 
-def held_at_new_year(earlier: list[Movement], part: Stretch, identity: Identity) -> list[str]:
-    """What its last movements of earlier years left in it, unless its stock has been changed from a day since."""
+def _shares(volumes: Mapping[str, float]) -> dict[str, float]:
+    total = sum(volumes.values())
+    return {name: volume / total if total else 1 / len(volumes) for name, volume in volumes.items()}
+
+
+def held_at_new_year(earlier: list[Movement], part: Stretch) -> dict[str, float]:
+    """What its last movements of earlier years left in it, by share; unless its stock has had a dated change since."""
+    own = part.tank.stock
     if not earlier:
-        return [part.tank.stock]
-    year = max(row.year for row in earlier)
-    rows = [row for row in earlier if row.year == year]
-    last_month = max(row.month or MONTHS[-1] for row in rows)
-    rows = [row for row in rows if row.month in (None, last_month)]
-    if part.stock_since and part.stock_since >= date(year, max(row.month or 1 for row in rows), 1):
-        return [part.tank.stock]
-    names = {identity(row.stock): row.stock for row in rows if row.stock}
-    return list(names.values()) or [part.tank.stock]
+        return {own: 1}
+    last_month = max(row.month or MONTHS[-1] for row in earlier)
+    rows = [row for row in earlier if row.month in (None, last_month)]
+    if part.stock_since and part.stock_since >= date(rows[0].year, max(row.month or 1 for row in rows), 1):
+        return {own: 1}
+    return _shares(_in_month(rows, last_month, own))
 
 
-def throughputs(tank: Tank, part: Stretch, rows: list[Movement], opening: list[str]) -> dict[int, dict[str, float]]:
-    """Each month's m³ by stock. With no movement the tank holds what it last held, until a dated change of stock."""
-    year = part.period.first.year
+def _in_month(rows: list[Movement], month: int, own_stock: str) -> dict[str, float]:
+    moved: dict[str, float] = defaultdict(float)
+    for row in rows:
+        if row.month in (None, month):
+            moved[row.stock or own_stock] += row.throughput_m3 / (1 if row.month else 12)
+    return moved
+
+
+def contents(tank: Tank, part: Stretch, rows: list[Movement], held: dict[str, float]) -> list[Content]:
+    """With no movement the tank holds what it last held, until a dated change of stock. `held` is at the new year."""
+    year, own = part.period.first.year, tank["stock"]
+    if list(held) != [own] and not any(row.month in (None, 1) for row in rows):
+        tank.assume("stock", ", ".join(held))
     if not rows:
         # Buried and variable-space tanks have no standing loss, so their estimate needs a throughput.
-        own = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.record.throughput_m3 or 0
-        rows = [
-            Movement(tank=tank.record.tank, year=year, throughput_m3=own / len(opening), stock=name) for name in opening
-        ]
-    monthly = {row.stock or tank["stock"] for row in rows if row.month}
-    if any(not row.month and (row.stock or tank["stock"]) in monthly for row in rows):
+        volume = tank["throughput_m3"] if tank.kind in ("buried", "variable") else tank.record.throughput_m3 or 0
+        return [Content(month, name, volume * share / 12, share) for month in MONTHS for name, share in held.items()]
+    monthly = {row.stock or own for row in rows if row.month}
+    if any(not row.month and (row.stock or own) in monthly for row in rows):
         raise FieldkitError(_("its movements give one stock both by month and for the year. Keep one"))
     restocked = part.stock_since.month if part.stock_since and part.stock_since.year == year else None
-    found: dict[int, dict[str, float]] = {}
-    held = opening
+    found = []
     for month in MONTHS:
-        moved: dict[str, float] = defaultdict(float)
-        own_rows = [row for row in rows if row.month in (None, month)]
-        for row in own_rows:
-            moved[row.stock or tank["stock"]] += row.throughput_m3 / (1 if row.month else 12)
         if restocked in (month - 1, month):
-            held = [tank["stock"]]
-        if tank["stock"] not in held and part.share_of(month) and any(not row.stock for row in own_rows):
-            tank.warnings.add(
-                _("a movement with no stock counts as the tank's own, though it last held another. Name it")
-            )
-        found[month] = moved or dict.fromkeys(held, 0)
-        held = list(found[month])
+            held = {own: 1}
+        is_unnamed = any(not row.stock and row.month in (None, month) for row in rows)
+        if is_unnamed and own not in held and part.share_of(month):
+            message = _("a movement with no stock counts as the tank's own, though it last held another. Name it")
+            tank.warnings.add(message)
+        moved = _in_month(rows, month, own)
+        held = _shares(moved) if moved else held
+        found += [Content(month, name, moved.get(name, 0), share) for name, share in held.items()]
     return found

@@ -1,6 +1,7 @@
 """What a tank holds: a liquid's vapour pressure, and what its vapour is made of (AP-42, section 7.1)."""
 
 import math
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,6 +19,11 @@ from fieldkit.store.records import Records
 
 GASOLINE_SLOPE = 3.0
 BENZENE_SHARE = 0.009  # of VOC, where nothing better is known (the 2003 reporting manual)
+_BENZENE_NAMES = ("benzene", "benzolo", "benzol", "c6h6")
+_PETROLEUM = re.compile(
+    r"\b(naphtha|nafta|gasoline|petrol|benzina|crude|greggio|diesel|gasolio|kerosene|cherosene|reformate|riformat[ao])\b",
+    re.IGNORECASE,
+)
 
 
 def antoine_kpa(a: float, b: float, c: float, celsius: float) -> float:
@@ -63,6 +69,11 @@ class Stock:
     def benzene_of(self, part: "Stock") -> float:
         """The share of benzene in one of its species. Its own figure comes first, and the default last."""
         return next(share for share in (self.benzene, part.benzene, BENZENE_SHARE) if share is not None)
+
+    @property
+    def purity_note(self) -> str:
+        message = _('"{stock}" is taken as a pure chemical, with no benzene. If it has any, give that stock its share')
+        return message.format(stock=self.name)
 
     def cmr_of(self, part: "Stock") -> bool | None:
         return part.cmr if self.cmr is None else self.cmr
@@ -132,8 +143,19 @@ def _is_one_chemical(own: OwnStock) -> bool:
     """By its name, where that is built in. Else Antoine constants are a chemical's, unless more says otherwise."""
     if listed := library.matches("stocks", own.stock):
         return listed[0]["equation"] == "antoine"
-    is_petroleum = own.crude or own.rvp_psi or own.liquid_mw not in (None, own.vapour_mw)
+    is_petroleum = (
+        _PETROLEUM.search(own.stock) or own.crude or own.rvp_psi or own.liquid_mw not in (None, own.vapour_mw)
+    )
     return _has_antoine(own) and not is_petroleum
+
+
+def _is_benzene(own: OwnStock, kpa_at_20_c: float) -> bool:
+    """By its name; or by its molecular weight and its vapour pressure, unless it gives a share of its own."""
+    if fold(own.stock) in _BENZENE_NAMES:
+        return True
+    benzene = _built_in("benzene", "2020")
+    weighs_alike = math.isclose(own.vapour_mw or 0, benzene.vapour_mw, abs_tol=0.15)
+    return own.benzene is None and weighs_alike and math.isclose(kpa_at_20_c, benzene.pressure_kpa(20), rel_tol=0.05)
 
 
 class Stocks:
@@ -171,15 +193,16 @@ class Stocks:
     def _described(self, own: OwnStock, vapour_mw: float) -> Stock:
         name, points = own.stock, sorted(self._points[own.stock])
         points = points if any(kpa for _celsius, kpa in points) else []
-        is_benzene, is_pure = fold(name) == "benzene", _is_one_chemical(own)
+        pressure, is_pure = _pressure(own, points), _is_one_chemical(own)
+        is_benzene = _is_benzene(own, pressure(20))
         return Stock(
             name,
-            pressure_kpa=_pressure(own, points),
+            pressure_kpa=pressure,
             vapour_mw=vapour_mw,
             liquid_mw=own.liquid_mw or vapour_mw,
             density=own.density_kg_m3,
             crude=bool(own.crude),
-            benzene=float(is_benzene) if is_pure else None,
+            benzene=float(is_benzene) if is_pure or is_benzene else None,
             cmr=True if is_benzene else None,
             is_taken_as_pure=is_pure and not is_benzene,
             tabulated=(points[0][0], points[-1][0]) if points else None,

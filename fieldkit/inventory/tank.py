@@ -12,7 +12,7 @@ from fieldkit.inventory import library
 from fieldkit.inventory.stocks import Stock
 from fieldkit.inventory.units import FT_PER_M, KPA_PER_PSI, STANDARD_KPA
 from fieldkit.measures import show_amount, symbol
-from fieldkit.model.inventory_kinds import TANKS, Fitting, TankRecord, Weather
+from fieldkit.model.inventory_kinds import TANKS, WEATHER, Fitting, TankRecord, Weather
 from fieldkit.model.record import known
 
 FLOATING = ("internal-floating", "external-floating", "domed-floating")
@@ -43,7 +43,7 @@ class Tank:
 
     def assume(self, name: str, default: T, unconfirmed: bool = False) -> T:
         """Take a default, and list it."""
-        unit = "".join(TANKS[name].units[:1]) if name in TANKS.by_name else ""
+        unit = next(("".join(kind[name].units[:1]) for kind in (TANKS, WEATHER) if name in kind.by_name), "")
         shown = f"{show(default)} ({show_amount(float(default), unit)})" if symbol(unit) != unit else show(default)  # type: ignore[arg-type]
         self.defaults[name] = shown + (" " + _("(unconfirmed)") if unconfirmed else "")
         return default
@@ -175,7 +175,8 @@ class Month:
     days_in_year: int
     climate: Weather | None  # None for a method that ignores it
     throughput_m3: float
-    yearly_m3: float
+    yearly_m3: float  # at that rate for a whole year
+    turned_m3: float  # what the year's turnovers are counted from, which is less where the tank came or went
     held: float  # the share of the month for which the tank held this stock
 
     @property

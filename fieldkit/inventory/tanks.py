@@ -53,37 +53,39 @@ def _weather(records: Records, year: int) -> dict[int, Weather]:
 def _tank_year(
     tank: Tank,
     part: Stretch,
+    parts: list[Stretch],
     weather: dict[int, Weather],
     rows: list[Movement],
     earlier: list[Movement],
     stocks: Stocks,
 ) -> list[tuple[Month, Losses]]:
-    """`rows` are the year's movements, and `earlier` those of the years before."""
+    """`rows` are the year's movements, and `earlier` those of the last year before it that had any."""
     if tank.kind == "pressure":
         raise FieldkitError(_("a pressure tank has no method"))
     method = ap42.variable_space if tank.kind == "variable" and weather else METHODS[tank.method]
     if part.were_typical:
         tank.warnings.add(_("the fittings listed from a day take the place of all the typical ones. List every one"))
     year = part.period.first.year
-    moved = movements.throughputs(tank, part, rows, movements.held_at_new_year(earlier, part, stocks.identity))
-    yearly, months = sum(sum(by_stock.values()) for by_stock in moved.values()), []
-    for number, by_stock in moved.items():
-        for name, volume in by_stock.items():
-            held = volume / sum(by_stock.values()) if any(by_stock.values()) else 1 / len(by_stock)
-            month = Month(
-                tank=tank,
-                stock=stocks.get(name),
-                number=number,
-                days=calendar.monthrange(year, number)[1],
-                days_in_year=366 if calendar.isleap(year) else 365,
-                climate=weather.get(number),
-                throughput_m3=volume,
-                yearly_m3=yearly,
-                held=held,
-            )
-            months.append(month)
-            if month.stock.source:
-                tank.defaults[name] = month.stock.source
+    contents = movements.contents(
+        tank, part, movements.while_present(rows, parts), movements.held_at_new_year(earlier, part)
+    )
+    yearly, months = sum(content.throughput_m3 for content in contents), []
+    for content in contents:
+        month = Month(
+            tank=tank,
+            stock=stocks.get(content.stock),
+            number=content.month,
+            days=calendar.monthrange(year, content.month)[1],
+            days_in_year=366 if calendar.isleap(year) else 365,
+            climate=weather.get(content.month),
+            throughput_m3=content.throughput_m3,
+            yearly_m3=yearly,
+            turned_m3=sum(row.throughput_m3 for row in rows) if rows else yearly,
+            held=content.share,
+        )
+        months.append(month)
+        if month.stock.source:
+            tank.defaults[content.stock] = month.stock.source
     if tank.record.height_m and not tank.lies_down and yearly > 2000 * tank["diameter_m"] ** 2 * tank["height_m"]:
         tank.warnings.add(_("it is filled several times a day. Check that its throughput is in m³"))
     return [(month, method(month)) for month in months]
@@ -99,8 +101,8 @@ def _lines(records: Records, month: Month, losses: Losses) -> list[Row]:
         line["benzene_kg"] = line["total_kg"] * stock.benzene_of(part)
         if stock.benzene is None and part.benzene is None:
             month.tank.assume("benzene", BENZENE_SHARE)
-        elif part.is_taken_as_pure:
-            month.tank.assume(f"benzene ({part.name})", 0)
+        elif stock.benzene_of(part) == 0 and part.is_taken_as_pure:
+            month.tank.warnings.add(part.purity_note)
         line["cmr"] = stock.cmr_of(part)
         place = {"municipality": records.settings.municipality or None, "site": records.settings.name}
         names = {"stock": stock.name, "month": month.number, "species": part.name}
@@ -155,12 +157,15 @@ def tank_year(
         row, name = parts[-1].tank, parts[-1].tank.tank
         defaults, warnings, months = dict[str, str](), set[str](), []
         own_rows = every_movement.pop(name, [])
-        earlier = [item for item in own_rows if item.year < year]
+        last_year = max((item.year for item in own_rows if item.year < year), default=None)
+        earlier = movements.once_each(
+            [item for item in own_rows if item.year == last_year], parts, stocks.identity, set()
+        )
         moved = movements.once_each([item for item in own_rows if item.year == year], parts, stocks.identity, warnings)
         for part in parts:
             tank = Tank(part.tank, part.fittings, method, defaults, warnings)
             try:
-                whole_year = _tank_year(tank, part, weather, movements.while_present(moved, parts), earlier, stocks)
+                whole_year = _tank_year(tank, part, parts, weather, moved, earlier, stocks)
                 months += _during(part, whole_year)
             except FieldkitError as error:
                 when = f" ({part.period})" if len(parts) > 1 else ""

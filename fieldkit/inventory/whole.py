@@ -9,8 +9,8 @@ from fieldkit.emissions.rates import METHODS
 from fieldkit.emissions.result import Emissions, exact
 from fieldkit.emissions.totals import component_emissions
 from fieldkit.errors import FieldkitError
-from fieldkit.i18n import N_
-from fieldkit.inventory.activities import Source, activity
+from fieldkit.i18n import N_, show
+from fieldkit.inventory.activities import Source, activity, recovery_stack
 from fieldkit.inventory.stocks import BENZENE_SHARE, Stocks
 from fieldkit.inventory.tanks import TankYear, tank_year
 from fieldkit.model.columns import Row
@@ -94,7 +94,7 @@ def _of_components(result: Emissions) -> Source:
 
 
 def _of_tanks(tanks: TankYear) -> Source:
-    has_default = any("benzene" in tank["defaults"] for tank in tanks.tanks)
+    has_default = any(tank["defaults"].get("benzene") == show(BENZENE_SHARE) for tank in tanks.tanks)
     notes = [_("where a stock has no benzene figure, benzene is the manual's 0.9% of VOC")] if has_default else []
     basis = tanks.settings["method"]
     return Source(
@@ -114,7 +114,13 @@ def _of_activities(records: Records, year: int, has_tanks: bool, whole: Inventor
     measured = {row.name for row in rows if row.source == "vapour-recovery"}
     for row in rows:
         try:
-            source = activity(row, stocks)
+            if row.source == "vapour-recovery":
+                feeding = [
+                    other for other in rows if other.source == "loading" and other.recovery and other.name == row.name
+                ]
+                source = recovery_stack(row, feeding, stocks)
+            else:
+                source = activity(row, stocks)
         except FieldkitError as error:
             whole.gap(row.source, row.name or row.case, error)
             continue

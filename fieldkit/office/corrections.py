@@ -10,9 +10,20 @@ from fieldkit.importing.forms import check_row, typed
 from fieldkit.importing.references import stream_faults
 from fieldkit.model.columns import Row
 from fieldkit.model.kinds import CLOSINGS, DATED_CHANGES, DEVICES, KINDS, RULES, SETTINGS
-from fieldkit.model.ldar_kinds import COMPONENTS, CONSTITUENTS, DISCARDS, READINGS, REPAIRS, STREAMS, UNITS
+from fieldkit.model.ldar_kinds import (
+    COMPONENTS,
+    CONSTITUENTS,
+    DISCARDS,
+    READINGS,
+    REPAIRS,
+    STREAMS,
+    UNITS,
+    UNTAGGED,
+    Untagged,
+)
 from fieldkit.model.schema import AnyKind
 from fieldkit.office.reasons import need_reason
+from fieldkit.programme.untagged import registered_as
 from fieldkit.store.changes import Draft
 from fieldkit.store.record_ids import parse_record_id
 from fieldkit.store.records import Records
@@ -53,8 +64,20 @@ def _correct_register_row(
     draft.edit_row(kind, entity, given, reason)
 
 
-def _correct_fact(draft: Draft, fact: StoredFact, given: Row, reason: str) -> None:
+def _check_measurement(records: Records, fact: StoredFact, given: Row) -> None:
+    row = fact.values
+    if row.get("kg_h") is None or "vent" not in fact.kind.by_name:
+        return
+    if row["gas"] and given.get("gas", row["gas"]) != row["gas"] and "kg_h" not in given:
+        raise FieldkitError(_("A volume was converted for its gas. Give kg_h again with the right one."))
+    if fact.kind is UNTAGGED and (component := registered_as(records, Untagged(**row))):
+        message = _("It has been registered as {tag}. Correct that component, or its reading.")
+        raise FieldkitError(message.format(tag=component.tag))
+
+
+def _correct_fact(draft: Draft, records: Records, fact: StoredFact, given: Row, reason: str) -> None:
     kind, row = fact.kind, fact.values
+    _check_measurement(records, fact, given)
     if kind is READINGS and "ppm" in given:
         row = row | {"over_range": None, "reason": None}  # both described the old value
     if "kg_h" in given:
@@ -77,7 +100,7 @@ def correct(site: Site, record: str, values: dict[str, str], reason: str, exact:
         if kind.key:
             _correct_register_row(draft, records, kind, number, given=given, reason=reason)
         else:
-            _correct_fact(draft, find_fact(site, kind, number), given, reason)
+            _correct_fact(draft, records, find_fact(site, kind, number), given, reason)
         draft.save()
 
 

@@ -54,7 +54,9 @@ def _to_narrow(records: Records, year: int, unit: str, step: int) -> list[int]:
         message = _("Steps that would narrow the range of {year}: {count}. `fieldkit emissions` lists them.")
         raise FieldkitError(message.format(year=year, count=len(steps)))
     present = np.flatnonzero(records.register.present(records.today))
-    return np.intersect1d(steps[step - 1].components, present).tolist()
+    if not len(stops := np.intersect1d(steps[step - 1].components, present)):
+        raise FieldkitError(_("That step's components are all untagged or removed. Choose another with --step."))
+    return stops.tolist()
 
 
 def _source(records: Records, source: str, day: date | None, unit: str, step: int) -> list[int]:

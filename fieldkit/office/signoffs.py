@@ -8,13 +8,16 @@ from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing.restating import close_year
 from fieldkit.model.clock import Clock
 from fieldkit.model.kinds import SIGNOFFS, Signoff
-from fieldkit.model.ldar_kinds import READINGS, Reading, Untagged
+from fieldkit.model.ldar_kinds import READINGS, UNTAGGED, Reading, Untagged
 from fieldkit.office.components import add_component
 from fieldkit.office.reasons import need_reason
-from fieldkit.programme.untagged import TAGGED_AS
+from fieldkit.programme.untagged import TAGGED_AS, measurements, places, untagged_id
 from fieldkit.store.changes import save
 from fieldkit.store.peers import FIELD
+from fieldkit.store.records import Records
 from fieldkit.store.site import Site
+
+_OF_A_READING = ("time", "ppm", "over_range", "technician", "instrument", "kg_h", "gas", "below_range", "vent")
 
 
 def listed_as(site: Site, finding: str, findings: list[Finding]) -> Finding | FieldException:
@@ -50,6 +53,20 @@ def component_values(seen: Untagged, clock: Clock) -> dict[str, str]:
     return {name: value for name, value in values.items() if value}
 
 
+def _records_of_it(records: Records, seen: Untagged) -> list[Untagged]:
+    """A measured one takes its place's later records with it, or both it and they would emit."""
+    for visits in places(records) if seen.kg_h is not None else ():
+        for number, visit in enumerate(visits):
+            if any(record.id == seen.id for record in visit):
+                counted = measurements(records, visit)
+                if len(counted) > 1:  # several leaks at one place, so nothing says whose the later records are
+                    return [seen]
+                later = [measurements(records, some) or some for some in visits[number + 1 :]]
+                replaced = [] if untagged_id(counted[0]) == untagged_id(seen) else [seen.changed(kg_h=None)]
+                return [*replaced, *counted, *(some[0] for some in later if len(some) == 1)]
+    return [seen]
+
+
 def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
     """Add the component that a technician found. Its reading becomes the component's, so a leak gets its dates."""
     if site.peers.member(site.key.device).role == FIELD:
@@ -58,18 +75,8 @@ def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
         open_ = {item.id: item.untagged for item in field_exceptions(records) if item.untagged}
         seen = open_[one_of(exception, open_)]
         tag = add_component(site, component_values(seen, records.clock) | values).tag
-        if seen.ppm is not None or seen.kg_h is not None:
-            reading = Reading(
-                tag=tag,
-                time=seen.time,
-                ppm=seen.ppm,
-                over_range=seen.over_range,
-                technician=seen.technician,
-                instrument=seen.instrument,
-                kg_h=seen.kg_h,
-                gas=seen.gas,
-                below_range=seen.below_range,
-                vent=seen.vent,
-            )
-            save(site, READINGS, reading)
-        sign_off(site, exception, TAGGED_AS + tag)
+        for record in _records_of_it(records, seen):
+            if record.ppm is not None or record.kg_h is not None:
+                shared = {name: value for name, value in UNTAGGED.values(record).items() if name in _OF_A_READING}
+                save(site, READINGS, Reading(tag=tag, **shared))
+            sign_off(site, untagged_id(record), TAGGED_AS + tag)

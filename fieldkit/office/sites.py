@@ -27,7 +27,11 @@ def setting_value(name: str, text: str) -> Any:
         return None
     try:
         if item.type in (int, float, float | None):
-            value = int(text) if item.type is int else float(text.replace(",", "."))
+            value = (
+                int(text)
+                if item.type is int
+                else float(text.replace(",", ".").removesuffix("%" if item.default is None else ""))
+            )
             if not item.metadata["low"] <= value <= item.metadata["high"]:
                 raise ValueError(text)
             return value

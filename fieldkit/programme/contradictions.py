@@ -1,9 +1,10 @@
-"""Readings and sightings that the register says cannot have been made. Each function takes them by column."""
+"""Readings and sightings that the register says cannot have been made."""
 
 import numpy as np
 
 from fieldkit.model.clock import Clock, has_time
 from fieldkit.model.columns import Array
+from fieldkit.model.ldar_kinds import DOWNTIME, Untagged
 from fieldkit.model.timeline import ALWAYS, FOREVER
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.stops import Span, downtime, own_stops
@@ -30,12 +31,25 @@ def _is_within(clock: Clock, time: float, stop: Span) -> bool:
     return has_time(time) or end == np.inf or day != clock.day(end)
 
 
+def _until(clock: Clock, time: float, stops: list[Span]) -> float:
+    return max((stop[1] for stop in stops if _is_within(clock, time, stop)), default=np.nan)
+
+
+def stops_of_unit(records: Records, unit: str | None) -> list[Span]:
+    clock = records.clock
+    return [(clock.boundary(row.start), clock.boundary(row.end)) for row in records.all(DOWNTIME, unit=unit)]
+
+
+def untagged_stopped_until(records: Records, seen: Untagged) -> float:
+    """The end of its unit's downtime in which it was made, or NaN."""
+    return _until(records.clock, seen.time, stops_of_unit(records, seen.unit))
+
+
 def stopped_until(records: Records, components: Array, times: Array) -> Array:
     """For each, the end of the outage or the unit's downtime in which it was made; NaN if it was made in none."""
     by_unit, until = downtime(records), np.full(len(times), np.nan)
     outages = records.once(Plant).outages
     rows = range(len(times)) if by_unit else np.flatnonzero(np.isin(components, list(outages))).tolist()
     for row in rows:
-        stops, time = own_stops(records, components.item(row), by_unit), times.item(row)
-        until[row] = max((stop[1] for stop in stops if _is_within(records.clock, time, stop)), default=np.nan)
+        until[row] = _until(records.clock, times.item(row), own_stops(records, components.item(row), by_unit))
     return until

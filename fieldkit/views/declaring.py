@@ -29,7 +29,7 @@ def _row(name: str, estimate: Estimate) -> Row:
 
 def summary(found: Declaration) -> list[tuple[str, str]]:
     pairs = [(_("Year"), str(found.settings["year"]))]
-    if found.total.total_kg is not None:
+    if found.range:
         pairs.append((_("Range of the VOC"), range_text(**found.range)))
     if round(found.carried_kg, 4):
         pairs.append((_("Carried"), carried_text(found.carried_kg, _("VOC"))))

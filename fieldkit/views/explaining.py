@@ -9,8 +9,8 @@ from fieldkit.emissions.ledger import ledger
 from fieldkit.emissions.totals import totals
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
-from fieldkit.inventory.tanks import METHODS, tank_year
-from fieldkit.measures import converted, relabelled, show_amount, show_mass
+from fieldkit.inventory.tanks import LOSSES, METHODS, tank_year
+from fieldkit.measures import converted, is_us, relabelled, show_amount, show_mass
 from fieldkit.model.columns import Row
 from fieldkit.model.inventory_kinds import TANKS
 from fieldkit.model.ldar_kinds import COMPONENTS
@@ -39,6 +39,13 @@ def is_tank(site: Site, name: str, method: str | None) -> bool:
 def _rate_text(kg_h: float) -> str:
     """The tables are in kg/h, so the equation's own result always shows."""
     return " = ".join(dict.fromkeys((f"{show(kg_h)} kg/h", show_amount(kg_h, "kg/h"))))
+
+
+def _figure_text(key: str, value: object) -> str:
+    """Every other figure's name states its unit."""
+    if key in LOSSES and isinstance(value, int | float) and is_us():
+        return f"{key.removesuffix('_kg')} = {show_amount(value, 'kg')}"
+    return f"{key} = {show(value)}"
 
 
 def component(
@@ -96,7 +103,7 @@ def tank(records: Records, name: str, year: int, method: str | None = None) -> E
     pairs += [(_("Default") + f" {key}", value) for key, value in found.tanks[0]["defaults"].items()]
     rows = [
         {key: step[key] for key in ("month", "stock")}
-        | {"detail": ", ".join(f"{key} = {show(value)}" for key, value in list(step.items())[2:])}
+        | {"detail": ", ".join(_figure_text(key, value) for key, value in list(step.items())[2:])}
         for step in found.steps
     ]
     return Explanation(result, pairs, Listing(["month", "stock", "detail"], rows), found.notes)

@@ -26,7 +26,7 @@ def tonnes(kg: float) -> str:
 def voc_bars(subject: Subject, key: str, title: str, most: int = 8) -> Iterator[Block]:
     rows = sorted(subject.emissions(key).groups, key=lambda row: -row["voc_kg"])[:most]
     if rows:
-        names = [_(TYPES[row[key]]) if key == "type" else row[key] or "—" for row in rows]
+        names = [_(TYPES[row[key]]) if key == "type" and row[key] else row[key] or "—" for row in rows]
         texts = [show_number(converted(row["voc_kg"] / 1000, "t"), 3) for row in rows]
         yield Bars(title, names, {"": [row["voc_kg"] for row in rows]}, {"": texts})
 

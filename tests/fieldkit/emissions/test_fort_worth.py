@@ -1,8 +1,10 @@
 """A real survey, with check values that were computed apart from this program."""
 
+import csv
+
 import pytest
 
-from tests.support import SHARED, Desk, needs_shared
+from tests.support import ROOT, SHARED, Desk, needs_shared
 
 pytestmark = needs_shared
 SHEET = SHARED / "FortWorth.csv"
@@ -59,3 +61,14 @@ def test_as_an_ogi_survey(desk):
     surveys = desk.json("ogi", "surveys")
     assert (len(surveys), sum(row["distance_ft"] == 0 for row in surveys), len(desk.json("leaks"))) == (1330, 1, 1330)
     assert [len(f["tags"]) for f in desk.json("audit") if f["code"] == "ogi-no-check"] == [1330]
+
+
+def test_with_its_measured_flows(desk):
+    desk(*READINGS, "--map", "kg_h=% CFM", "--set", "gas=methane")
+    with SHEET.open(encoding="latin-1", newline="") as file:
+        cfm = sum(float(row[28]) for row in list(csv.reader(file))[5:] if row[0])
+    result = desk.json("emissions", "--year", 2011)
+    # A pound-mole is 379.48 standard cubic feet.
+    assert result["toc_kg"] == pytest.approx(cfm * 60 * 8760 / 379.48 * 16.043 * 0.45359237, rel=1e-4)
+    assert (result["basis"], result["methane_kg"]) == ({"measured": 2126}, result["toc_kg"])
+    assert f"{result['toc_kg'] / 1000:,.0f} t" in (ROOT / "docs/methods.md").read_text("utf-8")
