@@ -19,7 +19,7 @@ IMPORT = ["import", "readings", "readings.csv"]
 TARGETS = {
     "import": (IMPORT, "limit", 2.5),
     "verify": (["verify"], "limit", 1.5),
-    "emissions": (EMISSIONS, "peer", 0.6),
+    "emissions": (EMISSIONS, "peer", 0.5),
     "leaks": (["leaks", *JSON], "peer", 0.6),
     "due": (["due", *JSON], "peer", 1.5),
     "audit": (["audit", *JSON], "peer", 1.5),

@@ -35,8 +35,8 @@ def _with_bars(rows: list[Row], width: int) -> list[Row]:
 
 
 def _beside(low_kg: float, high_kg: float, carried_kg: float) -> str:
-    text = f"{_('Range of the VOC')} {totals.range_text(low_kg, high_kg)}"
-    return f"{text} · {_('Carried')} {show_mass(carried_kg)}" if round(carried_kg, 4) else text
+    text = f"{_('Range of the VOC')} {totals.range_text(low_kg, high_kg)}, {_('not a confidence interval')}"
+    return f"{text}\n{_('Carried')}: {totals.carried_text(carried_kg, _('VOC'))}" if round(carried_kg, 4) else text
 
 
 class _Yearly(ListPage):
@@ -114,7 +114,7 @@ class EmissionsPage(_Yearly):
 
         actions, about = [Action("m", _("Make a route"), route)], range_note()
         heading = _("To narrow the range")
-        self.app.push_screen(ListPage(heading, about, from_records(steps), actions, detail=["advice"]))
+        self.app.push_screen(ListPage(heading, about, from_records(steps), actions, detail=["advice", "tags"]))
 
     def workbook(self, records: Records, path: Path) -> None:
         from fieldkit.documents.workbooks import export_emissions
@@ -159,7 +159,8 @@ class _DeclarationPage(_Yearly):
         table = declaring.estimates(found).filled()
         cells = [[table.label(key) for key in table.columns], *map(table.cells, table.rows)]
         lines = [aligned(line, column_widths(cells), table.numeric(table.rows), " ") for line in cells]
-        self.call_later(self.lead, "\n".join([str(self.year(records)), *lines, ""]))
+        missing = "" if found.total.uncertainty else _("State your uncertainties in the settings.")
+        self.call_later(self.lead, "\n".join([f"{self.year(records)}  {missing}", *lines, ""]))
         self.notes = [f"{name}: {value}" for name, value in declaring.summary(found)[1:]] + found.notes
         return declaring.thresholds(found)
 

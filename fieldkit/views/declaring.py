@@ -10,7 +10,7 @@ from fieldkit.model.columns import Row
 from fieldkit.views.totals import carried_text, range_text
 
 _ROWS = CLASSES | {"total": N_("Total")}
-_PARTS = {"other": N_("other VOC"), "cmr": N_("CMR 1A or 1B")}
+_PARTS = {"other": N_("other VOC"), "cmr": "CMR"}
 
 
 def _row(name: str, estimate: Estimate) -> Row:
@@ -47,7 +47,7 @@ def estimates(found: Declaration) -> Listing:
 
 
 def _verdict(over: bool | None) -> str:
-    return _("not estimated") if over is None else _("over") if over else _("not shown to be over")
+    return _("not estimated") if over is None else _("over") if over else _("not shown over")
 
 
 def thresholds(found: Declaration) -> Listing:

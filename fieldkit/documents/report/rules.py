@@ -43,7 +43,11 @@ def rules(subject: Subject) -> Iterator[Block]:
                 "A leak is judged as read, with no background subtracted. Over range,"
                 " sensory and OGI leaks always count."
             ),
-            _("The first reading's rate reaches back to the period's start, and the last one's forward to its end."),
+            _(
+                "A period is a slice of its calendar year. A first reading's rate reaches back to 1 January, and the"
+                " last one's forward to the year's end."
+            ),
+            _("A measured rate takes the place of the factor or the equation."),
             _("A leak's rate holds until a lower reading. A component with no reading takes the average factor."),
         ]
     )

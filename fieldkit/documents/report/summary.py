@@ -10,7 +10,7 @@ from fieldkit.audit.finding import BREACHES
 from fieldkit.documents.report.subject import Subject
 from fieldkit.emissions.rates import METHODS
 from fieldkit.i18n import show, show_number
-from fieldkit.measures import converted, relabelled, show_amount
+from fieldkit.measures import converted, is_us, relabelled, show_amount, symbol
 from fieldkit.model.fields import TYPES
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import has_result
@@ -21,6 +21,13 @@ from reports.document import Bars, Block, Heading, Text, Tiles
 
 def tonnes(kg: float) -> str:
     return show_amount(kg / 1000, "t", 3)
+
+
+def _tile(kg: float, caption: str) -> tuple[str, str]:
+    """The US unit's name is too long to stand beside the figure."""
+    if is_us():
+        return show_number(converted(kg / 1000, "t"), 3), f"{caption} ({symbol('t')})"
+    return tonnes(kg), caption
 
 
 def voc_bars(subject: Subject, key: str, title: str, most: int = 8) -> Iterator[Block]:
@@ -80,13 +87,13 @@ def _emitted(subject: Subject) -> Iterator[Block]:
     yield Heading(_("How much did it emit?"), 2)
     total, whole = subject.total, subject.inventory
     tiles = [
-        (tonnes(total.voc_kg), _("VOC from components")),
-        (tonnes(total.toc_kg), _("TOC from components")),
+        _tile(total.voc_kg, _("VOC from components")),
+        _tile(total.toc_kg, _("TOC from components")),
     ]
     if whole and len(whole.sources) > 1:
         tiles += [
-            (tonnes(whole.voc_kg), _("VOC, all sources estimated")),
-            (tonnes(whole.benzene_kg), _("benzene")),
+            _tile(whole.voc_kg, _("VOC, all sources estimated")),
+            _tile(whole.benzene_kg, _("benzene")),
         ]
     yield Tiles(tiles)
     told = [f"{_('Method')}: {_(METHODS[total.settings['method']])}."]
