@@ -34,7 +34,6 @@ class Unit(NamedTuple):
 class GasFlow(NamedTuple):
     litres: float  # a minute
     celsius: float  # at which that volume holds, at one atmosphere
-    gas: str = ""  # folded, where the unit names it
 
 
 def _per(sizes: dict[str, float], *periods: str) -> dict[str, float]:
@@ -148,20 +147,20 @@ def _key(text: str) -> str:
     return {'"': "in", "''": "in", "″": "in", "”": "in", "'": "ft"}.get(text.strip()) or fold(text)
 
 
-def _of_each_gas(name: str) -> dict[str, str]:
-    """A unit alone, and as in "scfm of methane". Each spelling's key gives its gas."""
+def _of_each_gas(name: str) -> list[str]:
+    """The keys of a unit alone, and as in "scfm of methane"."""
     links = ("", "of", "as", "di", "come")
-    return {_key(name): ""} | {_key(name + link + gas): fold(gas) for gas in _GASES.split(", ") for link in links}
+    return [_key(name), *(_key(name + link + gas) for gas in _GASES.split(", ") for link in links)]
 
 
 @cache
 def _gas_flows() -> dict[str, GasFlow]:
-    return {
-        key: flow._replace(gas=gas)
-        for names, flow in _GAS_FLOWS.items()
-        for name in names.split(", ")
-        for key, gas in _of_each_gas(name).items()
-    }
+    return {key: flow for names, flow in _GAS_FLOWS.items() for name in names.split(", ") for key in _of_each_gas(name)}
+
+
+def named_gas(written: str) -> str:
+    """The gas that a unit of flow names, folded; or ""."""
+    return max((gas for gas in map(fold, _GASES.split(", ")) if _key(written).endswith(gas)), key=len, default="")
 
 
 def gas_flow(written: str) -> GasFlow | None:

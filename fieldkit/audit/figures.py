@@ -107,7 +107,7 @@ def _masses(records: Records, year: int) -> Figures:
         if source.source != "components" and source.voc_kg is not None:
             figure = Figure("voc_kg", source.source, source.name or "")
             found[figure] = found.get(figure, 0) + source.voc_kg
-    if not len(records.register):
+    if not any(source.source == "components" for source in whole.sources):
         return found
     components = component_emissions(records, year, by=["unit"])
     for row in components.groups:

@@ -67,7 +67,7 @@ def _numbered(pieces: Table, points: Table) -> Table:
     return pieces | {"point": points["number"][pieces["point"]]}
 
 
-def _measured_at_another_time(points: Table, own: Array) -> Array:
+def measured_at_another_time(points: Table, own: Array) -> Array:
     """For a leak's point with no measurement, the leak's last measured rate, or else its next; or NaN."""
     leak = np.cumsum(starts(points["state"], points["leak"], points["vent"]))
     nearest = nearest_where(is_measured(points), leak)
@@ -82,10 +82,8 @@ def bounds(reckoning: Reckoning, points: Table, pieces: Table, neighbours: Neigh
     rows = np.flatnonzero(doubtful[points["state"]])
     some = take(points, rows) | {"number": rows.astype(np.int32)}
     own = rater.unscaled(reckoning.factors(some["table"], some["state"]), some["sv"])
-    pegged, measured = (
-        other_pegged(rater, some["table"], reckoning.classes[some["state"]]),
-        _measured_at_another_time(some, own),
-    )
+    pegged = other_pegged(rater, some["table"], reckoning.classes[some["state"]])
+    measured = measured_at_another_time(some, own)
     below, unread = some["table"] == BELOW_RANGE, some["origin"] == UNREAD
     lowest = np.where(below, 0, np.fmin(pegged, measured))
     highest = np.where(below, some["sv"], np.fmax(pegged, measured))

@@ -47,7 +47,9 @@ def reading_points(records: Records, rater: Rater, found: Facts[Reading], stream
         "origin": np.where(no_ppm & high, np.int8(SENSED), np.int8(READ)),
     }
     if "kg_h" in found.columns:
-        return measured.with_rates(points, found["kg_h"], found["below_range"] == 1, found.coded("gas").isin("methane"))
+        methane = found.coded("gas").isin("methane")
+        points = measured.with_rates(points, found["kg_h"], found["below_range"] == 1, methane)
+        measured.of_seen_leaks(records, points)
     return points
 
 

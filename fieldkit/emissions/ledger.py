@@ -46,7 +46,7 @@ class Ledger:
     carried_streams: list[Row]
     at_stake: dict[str, Table]
     untagged: list[Untagged] = field(default_factory=list)  # the components, and the states, after the register's
-    entered_again: list[int] = field(default_factory=list)  # those of them that replace an earlier entry
+    doubtful_untagged: list[int] = field(default_factory=list)  # those of them that may be counted twice
 
     @property
     def count(self) -> int:
@@ -109,7 +109,7 @@ def _add_untagged(book: Ledger, reckoning: Reckoning) -> None:
         book.points = concat([book.points, points])
         book.doubt_kg_h = np.append(book.doubt_kg_h, np.where(points["table"] == BELOW_RANGE, points["sv"], 0))
         book.untagged = [stray.record for stray in found]
-        book.entered_again = [len(book.records.register) + n for n, stray in enumerate(found) if stray.replaces_one]
+        book.doubtful_untagged = [len(book.records.register) + n for n, stray in enumerate(found) if stray.is_doubtful]
 
 
 def ledger(

@@ -1,5 +1,6 @@
 """Rates that were measured, with a high-flow sampler or a camera, and take the place of a factor or an equation."""
 
+from collections import defaultdict
 from collections.abc import Collection
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from fieldkit.emissions.points import IMAGED, READ, READ_CLEAN, SENSED, last_where, nearest_where
 from fieldkit.emissions.rates import BELOW_RANGE, MEASURED
 from fieldkit.model.columns import Array, Table, starts, take
+from fieldkit.programme.leak import Leak
+from fieldkit.programme.leaks import schedule
 from fieldkit.store.records import Records
 
 
@@ -19,6 +22,21 @@ def with_rates(points: Table, kg_h: Array, below_range: Array, methane: Array) -
     given = ~np.isnan(kg_h)
     table = np.where(given, np.where(below_range, np.int8(BELOW_RANGE), np.int8(MEASURED)), points["table"])
     return points | {"table": table, "sv": np.where(given, kg_h, points["sv"]), "methane": given & methane}
+
+
+def of_seen_leaks(records: Records, points: Table) -> None:
+    """A rate that is measured on a leak which a camera or a sense found is that leak's, however low its ppm."""
+    rows = np.flatnonzero(is_measured(points) & ~points["leak"])
+    if not len(rows):
+        return
+    found, leaks = records.once(schedule), defaultdict[int, list[Leak]](list)
+    for leak in found.leaks:
+        leaks[leak.component] += [leak] if leak.seen_by != "ppm" else []
+    for row in rows.tolist():
+        time, own = points["time"].item(row), leaks[points["component"].item(row)]
+        is_open = any(leak.found <= records.clock.day(time) and time <= (leak.closed_at or time) for leak in own)
+        if is_open and points["id"].item(row) not in found.rechecks:
+            points["leak"][row], points["level"][row] = True, np.inf
 
 
 def _adopt(points: Table, rows: Array, sources: Array) -> None:

@@ -13,6 +13,7 @@ from fieldkit.model.periods import Period
 from fieldkit.model.timeline import ALWAYS, FOREVER
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.stops import Span, downtime
+from fieldkit.programme.untagged import emitting_since
 from fieldkit.store.records import Records
 
 Lean = Callable[[Array, Array], Array]  # np.fmin or np.fmax: of two rates, the one that an end of the range takes
@@ -115,9 +116,11 @@ def in_state(records: Records, pieces: Table) -> Table:
 
 
 def enrolment(records: Records) -> tuple[Array, Array]:
-    """When each component was enrolled, and when removed."""
+    """When each component was enrolled, and when removed. A former untagged leak counts from that leak's start."""
     register, clock = records.register, records.clock
     enrolled = register["enrolled"].map(lambda day: clock.start(date.fromisoformat(day)) if day else -np.inf)
+    for number, since in emitting_since(records).items():
+        enrolled[register.ids == number] = np.minimum(enrolled[register.ids == number], since)
     return enrolled, register["removed"].map(lambda day: clock.start(date.fromisoformat(day)) if day else np.inf)
 
 

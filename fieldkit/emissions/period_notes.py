@@ -13,11 +13,11 @@ from fieldkit.emissions.rates import CORRELATION, MEASURED_METHANE, OGI_COLUMNS,
 from fieldkit.i18n import N_, show
 from fieldkit.measures import show_mass
 from fieldkit.model.clock import DAY
-from fieldkit.model.columns import Array, Table, starts, take
+from fieldkit.model.columns import Array, Table, take
 from fieldkit.model.ldar_kinds import OGI, READINGS, UNTAGGED
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.surveys import Surveys
-from fieldkit.programme.untagged import places, settled_at
+from fieldkit.programme.untagged import registered_as, signed_off_at, untagged_leaks
 from fieldkit.store.records import Records
 
 _TAGS_NAMED = 5
@@ -105,13 +105,15 @@ def _open_but_lowered(book: Ledger, lines: Table) -> Iterator[str]:
 
 
 def _unrated(records: Records, end: float, unit: str | None) -> int:
-    """The untagged components that are still to be settled, at places where no rate was measured."""
-    count = 0
-    for visits in records.once(places) if records.only is None else ():
-        rows = [seen for visit in visits for seen in visit if seen.time < end and unit in (None, seen.unit)]
-        if all(seen.kg_h is None for seen in rows):
-            count += sum(settled_at(records, seen) >= end for seen in rows)
-    return count
+    """The untagged components that are still to be settled, and are of no measured leak."""
+    if records.only is not None:
+        return 0
+    measured = {seen.id for leak in untagged_leaks(records, end) for seen in leak.records}
+    rows = [seen for seen in records.all(UNTAGGED) if seen.time < end and unit in (None, seen.unit)]
+    return sum(
+        seen.id not in measured and signed_off_at(records, seen) >= end and not registered_as(records, seen)
+        for seen in rows
+    )
 
 
 def _of_gases(book: Ledger, lines: Table) -> Iterator[str]:
@@ -136,16 +138,19 @@ def of_measurements(book: Ledger, lines: Table, unit: str | None) -> Iterator[st
         return
     measured = is_measured(points)
     if measured.any():
-        lapsed = np.roll(measured & points["leak"], 1) & ~starts(points["state"]) & points["leak"] & ~measured
+        lapsed = ~np.isnan(bounds.measured_at_another_time(points, np.zeros(len(measured))))
         if (chosen := lapsed[lines["point"]]).any():
             message = _(
-                "{count} measured leaks were later read with no rate ({tags}). From then they took the equation or the"
-                " factor, which gave {mass}."
+                "{count} leaks were measured on one day, and only read on another ({tags}). Those readings took the"
+                " equation or the factor, which gave {mass}. If the rate held then too, give it to them."
             )
             yield _told(book, message, take(lines, chosen))
         yield from _of_gases(book, take(lines, measured[lines["point"]]))
-    if (chosen := np.isin(lines["component"], book.entered_again)).any():
-        message = _("{count} untagged leaks were entered twice for one place and day ({tags}). The later entry counts.")
+    if (chosen := np.isin(lines["component"], book.doubtful_untagged)).any():
+        message = _(
+            "{count} untagged rates share their place with other records ({tags}), and each counts by itself: {mass}."
+            " If one repeats another or has ended, void it or sign it off."
+        )
         yield _told(book, message, take(lines, chosen))
     start = records.clock.start(book.period.first)
     marked = (records.facts_giving(kind, "below_range", ["kg_h"]) for kind in (READINGS, OGI))

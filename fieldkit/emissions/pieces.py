@@ -11,11 +11,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from drivers.sheets.text import fold
 from fieldkit.emissions import over_time
 from fieldkit.emissions.points import last_where
 from fieldkit.emissions.rates import CORRELATION, MEASURED_METHANE, Rater, applied_response, classes
 from fieldkit.model.clock import DAY, day_number
 from fieldkit.model.columns import Array, Row, Table, concat
+from fieldkit.model.fields import BENZENE_NAMES
 from fieldkit.model.periods import Period
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
@@ -30,6 +32,13 @@ def _rated_by(points: Table, rate: Array) -> Array:
     """A repair never raises a rate, so a point that follows one may take the rate of the leak before it."""
     before = before_repair(points)
     return np.where((before >= 0) & (rate > rate[before]), before, np.arange(len(rate)))
+
+
+def _stream(plant: Plant, name: str, day: date) -> Row:
+    """With no figure of its own for benzene, it takes that of its constituents."""
+    constituents = plant.constituents_of(name, day)
+    benzene = [fraction for constituent, fraction in constituents.items() if fold(constituent) in BENZENE_NAMES]
+    return ({"benzene": benzene[0]} if benzene else {}) | plant.stream(name, day) | {"constituents": constituents}
 
 
 @dataclass
@@ -56,13 +65,8 @@ class Reckoning:
     @cached_property
     def streams(self) -> list[Row]:
         """Each stream, as it was from each of the bounds. The last two stand for none, and for a measured methane."""
-        plant, found = self.records.once(Plant), list[Row]()
-        for day in self._bounds[:-1]:
-            for name in self._names:
-                is_known = name and not self.ignore_streams
-                found.append(
-                    plant.stream(name, day) | {"constituents": plant.constituents_of(name, day)} if is_known else {}
-                )
+        plant, names = self.records.once(Plant), ["" if self.ignore_streams else name for name in self._names]
+        found = [_stream(plant, name, day) if name else {} for day in self._bounds[:-1] for name in names]
         return [*found, {}, MEASURED_METHANE]
 
     def with_no_stream(self, methane: Array) -> Array:

@@ -8,13 +8,12 @@ import numpy as np
 from fieldkit.emissions import measured, over_time
 from fieldkit.emissions.pieces import Reckoning
 from fieldkit.emissions.points import UNTAGGED, new_points
-from fieldkit.model.clock import whole_seconds
+from fieldkit.model.clock import DAY, whole_seconds
 from fieldkit.model.columns import Table, concat, take
-from fieldkit.model.ldar_kinds import READINGS, Untagged
+from fieldkit.model.ldar_kinds import Untagged
 from fieldkit.model.periods import Period
 from fieldkit.programme import contradictions
-from fieldkit.programme.plant import Plant
-from fieldkit.programme.untagged import Visit, measurements, places, registered_as, settled_at
+from fieldkit.programme.untagged import registered_as, signed_off_at, untagged_leaks
 from fieldkit.store.records import Records
 
 
@@ -25,8 +24,8 @@ class Stray:
     record: Untagged
     start: float
     end: float
-    is_first: bool  # of its place, so that nothing shows when it began
-    replaces_one: bool  # another of its place and day was entered earlier
+    is_first: bool  # of its leak, so that nothing shows when it began
+    is_doubtful: bool  # its place has other records that may be of the same leak
 
 
 class StrayPieces(NamedTuple):
@@ -36,46 +35,21 @@ class StrayPieces(NamedTuple):
     at_stake: Table
 
 
-def _as_it_stands(records: Records, seen: Untagged) -> Untagged:
-    """Once it is registered, its component's reading is the record that gets corrected."""
-    if not (component := registered_as(records, seen)):
-        return seen
-    readings = records.once(Records.facts_giving, READINGS, "kg_h")
-    (place,) = records.register.position(np.array([component.id]))
-    for reading in readings.take((readings["component"] == place) & (readings["time"] == seen.time)).records():
-        return seen.changed(kg_h=reading.kg_h, gas=reading.gas, below_range=reading.below_range, vent=reading.vent)
-    return seen.changed(kg_h=None)
-
-
-def is_clean(records: Records, seen: Untagged) -> bool:
-    """Whether it was tested, and showed nothing."""
-    was_tested = seen.ppm is not None or bool(seen.below_range)
-    return was_tested and not seen.vent and not records.once(Plant).may_leak(seen)
-
-
-def _of_place(records: Records, visits: list[Visit]) -> list[Stray]:
-    clock, found, ended = records.clock, [], -np.inf
-    telling = [visit for visit in visits if any(s.kg_h is not None or is_clean(records, s) for s in visit)]
-    day_starts = [clock.start(clock.day(visit[0].time)) for visit in telling]
-    for visit, day_start, next_start in zip(telling, day_starts, [*day_starts[1:], np.inf], strict=False):
-        counted, is_first = measurements(records, visit), ended < day_start
-        new_year = clock.start(Period.around(clock.day(day_start), "annual").first)
-        start = max(new_year, ended) if is_first else day_start
-        replaces_one = len(counted) < sum(seen.kg_h is not None for seen in visit)
-        for seen in counted:
-            record, end = _as_it_stands(records, seen), min(settled_at(records, seen), next_start)
-            if record.kg_h is not None:
-                found.append(Stray(record=record, start=start, end=end, is_first=is_first, replaces_one=replaces_one))
-            ended = max(ended, end)
-        ended = ended if counted else day_start
-    return found
-
-
 def strays(records: Records, years: Period) -> list[Stray]:
-    """Like a first reading, each reaches back to 1 January. A later day's rate, or clean test, takes over."""
+    """One that has been registered emits as its component."""
     found = []
-    for visits in records.once(places) if records.only is None else ():
-        found += _of_place(records, [visit for visit in visits if records.clock.day(visit[0].time) <= years.last])
+    for leak in untagged_leaks(records, records.clock.start(years.last + DAY)) if records.only is None else ():
+        own = [stretch for stretch in leak.stretches if not registered_as(records, stretch.record)]
+        found += [
+            Stray(
+                record=stretch.record,
+                start=stretch.start,
+                end=min(stretch.end, signed_off_at(records, stretch.record)),
+                is_first=stretch is leak.stretches[0],
+                is_doubtful=leak.may_repeat_another or len(own) < len(leak.stretches),
+            )
+            for stretch in own
+        ]
     return found
 
 

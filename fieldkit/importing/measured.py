@@ -17,7 +17,6 @@ from fieldkit.importing.options import ImportOptions
 from fieldkit.importing.parsed import Parsed
 from fieldkit.model.columns import Array
 from fieldkit.model.fields import GASES, MEASURED
-from fieldkit.model.record import known
 from fieldkit.model.words import aliases
 from fieldkit.programme.ogi_check import litres_per_minute
 
@@ -46,6 +45,10 @@ def drop_strangers(sheet: Sheet, found: dict[str, Source], options: ImportOption
     if not has_rate and "kg_h" not in {*found, *options.set}:
         for name in {"gas", "below_range"}.intersection(found) - options.map.keys():
             del found[name]
+    elif "gas" in found and "gas" not in {*options.map, *options.translate}:
+        words = set(map(fold, sheet.sample(found["gas"].columns[0])))
+        if words and words.isdisjoint(vocabulary.values(GASES)):
+            del found["gas"]  # it names the fluid in other words. A volume then asks for its gas
     return notes
 
 
@@ -76,13 +79,15 @@ def take_below_range(cells: Cells, numbers: Numbers, words: list[str]) -> set[in
     return below | set(numbers.signs)
 
 
-def _to_mass(parsed: Parsed, written: str, rows: Array) -> None:
-    table, flow = parsed.table, known(units.gas_flow(written))
-    gases = table.setdefault("gas", parsed.kind["gas"].nulls(len(rows)))
-    if flow.gas:
-        in_unit = vocabulary.values(GASES)[flow.gas]
-        parsed.fault(rows & (gases != "") & (gases != in_unit), "gas", _("the rate's unit names another gas. Keep one"))
-        gases[rows & (gases == "")] = in_unit
+def _take_gas(parsed: Parsed, gas: str, rows: Array) -> None:
+    gases = parsed.table.setdefault("gas", parsed.kind["gas"].nulls(len(rows)))
+    parsed.fault(rows & (gases != "") & (gases != gas), "gas", _("the rate's unit names another gas. Keep one"))
+    gases[rows & (gases == "")] = gas
+
+
+def _to_mass(parsed: Parsed, written: str, flow: units.GasFlow, rows: Array) -> None:
+    table = parsed.table
+    gases = table.get("gas", parsed.kind["gas"].nulls(len(rows)))
     message = _("a rate in {unit} needs its gas. Name it in a column gas, or with --set gas=methane")
     parsed.fault(rows & (gases == "") & ~parsed.bad, "kg_h", message.format(unit=written))
     for gas in sorted(set(gases[rows].tolist()) - {""}):
@@ -106,8 +111,12 @@ def settle(parsed: Parsed, options: ImportOptions) -> None:
         return
     stated = parsed.pending_units.pop("kg_h")
     _check_unit(parsed, stated, options)
-    for written in sorted(filter(units.gas_flow, set(stated[~np.isnan(table["kg_h"])].tolist()))):
-        _to_mass(parsed, written, (stated == written) & ~np.isnan(table["kg_h"]))
+    given = ~np.isnan(table["kg_h"])
+    for written in sorted(set(stated[given].tolist())):
+        if gas := units.named_gas(written):
+            _take_gas(parsed, vocabulary.values(GASES)[gas], given & (stated == written))
+        if flow := units.gas_flow(written):
+            _to_mass(parsed, written, flow, given & (stated == written))
     too_much = (table["kg_h"] > MEASURED.high) & ~parsed.bad
     parsed.fault(too_much, "kg_h", _("it is more than any leak emits. Check it and its unit"))
     if parsed.sheet:

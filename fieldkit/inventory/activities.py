@@ -110,7 +110,7 @@ def _benzene(row: Activity, voc_kg: float, stocks: Stocks, notes: list[str]) -> 
         return by_volume if not row.stock or stocks.get(row.stock).pressure_kpa(20) >= 15 else voc_kg * BENZENE_SHARE
     if row.water_m3 is not None and row.case in manual.WATER_BENZENE_KG_M3:
         return row.water_m3 * manual.WATER_BENZENE_KG_M3[row.case]
-    return voc_kg * BENZENE_SHARE if row.source in _PETROL_SOURCES else None
+    return voc_kg * BENZENE_SHARE if row.source in _PETROL_SOURCES or (row.source == "other" and row.stock) else None
 
 
 def recovery_stack(row: Activity, loadings: list[Activity], stocks: Stocks) -> Source:

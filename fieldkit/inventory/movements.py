@@ -82,6 +82,11 @@ def while_present(rows: list[Movement], parts: list[Stretch]) -> list[Movement]:
     ]
 
 
+def says_what_it_held(row: Movement) -> bool:
+    """A month with no stock and no throughput is an idle one."""
+    return bool(row.stock or row.throughput_m3)
+
+
 def _shares(volumes: Mapping[str, float]) -> dict[str, float]:
     total = sum(volumes.values())
     return {name: volume / total if total else 1 / len(volumes) for name, volume in volumes.items()}
@@ -102,7 +107,7 @@ def held_at_new_year(earlier: list[Movement], part: Stretch) -> dict[str, float]
 def _in_month(rows: list[Movement], month: int, own_stock: str) -> dict[str, float]:
     moved: dict[str, float] = defaultdict(float)
     for row in rows:
-        if row.month in (None, month):
+        if row.month in (None, month) and says_what_it_held(row):
             moved[row.stock or own_stock] += row.throughput_m3 / (1 if row.month else 12)
     return moved
 
@@ -124,7 +129,7 @@ def contents(tank: Tank, part: Stretch, rows: list[Movement], held: dict[str, fl
     for month in MONTHS:
         if restocked in (month - 1, month):
             held = {own: 1}
-        is_unnamed = any(not row.stock and row.month in (None, month) for row in rows)
+        is_unnamed = any(not row.stock and row.throughput_m3 and row.month in (None, month) for row in rows)
         if is_unnamed and own not in held and part.share_of(month):
             message = _("a movement with no stock counts as the tank's own, though it last held another. Name it")
             tank.warnings.add(message)

@@ -13,13 +13,13 @@ from drivers.sheets.text import fold
 from fieldkit.errors import FieldkitError
 from fieldkit.inventory import library
 from fieldkit.inventory.units import KPA_PER_MMHG, KPA_PER_PSI, rankine
+from fieldkit.model.fields import BENZENE_NAMES
 from fieldkit.model.inventory_kinds import MIXTURES, STOCKS, VAPOUR_PRESSURES, OwnStock
 from fieldkit.model.record import known
 from fieldkit.store.records import Records
 
 GASOLINE_SLOPE = 3.0
 BENZENE_SHARE = 0.009  # of VOC, where nothing better is known (the 2003 reporting manual)
-_BENZENE_NAMES = ("benzene", "benzolo", "benzol", "c6h6")
 _PETROLEUM = re.compile(
     r"\b(naphtha|nafta|gasoline|petrol|benzina|crude|greggio|diesel|gasolio|kerosene|cherosene|reformate|riformat[ao])\b",
     re.IGNORECASE,
@@ -151,7 +151,7 @@ def _is_one_chemical(own: OwnStock) -> bool:
 
 def _is_benzene(own: OwnStock, kpa_at_20_c: float) -> bool:
     """By its name; or by its molecular weight and its vapour pressure, unless it gives a share of its own."""
-    if fold(own.stock) in _BENZENE_NAMES:
+    if fold(own.stock) in BENZENE_NAMES:
         return True
     benzene = _built_in("benzene", "2020")
     weighs_alike = math.isclose(own.vapour_mw or 0, benzene.vapour_mw, abs_tol=0.15)

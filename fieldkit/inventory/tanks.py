@@ -157,9 +157,10 @@ def tank_year(
         row, name = parts[-1].tank, parts[-1].tank.tank
         defaults, warnings, months = dict[str, str](), set[str](), []
         own_rows = every_movement.pop(name, [])
-        last_year = max((item.year for item in own_rows if item.year < year), default=None)
+        before = [item for item in own_rows if item.year < year and movements.says_what_it_held(item)]
+        last_year = max((item.year for item in before), default=None)
         earlier = movements.once_each(
-            [item for item in own_rows if item.year == last_year], parts, stocks.identity, set()
+            [item for item in before if item.year == last_year], parts, stocks.identity, set()
         )
         moved = movements.once_each([item for item in own_rows if item.year == year], parts, stocks.identity, warnings)
         for part in parts:

@@ -18,6 +18,7 @@ SKIPS = choices(
     N_("removed"),
 )  # fmt: skip
 GASES = choices(N_("methane"), N_("ethane"), N_("propane"), N_("butane"), N_("ethylene"), N_("propylene"))
+BENZENE_NAMES = ("benzene", "benzolo", "benzol", "c6h6")
 
 TAG = Field(N_("Tag"), refers="components")
 TIME = Field(N_("Time"), "time")

@@ -6,12 +6,11 @@ from fieldkit.audit.exceptions import FieldException, field_exceptions
 from fieldkit.audit.finding import Finding
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing.restating import close_year
-from fieldkit.model.clock import Clock
 from fieldkit.model.kinds import SIGNOFFS, Signoff
 from fieldkit.model.ldar_kinds import READINGS, UNTAGGED, Reading, Untagged
 from fieldkit.office.components import add_component
 from fieldkit.office.reasons import need_reason
-from fieldkit.programme.untagged import TAGGED_AS, measurements, places, untagged_id
+from fieldkit.programme.untagged import TAGGED_AS, records_of_its_leak, untagged_id
 from fieldkit.store.changes import save
 from fieldkit.store.peers import FIELD
 from fieldkit.store.records import Records
@@ -42,40 +41,26 @@ def settle(site: Site, finding: Finding | FieldException, reason: str) -> None:
         sign_off(site, finding.id, reason)
 
 
-def component_values(seen: Untagged, clock: Clock) -> dict[str, str]:
+def component_values(records: Records, seen: Untagged) -> dict[str, str]:
     """The fields of a new component that the technician's record gives, as they would be typed."""
     values = {
         "unit": seen.unit,
         "location": seen.location,
         "type": seen.type,
-        "enrolled": clock.day(seen.time).isoformat(),
+        "enrolled": records.clock.day(records_of_its_leak(records, seen)[0].time).isoformat(),
     }
     return {name: value for name, value in values.items() if value}
 
 
-def _records_of_it(records: Records, seen: Untagged) -> list[Untagged]:
-    """A measured one takes its place's later records with it, or both it and they would emit."""
-    for visits in places(records) if seen.kg_h is not None else ():
-        for number, visit in enumerate(visits):
-            if any(record.id == seen.id for record in visit):
-                counted = measurements(records, visit)
-                if len(counted) > 1:  # several leaks at one place, so nothing says whose the later records are
-                    return [seen]
-                later = [measurements(records, some) or some for some in visits[number + 1 :]]
-                replaced = [] if untagged_id(counted[0]) == untagged_id(seen) else [seen.changed(kg_h=None)]
-                return [*replaced, *counted, *(some[0] for some in later if len(some) == 1)]
-    return [seen]
-
-
 def tag_untagged(site: Site, exception: str, values: dict[str, str]) -> None:
-    """Add the component that a technician found. Its reading becomes the component's, so a leak gets its dates."""
+    """Add the component that a technician found. Its readings become the component's, so a leak gets its dates."""
     if site.peers.member(site.key.device).role == FIELD:
         raise FieldkitError(_("This is a field device. Do that on an office device."))
     with site.transaction(), site.records() as records:
         open_ = {item.id: item.untagged for item in field_exceptions(records) if item.untagged}
         seen = open_[one_of(exception, open_)]
-        tag = add_component(site, component_values(seen, records.clock) | values).tag
-        for record in _records_of_it(records, seen):
+        tag = add_component(site, component_values(records, seen) | values).tag
+        for record in records_of_its_leak(records, seen):
             if record.ppm is not None or record.kg_h is not None:
                 shared = {name: value for name, value in UNTAGGED.values(record).items() if name in _OF_A_READING}
                 save(site, READINGS, Reading(tag=tag, **shared))

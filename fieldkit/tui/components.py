@@ -56,7 +56,7 @@ def add(page: ListPage, found: FieldException | None = None) -> None:
     """If it is an untagged component that was `found` in the field, what is known of it is filled in."""
     seen = found.untagged if found else None
     with page.site.records() as records:
-        defaults = component_values(seen, records.clock) if seen else {"enrolled": records.today.isoformat()}
+        defaults = component_values(records, seen) if seen else {"enrolled": records.today.isoformat()}
 
     def submit(values: dict[str, str]) -> str:
         if found and seen:

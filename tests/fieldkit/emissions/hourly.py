@@ -107,7 +107,7 @@ def _of_reading(part, event: Event, method):
 def points(part, method, until):
     """Follows the component's leaks, and says what each record means for its rate."""
     found, clean = [], None
-    is_open = awaits_recheck = was_imaged = False
+    is_open = awaits_recheck = was_imaged = found_by_camera = False
     for event in (event for event in part.events if event.hour < until and method != "average"):
         last, hour = found[-1] if found else Point(0, ""), event.hour
         if event.what == "repair":
@@ -118,6 +118,9 @@ def points(part, method, until):
             point.repaired = (
                 closes and awaits_recheck and (point.rule == "below" or (last.is_measured and not point.is_measured))
             )
+            if point.is_measured and not point.leak and found_by_camera and not awaits_recheck:
+                found.append(replace(point, leak=True, level=np.inf))
+                continue
             if method != "ogi" or point.is_measured or (point.leak and (event.vent or not was_imaged)):
                 found.append(point)
             elif closes:
@@ -134,6 +137,7 @@ def points(part, method, until):
                 point = replace(point, rule=last.rule, value=last.value)
             found.append(_measured(point, event))
             if not event.vent:
+                found_by_camera |= not is_open
                 is_open, awaits_recheck, was_imaged = True, False, True
         elif awaits_recheck:
             is_open = awaits_recheck = False
@@ -145,6 +149,7 @@ def points(part, method, until):
         elif method != "ogi" and last.vent and event.what == "image":
             found.append(replace(clean or Point(hour, "no-leak"), hour=hour, level=-1, repaired=True))
         was_imaged &= is_open
+        found_by_camera &= is_open
     return found
 
 

@@ -40,6 +40,13 @@ def test_species_follow_their_fractions_and_unknown_benzene_is_not_zero(desk):
     )
 
 
+def test_benzene_among_the_constituents_is_the_streams_benzene(desk):
+    desk.load("streams", "stream,toc\nS,1")
+    desk.load("constituents", "stream,constituent,fraction\nS,Benzene,0.5")
+    desk.load("components", "tag,type,service,stream\nV,valve,gas,S")
+    assert desk.json("inventory", "--year", 2025)["benzene_kg"] == pytest.approx(0.0268 * 8760 * 0.5)
+
+
 def test_savings_and_the_sites_own_correlation(desk):
     desk.valves("V", "W", "X").load(
         "readings", "tag,date,ppm\nV,2025-12-29,>10000\nV,2025-12-31,0\nW,2025-05-05,20000\nX,2025-05-05,30000"

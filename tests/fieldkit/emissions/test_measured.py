@@ -101,14 +101,12 @@ def test_a_rate_alone_emits_and_is_named_since_it_opens_no_leak(desk):
 
 
 def test_an_untagged_leak_emits_once_and_the_same_after_it_is_tagged(desk):
-    sheet = "unit,date,location,type,ppm,g/h\nA,2025-07-01,By the pump,valve,30000,{}"
-    desk.load("untagged", sheet.format(50))
-    desk.load("untagged", sheet.format(55), "--correct")
+    desk.load("untagged", "unit,date,location,type,ppm,g/h\nA,2025-07-01,By the pump,valve,30000,55")
     desk("add", "untagged", "time=2025-07-01", "location=Roof", "ppm=20000")
     result = emitted(desk, "--by", "unit")
     assert (result["toc_kg"], result["groups"][0]["unit"]) == (pytest.approx(0.055 * 8760), "A")
     assert result["range"]["low_kg"] == pytest.approx(0.055 * (183.5 * 24 + 1))  # from noon of its day
-    assert all(words in " ".join(result["notes"]) for words in ("entered twice", "1 untagged components have no"))
+    assert "1 untagged components have no" in " ".join(result["notes"])
     assert desk.json("inventory", "--year", 2025)["voc_kg"] == result["voc_kg"]
     (exception,) = {row["id"] for row in desk.json("exceptions") if row["kg_h"]}
     desk("component", "add", "NEW", "service=gas", "--untagged", exception)
@@ -118,7 +116,7 @@ def test_an_untagged_leak_emits_once_and_the_same_after_it_is_tagged(desk):
 def test_a_rate_measured_as_methane_is_methane_unless_a_stream_says_otherwise(desk):
     desk.load("streams", "stream,voc\nS,1")
     desk.load("components", "tag,type,service,stream\nV,valve,gas,\nW,valve,gas,S")
-    desk.load("readings", "tag,date,ppm,kg_h,gas\nV,2025-02-01,20000,1,methane\nW,2025-02-01,20000,2,methane")
+    desk.load("readings", "tag,date,ppm,kg_h,gas\nV,2025-02-01,20000,1000 g/h of CH4,\nW,2025-02-01,20000,2,methane")
     result = emitted(desk)
     assert (result["methane_kg"], result["voc_kg"], result["benzene_kg"]) == (8760, 2 * 8760, None)
     assert "on streams that have none (W)" in " ".join(result["notes"])
@@ -156,12 +154,42 @@ def test_an_untagged_leak_is_one_through_its_visits_and_its_registration(desk):
     desk.load("untagged", f"unit,date,location,type,ppm,kg_h\n{rows}\nA,2025-05-01,Rack,flange,5,")
     first_quarter, to_may = 2159, 2879
     assert emitted(desk)["toc_kg"] == pytest.approx(first_quarter + 2 * (8760 - first_quarter) + 0.5 * to_may)
-    desk("component", "add", "NEW", "service=gas", "--untagged", desk.json("exceptions")[0]["id"])
+    desk("component", "add", "NEW", "service=gas", "--untagged", desk.json("exceptions")[1]["id"])
     assert [row["type"] for row in desk.json("exceptions")] == ["flange"] * 2
     record = desk.json("list", "untagged")[0]["id"]
     assert "registered as NEW" in desk("correct", record, "location=Pipe rack", "--reason", "typo", code=2).err
-    desk("correct", desk.json("readings")[0]["id"], "kg_h=2", "--reason", "typo")
+    desk("correct", desk.json("readings")[0]["id"], "kg_h=2", "time=2025-03-01 10:00", "--reason", "typo")
     assert emitted(desk)["toc_kg"] == pytest.approx(2 * 8760 + 0.5 * to_may)
+
+
+@pytest.mark.parametrize(
+    ("rows", "kg", "is_doubtful"),
+    [
+        (["03-01 09:00,valve,50000,1", "03-01 15:00,valve,5,"], 1431, False),
+        (["03-01 09:00,valve,50000,1", "03-01 15:00,valve,5,<0.002"], 1431 + 0.001 * 7329, False),
+        (["03-01,valve,,1", "03-01,flange,,2"], 3 * 8760, False),
+        (["03-01,valve,50000,1", "03-01,valve,50000,2"], 3 * 8760, True),
+        (["03-01,valve,50000,1", "03-01,valve,40000,2", "04-01,valve,5,", "04-01,valve,40000,"], 3 * 8760, True),
+        (["03-01,valve,50000,1", "03-01,valve,40000,2", "04-01,valve,5,", "04-01,valve,6,"], 3 * 2159, True),
+        (["03-01,,50000,1", "04-01,valve,5,", "09-01,flange,5,"], 2159, False),
+        (["03-01,valve,5,", "04-01,valve,50000,1"], 8760 - 1416, False),
+    ],
+)
+def test_records_of_one_place_are_one_leak_only_where_that_is_sure(desk, rows, kg, is_doubtful):
+    desk.load("untagged", "\n".join(["time,type,ppm,kg_h,location", *(f"2025-{row},Rack" for row in rows)]))
+    result = emitted(desk)
+    assert (result["toc_kg"], "share their place" in " ".join(result["notes"])) == (pytest.approx(kg), is_doubtful)
+    measured = [row["id"] for row in desk.json("exceptions") if row["kg_h"]]
+    assert len(set(measured)) == len(measured)
+
+
+@pytest.mark.parametrize(("method", "after"), [("correlation", 0.0006), ("ogi", 0.00027)])
+def test_a_rate_measured_on_a_cameras_leak_is_the_leaks_however_low_its_ppm(desk, method, after):
+    desk.valves("V").load("readings", "tag,time,ppm,kg_h\nV,2025-03-01 09:30,300,1")
+    desk.load("ogi-checks", "date,camera,gas,purity,flow_g_h,distance_m,seen\n2025-03-05,C,methane,99,60,5,yes")
+    desk.load("ogi", "time,camera,distance_m,tag,leak\n2025-03-01 09:00,C,3,V,yes\n2025-03-05,C,3,V,no")
+    desk.load("repairs", "tag,started,finished\nV,2025-03-05,2025-03-05")
+    assert emitted(desk, "--method", method)["toc_kg"] == pytest.approx(1524 + after * (8760 - 1524))
 
 
 def test_an_untagged_leak_with_no_type_is_in_the_report_and_named_if_its_unit_was_down(desk):

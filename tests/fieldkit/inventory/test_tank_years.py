@@ -51,6 +51,7 @@ def test_a_stock_carries_over_the_new_year_until_a_dated_change(farm):
     cones(farm, "stock", "T1,diesel", "CONTROL,gasoline", "CHANGED,diesel", "DIESEL,diesel")
     rows = "T1,2023,11,gasoline,3000\nT1,2025,7,gasoline,3000\nCONTROL,2025,7,gasoline,3000\nCHANGED,2024,3,toluene,10"
     farm.load("movements", f"tank,year,month,stock,throughput_m3\n{rows}")
+    farm.load("movements", "tank,year,month,throughput_m3\nT1,2024,12,0")
     farm("add", "tanks", "tank=CHANGED", "stock=gasoline", "effective=2024-09-01")
     found = tanks(farm)
     assert found["T1"]["total_kg"] == pytest.approx(found["CONTROL"]["total_kg"])
