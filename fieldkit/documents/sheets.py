@@ -95,6 +95,8 @@ def _day(records: Records, readings: Facts[Reading], day: date) -> Iterator[Bloc
     yield Heading(_("Leaks, and components not read"), 2)
     rows = [displayed_record(READINGS, reading, clock) for reading in readings.take(leaking | ~read).records()]
     listing = Listing(["time", "tag", "ppm", "sensory", "reason"], rows, READINGS)
+    if any(row["kg_h"] is not None for row in rows):
+        listing.columns = [*listing.columns, "kg_h"]
     yield grid(listing, _DAY_ROWS) if rows else Text(_("None."))
     yield Text(_("And {count} more.").format(count=len(rows) - _DAY_ROWS) if len(rows) > _DAY_ROWS else "", "note")
 

@@ -69,7 +69,7 @@ def _numbered(pieces: Table, points: Table) -> Table:
 
 def measured_at_another_time(points: Table, own: Array) -> Array:
     """For a leak's point with no measurement, the leak's last measured rate, or else its next; or NaN."""
-    leak = np.cumsum(starts(points["state"], points["leak"], points["vent"]))
+    leak = np.cumsum(starts(points["state"], points["leak"]))
     nearest = nearest_where(is_measured(points), leak)
     return np.where(points["leak"] & ~is_measured(points) & (nearest >= 0), own[nearest], np.nan)
 

@@ -1,12 +1,16 @@
 """The points of the methods that go by Method 21 readings."""
 
+from collections import defaultdict
+from datetime import date
+
 import numpy as np
 
 from fieldkit.emissions import measured
 from fieldkit.emissions.points import IMAGED, READ, RESTORED, SENSED, in_order, last_where, new_points
-from fieldkit.emissions.rates import NO_LEAK, SCREENING_PPM, Rater, applied_response, screening_value
-from fieldkit.model.columns import Array, Table, concat, starts, take
+from fieldkit.emissions.rates import MEASURED, NO_LEAK, SCREENING_PPM, Rater, applied_response, screening_value
+from fieldkit.model.columns import Array, Table, concat, take
 from fieldkit.model.ldar_kinds import READINGS, OgiObservation, Reading
+from fieldkit.model.record import known
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import READING_FIELDS, Plant, has_result
 from fieldkit.programme.surveys import Surveys
@@ -79,29 +83,42 @@ def _adding_to(records: Records, read: Table, seen: list[OgiObservation]) -> lis
     ]
 
 
-def _with_ends_of_vents(records: Records, points: Table, end: float) -> Table:
-    """In order. A vent needs no repair, so a camera that looks at it and sees nothing has ended it."""
-    tagged = records.once(Surveys).tagged
-    own = (
-        survey
-        for component in set(points["component"][points["vent"]].tolist())
-        for survey in tagged.get(component, ())
-    )
-    clean = [s.record for s in own if not s.record.emits and not s.fault and s.record.time < end]
-    ends = new_points(
-        [row.component for row in clean], [row.time for row in clean], IMAGED, table=NO_LEAK, repaired=True
-    )
-    points = in_order(records, concat([points, ends]))
+def _clean_images(records: Records, points: Table, end: float) -> Table:
+    """Of components with a vent or a measured rate, but for those made while a leak was open.
+
+    Each one's `sv` is the rate that its camera was shown to see.
+    """
+    components = set(points["component"][points["vent"] | measured.is_measured(points)].tolist())
+    own = [s for component in components for s in records.once(Surveys).tagged.get(component, ())]
+    own = [survey for survey in own if not survey.record.emits and survey.check and survey.record.time < end]
+    open_days = defaultdict(list)
+    for leak in records.once(schedule).leaks if own else ():
+        open_days[leak.component].append((leak.found, leak.closed or date.max))
+    own = [s for s in own if not any(first <= s.day <= last for first, last in open_days[s.record.component])]
+    rows, limits = [survey.record for survey in own], [known(survey.check).threshold_g_h / 1000 for survey in own]
+    times = [row.time for row in rows]
+    return new_points([row.component for row in rows], times, IMAGED, table=NO_LEAK, sv=limits, repaired=True)
+
+
+def _with_clean_images(records: Records, points: Table, end: float) -> Table:
+    """In order. With no leak open, a camera that sees nothing ends a vent, or a rate that it would have seen."""
+    points = in_order(records, concat([points, _clean_images(records, points, end)]))
+    is_clean = (points["origin"] == IMAGED) & ~points["leak"]
+    before = last_where(~is_clean, points["component"])
+    would_see = (points["table"][before] == MEASURED) & (points["sv"][before] > points["sv"])
+    ends_one = (before >= 0) & (points["vent"][before] | would_see)
+    points = take(points, ~is_clean | ends_one)
     is_clean = (points["origin"] == IMAGED) & ~points["leak"]
     points["origin"][is_clean] = RESTORED
-    return take(points, ~is_clean | (np.roll(points["vent"], 1) & ~starts(points["component"])))
+    return take(points, ~(is_clean & np.roll(is_clean, 1)))
 
 
 def _restore(points: Table) -> None:
-    """A passing OGI re-check goes back to the last clean reading, where there is one."""
-    clean = last_where(~points["leak"] & (points["origin"] == READ), points["component"])
+    """A passing OGI re-check goes back to the last clean reading, where there is one. A measurement is not restored."""
+    is_clean = ~points["leak"] & (points["origin"] == READ) & ~measured.is_measured(points)
+    clean = last_where(is_clean, points["component"])
     rows = np.flatnonzero((points["origin"] == RESTORED) & (clean >= 0))
-    for name in ("table", "sv", "response", "methane", "id"):
+    for name in ("table", "sv", "response", "id"):
         points[name][rows] = points[name][clean[rows]]
 
 
@@ -128,7 +145,7 @@ def from_readings(records: Records, rater: Rater, start: float, end: float, stre
     closings = [leak.closed_at or 0 for leak in cleared]
     restored = new_points([leak.component for leak in cleared], closings, RESTORED, table=NO_LEAK, repaired=True)
     points = concat([points, image_points(_adding_to(records, points, seen), over_range), restored])
-    points = _with_ends_of_vents(records, points, end)
+    points = _with_clean_images(records, points, end)
     _restore(points)
     if measured.is_measured(points).any():
         return measured.shared(records, points, records.once(schedule).rechecks)

@@ -15,6 +15,7 @@ from fieldkit.emissions.pieces import Reckoning
 from fieldkit.emissions.points import UNREAD, in_each_state
 from fieldkit.emissions.rates import BELOW_RANGE, METHODS, Rater
 from fieldkit.emissions.stakes import OUT_OF_SERVICE, at_stake
+from fieldkit.emissions.untagged import Stray
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
 from fieldkit.model.columns import Array, Coded, Row, Table, concat, take
@@ -45,12 +46,15 @@ class Ledger:
     carried: Table
     carried_streams: list[Row]
     at_stake: dict[str, Table]
-    untagged: list[Untagged] = field(default_factory=list)  # the components, and the states, after the register's
-    doubtful_untagged: list[int] = field(default_factory=list)  # those of them that may be counted twice
+    strays: list[Stray] = field(default_factory=list)  # the components, and the states, after the register's
+
+    @property
+    def untagged(self) -> list[Untagged]:
+        return [stray.record for stray in self.strays]
 
     @property
     def count(self) -> int:
-        return len(self.records.register) + len(self.untagged)
+        return len(self.records.register) + len(self.strays)
 
     def _with_untagged(self, column: Coded, name: str) -> Coded:
         if not self.untagged:
@@ -108,8 +112,7 @@ def _add_untagged(book: Ledger, reckoning: Reckoning) -> None:
         points = untagged.stray_points(book.records, found)
         book.points = concat([book.points, points])
         book.doubt_kg_h = np.append(book.doubt_kg_h, np.where(points["table"] == BELOW_RANGE, points["sv"], 0))
-        book.untagged = [stray.record for stray in found]
-        book.doubtful_untagged = [len(book.records.register) + n for n, stray in enumerate(found) if stray.is_doubtful]
+        book.strays = found
 
 
 def ledger(

@@ -7,10 +7,14 @@ import numpy as np
 
 from fieldkit.emissions.points import IMAGED, READ, READ_CLEAN, SENSED, last_where, nearest_where
 from fieldkit.emissions.rates import BELOW_RANGE, MEASURED
-from fieldkit.model.columns import Array, Table, starts, take
+from fieldkit.model.clock import day_number, has_time
+from fieldkit.model.columns import Array, Table, ends, starts, take
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
+from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
+
+_VISIT_S = 3600  # our choice: a reading later than this after a measurement is of another visit
 
 
 def is_measured(points: Table) -> Array:
@@ -32,10 +36,17 @@ def of_seen_leaks(records: Records, points: Table) -> None:
     found, leaks = records.once(schedule), defaultdict[int, list[Leak]](list)
     for leak in found.leaks:
         leaks[leak.component] += [leak] if leak.seen_by != "ppm" else []
+    readings = records.once(Plant).readings
+    readings = readings.take(np.isin(readings["component"], points["component"][rows]))
+    days = records.clock.days(readings["time"])
     for row in rows.tolist():
-        time, own = points["time"].item(row), leaks[points["component"].item(row)]
-        is_open = any(leak.found <= records.clock.day(time) and time <= (leak.closed_at or time) for leak in own)
-        if is_open and points["id"].item(row) not in found.rechecks:
+        component, time, ppm = (points[name].item(row) for name in ("component", "time", "level"))
+        day = records.clock.day(time)
+        if not any(leak.found <= day and time <= (leak.closed_at or time) for leak in leaks[component]):
+            continue
+        # Where the repair has no time of day, it passes for the re-check. A lower reading after it shows otherwise.
+        lower = (readings["component"] == component) & (days == day_number(day)) & (readings["ppm"] < ppm)
+        if points["id"].item(row) not in found.rechecks or (readings["time"][lower] >= time).any():
             points["leak"][row], points["level"][row] = True, np.inf
 
 
@@ -45,19 +56,33 @@ def _adopt(points: Table, rows: Array, sources: Array) -> None:
         points[name][rows] = points[name][sources[rows]]
 
 
-def _without_companions(records: Records, points: Table, is_recheck: Array) -> Table:
-    """A rate that has no ppm goes with that day's passing reading, which must not be taken to have ended it."""
-    day = np.cumsum(starts(points["component"], records.clock.days(points["time"])))
+def _days_of_work(records: Records) -> set[tuple[int, int]]:
+    """Each component and day on which a repair was finished, or a leak closed."""
+    clock = records.clock
+    days = [(component, clock.day(repair.finished)) for component, repair in records.repairs() if repair.finished]
+    days += [(leak.component, leak.closed) for leak in records.once(schedule).leaks if leak.closed]
+    return {(component, day_number(day)) for component, day in days}
+
+
+def _without_companions(records: Records, points: Table) -> Table:
+    """A rate that has no ppm goes with its visit's passing reading, which must not be taken to have ended it."""
+    days, time = records.clock.days(points["time"]), points["time"]
+    visit = np.cumsum(starts(points["component"], days))
     has_ppm, measured = np.isfinite(points["level"]), is_measured(points)
-    alone = np.isin(day, day[measured & ~has_ppm]) & ~np.isin(day, day[points["leak"] & has_ppm])
-    passes = np.isin(points["origin"], (READ, READ_CLEAN)) & ~points["leak"] & ~measured & ~is_recheck
-    return take(points, ~(alone & passes))
+    alone = np.isin(visit, visit[measured & ~has_ppm]) & ~np.isin(visit, visit[points["leak"] & has_ppm])
+    drop = alone & np.isin(points["origin"], (READ, READ_CLEAN)) & ~points["leak"] & ~measured
+    worked, rate = records.once(_days_of_work), last_where(measured & ~has_ppm, visit)
+    for row in np.flatnonzero(drop & ends(visit) & (rate >= 0)).tolist():
+        is_later_visit = points["origin"][rate[row]] == READ and time[row] - time[rate[row]] > _VISIT_S
+        is_later_visit &= has_time(time[row]) and has_time(time[rate[row]])
+        drop[row] = not is_later_visit and (points["component"].item(row), days.item(row)) not in worked
+    return take(points, ~drop)
 
 
 def shared(records: Records, points: Table, rechecks: Collection[int]) -> Table:
     """A measurement speaks for the day's other records of its leak, and for later sightings that give no value."""
-    points = _without_companions(records, points, np.isin(points["id"], list(rechecks)))
-    is_recheck = np.isin(points["id"], list(rechecks))
+    points = _without_companions(records, points)
+    is_recheck = np.isin(points["id"], list(rechecks)) & ~(is_measured(points) & np.isinf(points["level"]))
     visit = np.cumsum(starts(points["component"], records.clock.days(points["time"])) | is_recheck | ~points["leak"])
     _adopt(points, points["leak"] & ~is_measured(points), nearest_where(is_measured(points) & points["leak"], visit))
 

@@ -43,7 +43,7 @@ def largest_tags(book: Ledger, components: Array, kg: Array, most: int) -> list[
         keep = np.abs(kg).round(6) >= np.sort(np.abs(kg).round(6))[-most]
         components, kg = components[keep], kg[keep]
     tags, count = book.of_components("tag"), len(book.records.register)
-    names = [tags[number] or book.untagged[number - count].location for number in components.tolist()]
+    names = [tags[number] or book.strays[number - count].record.location for number in components.tolist()]
     return [name for _kg, name in sorted(zip((-np.abs(kg).round(6)).tolist(), names, strict=True))[:most]]
 
 
@@ -146,16 +146,20 @@ def of_measurements(book: Ledger, lines: Table, unit: str | None) -> Iterator[st
             )
             yield _told(book, message, take(lines, chosen))
         yield from _of_gases(book, take(lines, measured[lines["point"]]))
-    if (chosen := np.isin(lines["component"], book.doubtful_untagged)).any():
+    numbered = list(enumerate(book.strays, len(records.register)))
+    if (chosen := np.isin(lines["component"], [n for n, stray in numbered if stray.was_tested_clean])).any():
+        message = _("{count} untagged leaks are taken to have ended at a clean test of their place ({tags}).")
+        yield _told(book, message, take(lines, chosen))
+    if (chosen := np.isin(lines["component"], [n for n, stray in numbered if stray.is_doubtful])).any():
         message = _(
             "{count} untagged rates share their place with other records ({tags}), and each counts by itself: {mass}."
             " If one repeats another or has ended, void it or sign it off."
         )
         yield _told(book, message, take(lines, chosen))
     start = records.clock.start(book.period.first)
-    marked = (records.facts_giving(kind, "below_range", ["kg_h"]) for kind in (READINGS, OGI))
+    marked = (records.facts_giving(kind, "below_range", ["kg_h"]) for kind in (READINGS, OGI, UNTAGGED))
     if count := sum(int((np.isnan(f["kg_h"]) & (f["time"] >= start) & (f["time"] < end)).sum()) for f in marked):
-        message = _("{count} rates are below range with no limit given, so the equation or the factor stands.")
+        message = _("{count} rates are below range with no limit given, so they take the place of nothing.")
         yield message.format(count=show(count))
     if unrated := _unrated(records, end, unit):
         message = _("{count} untagged components have no measured rate, and are in no total until they are registered.")

@@ -38,14 +38,15 @@ def _rates(records: Records, leaks: list[Leak], method: str, ppm: list[float], o
     return rater.unscaled(factor, values) * [rater.scales(s)[t] for s, t in zip(streams, tables, strict=True)]
 
 
-def _measured(records: Records) -> dict[int, list[tuple[float, float]]]:
-    """Each component's measured rates, by time."""
+def _measured(records: Records) -> dict[int, list[tuple[float, float, bool]]]:
+    """Each component's measurements in order: the time, the rate, and whether that was below range."""
     found = defaultdict(list)
     for kind in (READINGS, OGI):
         facts = records.facts_giving(kind, "kg_h", ["below_range"])
-        rates = np.where(facts["below_range"] == 1, facts["kg_h"] / 2, facts["kg_h"])
-        for component, time, rate in zip(facts["component"].tolist(), facts["time"].tolist(), rates, strict=True):
-            found[component].append((time, rate))
+        below = facts["below_range"] == 1
+        columns = (facts["component"], facts["time"], np.where(below, facts["kg_h"] / 2, facts["kg_h"]), below)
+        for component, time, rate, is_below in zip(*(column.tolist() for column in columns), strict=True):
+            found[component].append((time, rate, is_below))
     return {component: sorted(own) for component, own in found.items()}
 
 
@@ -53,13 +54,14 @@ def _take_measured(records: Records, leaks: list[Leak], before: Array, after: Ar
     """A leak's last measurement takes the place of its last reading's rate, and one after its repair of the next."""
     measured = _measured(records)
     for place, leak in enumerate(leaks):
-        for time, rate in measured.get(leak.component, ()):
+        for time, rate, is_below in measured.get(leak.component, ()):
             day = records.clock.day(time)
             if day < leak.found or day > (leak.closed or day):
                 continue
-            is_recheck = time == leak.closed_at != leak.time
-            is_repaired = leak.finished is not None and day >= leak.finished and day > leak.last_failed
-            (after if is_recheck or is_repaired else before)[place] = rate
+            # Repairs seldom have a time of day, so from that day on the rate itself says which it is.
+            may_be_after = time == leak.closed_at or (leak.finished is not None and day >= leak.finished)
+            is_after = may_be_after and time != leak.time and (is_below or rate < before[place] / 2)
+            (after if is_after else before)[place] = rate
 
 
 def savings(records: Records, period: Period, method: str | None = None) -> Savings:

@@ -8,7 +8,7 @@ from fieldkit.emissions import over_time, period_notes
 from fieldkit.emissions.ledger import Ledger, ledger
 from fieldkit.emissions.narrowing import Step, narrowing
 from fieldkit.emissions.rates import is_cmr
-from fieldkit.emissions.result import Emissions, Lines, exact_change, grouped, species, summarise
+from fieldkit.emissions.result import Emissions, Lines, exact, exact_change, grouped, species, summarise
 from fieldkit.errors import one_of
 from fieldkit.model.columns import Coded, Row, Table, take
 from fieldkit.model.ldar_kinds import READINGS
@@ -111,6 +111,7 @@ def totals(book: Ledger, by: Sequence[str] = (), unit: str | None = None) -> Emi
         "digest": book.records.digest,
     }
     result = summarise(lines, np.ones(book.count), book.rater, book.streams, settings, notes)
+    result.rests_on["vent_kg"] = exact(lines.central["kg"][book.points["vent"][lines.central["point"]]].sum())
     result.carried_kg = exact_change(carried["kg"].sum())
     result.carried_voc_kg = exact_change(carried["kg"] @ species(book.carried_streams)["voc_kg"][carried["stream"]])
     result.narrowing = [_step_row(book, step) for step in narrowing(book, *lines)]

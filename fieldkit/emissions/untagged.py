@@ -25,6 +25,7 @@ class Stray:
     start: float
     end: float
     is_first: bool  # of its leak, so that nothing shows when it began
+    was_tested_clean: bool  # which ended its leak
     is_doubtful: bool  # its place has other records that may be of the same leak
 
 
@@ -45,7 +46,8 @@ def strays(records: Records, years: Period) -> list[Stray]:
                 record=stretch.record,
                 start=stretch.start,
                 end=min(stretch.end, signed_off_at(records, stretch.record)),
-                is_first=stretch is leak.stretches[0],
+                is_first=stretch.is_first,
+                was_tested_clean=stretch is leak.stretches[-1] and stretch.end < np.inf,
                 is_doubtful=leak.may_repeat_another or len(own) < len(leak.stretches),
             )
             for stretch in own

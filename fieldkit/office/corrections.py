@@ -133,5 +133,6 @@ def set_void(site: Site, record: str, void: bool, reason: str) -> None:
         if kind.key:
             draft.edit_row(kind, records.entity_of(kind, number), {VOID: VOID if void else None}, need_reason(reason))
         else:
-            draft.edit_fact(find_fact(site, kind, number), VOID if void else ORIGINAL, need_reason(reason))
+            _check_measurement(records, fact := find_fact(site, kind, number), {})
+            draft.edit_fact(fact, VOID if void else ORIGINAL, need_reason(reason))
         draft.save()

@@ -164,7 +164,7 @@ class Plant:
         if untagged.vent:
             return False
         if untagged.ppm is None and untagged.kg_h is not None:
-            return True
+            return not untagged.below_range
         rule, ppm = self.rules.at(self.clock.day(untagged.time)).leak, untagged.ppm or 0
         limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged.type in (None, type_))
         return bool(untagged.over_range) or rule.exceeds(ppm, limit)

@@ -55,6 +55,7 @@ class Stretch:
 
     record: Untagged
     start: float
+    is_first: bool  # since its place was clean, so that nothing shows when it began
     end: float = np.inf
 
 
@@ -80,14 +81,15 @@ class _Place:
     clean_tests: list[Untagged] = field(default_factory=list)
 
     def _is_clean(self, seen: Untagged) -> bool:
-        was_tested = seen.ppm is not None or bool(seen.below_range)
-        is_leak = self.records.once(Plant).may_leak(seen) and not (seen.below_range and seen.ppm is None)
-        return was_tested and not is_leak and not seen.vent
+        """It passed, and measured no rate or one below range."""
+        found_none = seen.ppm is not None if seen.kg_h is None else bool(seen.below_range)
+        return found_none and not self.records.once(Plant).may_leak(seen) and not seen.vent
 
     def _is_open(self, leak: UntaggedLeak, seen: Untagged) -> bool:
         last = leak.stretches[-1]
+        is_another_sort = bool(last.record.vent) != bool(seen.vent) and not self._is_clean(seen)
         is_settled = signed_off_at(self.records, last.record) < seen.time
-        return _are_alike(*leak.records, seen) and last.end == np.inf and not is_settled
+        return _are_alike(*leak.records, seen) and last.end == np.inf and not is_settled and not is_another_sort
 
     def _can_follow(self, leak: UntaggedLeak, seen: Untagged) -> bool:
         """On the same day only a later clean test does. Another leaking record may well be another leak."""
@@ -96,15 +98,28 @@ class _Place:
             return True
         return has_time(last.time) and has_time(seen.time) and last.time < seen.time and self._is_clean(seen)
 
+    def _may_follow(self, seen: Untagged) -> list[UntaggedLeak]:
+        """Those of its own type come before those of none."""
+        leaks = [leak for leak in self.leaks if self._is_open(leak, seen) and self._can_follow(leak, seen)]
+        return [leak for leak in leaks if seen.type and any(r.type for r in leak.records)] or leaks
+
     def _start_of(self, seen: Untagged, after: Untagged) -> float:
         clock = self.records.clock
         return seen.time if clock.day(after.time) == clock.day(seen.time) else clock.start(clock.day(seen.time))
 
+    def _new_year(self, seen: Untagged) -> float:
+        clock = self.records.clock
+        return clock.start(Period.around(clock.day(seen.time), "annual").first)
+
     def _follow(self, leak: UntaggedLeak, seen: Untagged) -> None:
+        last, start = leak.stretches[-1], self._start_of(seen, leak.records[-1])
+        is_back = self._is_clean(last.record) and not self._is_clean(seen)
+        if is_back and seen.kg_h is not None:
+            start = max(self._new_year(seen), last.start)
         if seen.kg_h is not None or self._is_clean(seen):
-            leak.stretches[-1].end = self._start_of(seen, leak.records[-1])
+            last.end = start
         if seen.kg_h is not None:
-            leak.stretches.append(Stretch(seen, leak.stretches[-1].end))
+            leak.stretches.append(Stretch(seen, start, is_first=is_back))
         leak.records.append(seen)
 
     def _begin(self, seen: Untagged, beside: list[UntaggedLeak]) -> None:
@@ -112,15 +127,13 @@ class _Place:
         clock, alike = self.records.clock, [leak for leak in self.leaks if _are_alike(*leak.records, seen)]
         ends = [signed_off_at(self.records, leak.stretches[-1].record) for leak in alike]
         ends += [clock.boundary(test.time) for test in self.clean_tests if _are_alike(test, seen)]
-        new_year = clock.start(Period.around(clock.day(seen.time), "annual").first)
-        start = max([new_year, *(time for time in ends if time < seen.time)])
-        self.leaks.append(UntaggedLeak([seen], [Stretch(seen, start)], may_repeat_another=bool(beside)))
+        start = max([self._new_year(seen), *(time for time in ends if time < seen.time)])
+        self.leaks.append(UntaggedLeak([seen], [Stretch(seen, start, is_first=True)], may_repeat_another=bool(beside)))
 
     def take(self, moment: list[Untagged]) -> None:
         """Records of one time."""
-        open_ = {id(seen): [leak for leak in self.leaks if self._is_open(leak, seen)] for seen in moment}
-        claims = {id(seen): [leak for leak in open_[id(seen)] if self._can_follow(leak, seen)] for seen in moment}
-        followed: list[UntaggedLeak] = []
+        claims = {id(seen): self._may_follow(seen) for seen in moment}
+        followed, unmatched = list[UntaggedLeak](), list[Untagged]()
         for seen in moment:
             own = claims[id(seen)]
             rivals = [other for other in moment if any(leak in own for leak in claims[id(other)])]
@@ -133,8 +146,9 @@ class _Place:
             elif seen.kg_h is not None:
                 self._begin(seen, [leak for leak in self.leaks if self._is_open(leak, seen)])
             elif self._is_clean(seen):
-                for leak in own:
-                    leak.may_repeat_another = True
+                unmatched.append(seen)
+        for leak in self.leaks:
+            leak.may_repeat_another |= any(self._is_open(leak, seen) for seen in unmatched)
         self.clean_tests += filter(self._is_clean, moment)
 
 

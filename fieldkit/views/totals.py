@@ -26,6 +26,7 @@ RULES = choices(
 )  # fmt: skip
 RESTS_ON = {
     "measured_kg": N_("measured rates"),
+    "vent_kg": N_("designed vents"),
     "pegged_kg": N_("pegged readings"),
     "average_kg": N_("average factors"),
     "default_zero_kg": N_("default zeros"),

@@ -1,5 +1,6 @@
 """The rules of docs/methods.md and docs/totals.md, hour by hour. Every array has a value for each hour of `HOURS`."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
@@ -44,6 +45,10 @@ class Point:
 
 def during(first, stop):
     return (first < HOURS) & (stop > HOURS)
+
+
+def total(share, kg_h):
+    return (share * kg_h).sum()
 
 
 def is_valve(part):
@@ -127,7 +132,7 @@ def points(part, method, until):
                 found.append(Point(hour, "ogi-no-leak", level=0, repaired=True))
             elif not point.leak and not is_open and (last.vent or last.is_measured):
                 found.append(Point(hour, "ogi-no-leak", level=0))
-            clean = clean if point.leak else point
+            clean = clean if point.leak or point.is_measured else point
             if not event.vent:
                 is_open, awaits_recheck = point.leak or (is_open and not closes), False
         elif event.leak:
@@ -146,7 +151,7 @@ def points(part, method, until):
                 found.append(replace(back, hour=hour, level=0 if method == "ogi" else -1, repaired=True))
         elif method == "ogi" and not is_open and not (last.vent and event.what == "survey"):
             found.append(Point(hour, "ogi-no-leak", level=0))
-        elif method != "ogi" and last.vent and event.what == "image":
+        elif not is_open and event.what == "image" and (last.vent or (last.rule == "measured" and last.value > 0.06)):
             found.append(replace(clean or Point(hour, "no-leak"), hour=hour, level=-1, repaired=True))
         was_imaged &= is_open
         found_by_camera &= is_open
@@ -171,7 +176,7 @@ def _between(a, b, first, second, interval, lean):
 def _measured_nearby(known, place):
     """The same leak's last measurement, or else its next."""
     for some in (known[place::-1], known[place:]):
-        for point in takewhile(lambda point: point.leak and point.vent == known[place].vent, some):
+        for point in takewhile(lambda point: point.leak, some):
             if point.is_measured:
                 return point
     return None
@@ -212,34 +217,32 @@ def hours_of(part, method, interval, until, lean=None):
     return Hours(kg_h, new_year > HOURS, venting)
 
 
-def _like_neighbours(part, parts, central, years):
-    """Every component here is in gas service."""
-    found = np.full(len(HOURS), np.nan)
-    for valve in (True, False):
-        for near in (parts, [other for other in parts if other.unit == part.unit]):
-            shares = [
-                counted(c) * years * (is_valve(c) == valve) * ~central[c.tag].unread * ~central[c.tag].venting
-                for c in near
-            ]
-            if hours := sum(share.sum() for share in shares):
-                found[is_valve(part) == valve] = (
-                    sum(s @ central[c.tag].kg_h for s, c in zip(shares, near, strict=True)) / hours
-                )
-    return found
+def _mean_rates(parts, central, years):
+    """Of the read components, by unit and whether they are valves; and with None for any unit. All are in gas service."""
+    sums = defaultdict(lambda: np.zeros(2))
+    for part in parts:
+        own = central[part.tag]
+        for valve in (True, False):
+            share = counted(part) * (years & (is_valve(part) == valve) & ~own.unread & ~own.venting)
+            for unit in (part.unit, None):
+                sums[unit, valve] += (total(share, own.kg_h), share.sum())
+    return {key: kg / hours for key, (kg, hours) in sums.items() if hours}
 
 
 def masses(parts, method, interval, first_year, last_year, period=None):
     """By tag: the TOC, the VOC, the range's two ends and the carried mass. `period` is a slice of those years."""
     start, until = NEW_YEAR[first_year], NEW_YEAR[last_year + 1]
     central, found = {part.tag: hours_of(part, method, interval, until) for part in parts}, {}
+    means = _mean_rates(parts, central, during(start, until))
     for part in parts:
         own, share = central[part.tag], counted(part) * during(*(period or (start, until)))
-        like, ends = _like_neighbours(part, parts, central, during(start, until)), []
+        nearest = [means.get((part.unit, valve), means.get((None, valve), np.nan)) for valve in (True, False)]
+        like, ends = np.where(is_valve(part), *nearest), []
         for lean, lean_past_gaps in ((np.minimum, np.fmin), (np.maximum, np.fmax)):
             kg_h = hours_of(part, method, interval, until, lean).kg_h
-            ends.append(share @ np.where(own.unread, lean_past_gaps(kg_h, like), kg_h))
-        carried = (counted(part) * (start > HOURS)) @ (own.kg_h - hours_of(part, method, interval, start).kg_h)
-        found[part.tag] = (share @ own.kg_h, share @ (own.kg_h * voc_share(part)), *ends, carried)
+            ends.append(total(share, np.where(own.unread, lean_past_gaps(kg_h, like), kg_h)))
+        carried = total(counted(part) * (start > HOURS), own.kg_h - hours_of(part, method, interval, start).kg_h)
+        found[part.tag] = (total(share, own.kg_h), total(share, own.kg_h * voc_share(part)), *ends, carried)
     return found
 
 
@@ -249,4 +252,4 @@ def at_stake(part, method, interval):
     for point in points(part, method, NEW_YEAR[2025]):
         for start, end in stops(part):
             lost |= during(point.hour, end) & (point.leak and start < point.hour < end)
-    return (lost & during(part.enrolled, part.removed)) @ hours_of(part, method, interval, NEW_YEAR[2025]).kg_h
+    return total(lost & during(part.enrolled, part.removed), hours_of(part, method, interval, NEW_YEAR[2025]).kg_h)

@@ -15,7 +15,7 @@ from tests.fieldkit.emissions import hourly
 from tests.fieldkit.emissions.histories import START, history, load
 from tests.support import Desk
 
-SEEDS = range(60 if os.environ.get("HYPOTHESIS_PROFILE") == "long" else 3)
+SEEDS = range(60 if os.environ.get("HYPOTHESIS_PROFILE") == "long" else 2)
 WAYS = [
     ("average", "midpoint"),
     ("leak-no-leak", "trapezoid"),

@@ -172,6 +172,9 @@ def test_an_untagged_leak_is_one_through_its_visits_and_its_registration(desk):
         (["03-01,valve,50000,1", "03-01,valve,40000,2", "04-01,valve,5,", "04-01,valve,40000,"], 3 * 8760, True),
         (["03-01,valve,50000,1", "03-01,valve,40000,2", "04-01,valve,5,", "04-01,valve,6,"], 3 * 2159, True),
         (["03-01,,50000,1", "04-01,valve,5,", "09-01,flange,5,"], 2159, False),
+        (["03-01 09:00,valve,5000,1", "03-01 09:05,valve,3000,0.2"], 1.2 * 8760, True),
+        (["03-01,valve,50000,1", "03-01,valve,5,"], 8760, True),
+        (["03-01,valve,50000,1", "03-05,valve,5,<0.002", "09-01,valve,50000,2"], 1512 + 2 * 7248, False),
         (["03-01,valve,5,", "04-01,valve,50000,1"], 8760 - 1416, False),
     ],
 )
@@ -190,6 +193,43 @@ def test_a_rate_measured_on_a_cameras_leak_is_the_leaks_however_low_its_ppm(desk
     desk.load("ogi", "time,camera,distance_m,tag,leak\n2025-03-01 09:00,C,3,V,yes\n2025-03-05,C,3,V,no")
     desk.load("repairs", "tag,started,finished\nV,2025-03-05,2025-03-05")
     assert emitted(desk, "--method", method)["toc_kg"] == pytest.approx(1524 + after * (8760 - 1524))
+
+
+@pytest.mark.parametrize("method", ["correlation", "ogi"])
+@pytest.mark.parametrize(
+    ("seen", "rows", "finished", "hours"),
+    [
+        (True, ["03-01,5000,1", "03-01,0,"], "03-01", 1428),
+        (False, ["03-01 09:00,20000,1", "03-05 08:00,,1", "03-05 11:00,0,"], None, 1523),
+        (False, ["03-01 09:00,20000,1", "03-05 08:00,,1", "03-05 11:00,0,"], "03-05 10:00", 1523),
+        (False, ["03-01 09:00,5000,", "03-01 09:10,,1", "03-01 09:40,0,"], "03-01 09:30", 1425.67),
+        (False, ["03-01 09:00,,1", "03-01 11:00,0,"], None, 1427),
+    ],
+)
+def test_a_leak_that_is_measured_and_mended_emits_until_then(desk, method, seen, rows, finished, hours):
+    desk.valves("V").load("readings", "\n".join(["time,ppm,kg_h,tag", *(f"2025-{row},V" for row in rows)]))
+    if seen:
+        desk.load("ogi", "date,camera,distance_m,tag,leak\n2025-03-01,C,3,V,yes")
+    if finished:
+        desk.load("repairs", f"tag,started,finished\nV,2025-{finished},2025-{finished}")
+    assert emitted(desk, "--method", method)["toc_kg"] == pytest.approx(hours, abs=2.1)  # the rest is under 2.1 kg
+    saved = desk.json("savings", "--year", 2025)
+    assert saved["avoided_toc_kg"] == pytest.approx(saved["repairs"] * (8760 - hours), rel=0.002)
+
+
+def test_a_clean_image_ends_a_measured_rate_that_it_would_have_seen(desk):
+    desk.valves("V", "W").load("readings", "tag,date,ppm,kg_h\nV,2025-03-01,5000,1\nW,2025-03-01,5000,0.01")
+    desk.load("ogi-checks", "date,camera,gas,purity,flow_g_h,distance_m,seen\n2025-03-05,C,methane,99,60,5,yes")
+    desk.load("ogi", "date,camera,distance_m,tag,leak\n2025-03-05,C,3,V,no\n2025-03-05,C,3,W,no")
+    masses = [row["toc_kg"] for row in emitted(desk, "--by", "tag")["groups"]]
+    assert masses == pytest.approx([1476 + 0.0006 * (8760 - 1476), 87.6])  # to halfway between the two
+
+
+def test_an_untagged_vent_is_not_ended_by_a_leak_at_its_place(desk):
+    rows = "2025-03-01,Rack,,,1,yes\n2025-06-01,Rack,flange,20000,0.01,\n2025-06-05,Rack,flange,3,,"
+    desk.load("untagged", f"date,location,type,ppm,kg_h,vent\n{rows}")
+    result = emitted(desk)
+    assert (result["toc_kg"], result["rests_on"]["vent_kg"]) == pytest.approx((8760 + 0.01 * 3719, 8760))
 
 
 def test_an_untagged_leak_with_no_type_is_in_the_report_and_named_if_its_unit_was_down(desk):
