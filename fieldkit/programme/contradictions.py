@@ -7,7 +7,7 @@ from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import DOWNTIME, Untagged
 from fieldkit.model.timeline import ALWAYS, FOREVER
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.stops import Span, downtime, own_stops
+from fieldkit.programme.stops import Span, downtime, own_stops, unbroken
 from fieldkit.store.records import Records
 
 
@@ -32,7 +32,7 @@ def _is_within(clock: Clock, time: float, stop: Span) -> bool:
 
 
 def _until(clock: Clock, time: float, stops: list[Span]) -> float:
-    return max((stop[1] for stop in stops if _is_within(clock, time, stop)), default=np.nan)
+    return max((stop[1] for stop in unbroken(stops) if _is_within(clock, time, stop)), default=np.nan)
 
 
 def stops_of_unit(records: Records, unit: str | None) -> list[Span]:

@@ -26,16 +26,21 @@ def downtime(records: Records) -> dict[int, list[Span]]:
     return dict(found)
 
 
-def _whole_days(clock: Clock, spans: Iterable[Span]) -> list[tuple[int, int]]:
-    """The first and last whole day of each unbroken stop."""
+def unbroken(spans: Iterable[Span]) -> list[Span]:
+    """Stops that overlap or meet are one."""
     joined: list[Span] = []
     for start, end in sorted(spans):
         if joined and start <= joined[-1][1]:
             joined[-1] = (joined[-1][0], max(joined[-1][1], end))
         elif start < end:
             joined.append((start, end))
+    return joined
+
+
+def _whole_days(clock: Clock, spans: Iterable[Span]) -> list[tuple[int, int]]:
+    """The first and last whole day of each unbroken stop."""
     days = []
-    for start, end in joined:
+    for start, end in unbroken(spans):
         first = day_number(clock.day(start - 1)) + 1
         last = FOREVER if end == math.inf else day_number(clock.day(end)) - 1
         if first <= last:

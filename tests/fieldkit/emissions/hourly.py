@@ -249,7 +249,8 @@ def masses(parts, method, interval, first_year, last_year, period=None):
 def at_stake(part, method, interval):
     """In 2024, from each leak that was read during a stop to the end of that stop."""
     lost = np.zeros(len(HOURS), bool)
+    stopped = np.any([lost, *(during(*stop) for stop in stops(part))], axis=0)
     for point in points(part, method, NEW_YEAR[2025]):
-        for start, end in stops(part):
-            lost |= during(point.hour, end) & (point.leak and start < point.hour < end)
+        if point.leak and any(start < point.hour < end for start, end in stops(part)):
+            lost |= during(point.hour, HOURS[~stopped & (point.hour < HOURS)][0] - 0.5)
     return total(lost & during(part.enrolled, part.removed), hours_of(part, method, interval, NEW_YEAR[2025]).kg_h)
