@@ -22,6 +22,7 @@ from reports.document import Block, Bullets, Heading, Pairs, Signatures, Text
 from reports.spreadsheets import Worksheet, csv_cell
 
 PRINTED_NOTES = 40
+_ROWS_AT_ONCE = 50_000
 ITEMS = {
     "a": N_("Components identified in the plant and on the P&ID"),
     "b": N_("Procedures for finding leaks"),
@@ -50,8 +51,8 @@ def _attach_data(subject: Subject) -> None:
     order = np.argsort(readings["time"], kind="stable")
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for start in range(0, len(order), 200_000):
-            some = readings.take(order[start : start + 200_000])
+        for start in range(0, len(order), _ROWS_AT_ONCE):
+            some = readings.take(order[start : start + _ROWS_AT_ONCE])
             times = some["time"].astype(np.int64).astype("datetime64[s]").astype(str)
             days = subject.records.clock.days(some["time"]).astype("datetime64[D]").astype(str)
             columns = [_cells(some, "tag"), np.where(have_time(some["time"]), np.char.add(times, "Z"), days).tolist()]

@@ -104,6 +104,7 @@ def emissions(subject: Subject) -> Iterator[Block]:
             + f" {saved.assumption}"
         )
     _each_component(subject)
+    del subject.book  # no later part reads it, and a large site's attachments need the memory
 
 
 def whole_site(subject: Subject) -> Iterator[Block]:
