@@ -21,12 +21,11 @@ MEASURED_FIELDS = ["kg_h", "below_range", "gas"]
 
 
 def gives_a_rate(readings: Facts[Reading]) -> Array:
-    told = has_result(readings)
-    return told | ~np.isnan(readings["kg_h"]) if "kg_h" in readings.columns else told
+    return has_result(readings) | ~np.isnan(readings["kg_h"])
 
 
 def reading_points(records: Records, rater: Rater, found: Facts[Reading], streams: bool) -> Table:
-    """Each of the readings gives a rate. They have the fields of a measurement only if the site has made any."""
+    """Each of the readings gives a rate. Those of components with no measurement need not have its fields."""
     plant = records.once(Plant)
     high, no_ppm, vent = plant.high(found), np.isnan(found["ppm"]), plant.of_vents(found)
     ppm, over = np.where(no_ppm, SCREENING_PPM, found["ppm"]), no_ppm | (found["over_range"] == 1)
@@ -124,7 +123,7 @@ def _restore(points: Table) -> None:
 
 def from_readings(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:
     """From each component's last reading before `start`. An OGI leak is over range, until a reading replaces it."""
-    surveys, with_rate = records.once(Surveys), records.facts_giving(READINGS, "kg_h")
+    surveys, with_rate = records.once(Surveys), records.once(Records.facts_giving, READINGS, "kg_h")
     seen = [survey.record for survey in surveys.all if survey.record.emits and survey.record.time < end]
     cleared = [leak for leak in records.once(schedule).leaks if leak.closed_by == "ogi"] if surveys.all else []
     cleared = [leak for leak in cleared if (leak.closed_at or 0) < end]
@@ -134,19 +133,18 @@ def from_readings(records: Records, rater: Rater, start: float, end: float, stre
     whole[with_rate["component"]] = True
     if surveys.tagged:
         whole[records.facts_giving(READINGS, "vent")["component"]] = True
-    fields = RATED_FIELDS + MEASURED_FIELDS if len(with_rate) else RATED_FIELDS
-    found = records.facts_reaching_back(READINGS, fields, start, end, gives_a_rate, whole)
-    told = gives_a_rate(found)
-    points = reading_points(records, rater, found if told.all() else found.take(told), streams)
+    found = records.facts_reaching_back(READINGS, RATED_FIELDS, start, end, has_result)
+    plain = has_result(found) & ~whole[found["component"]]
+    others = reading_points(records, rater, found if plain.all() else found.take(plain), streams)
     del found
     if not whole.any():
-        return in_order(records, points)
+        return in_order(records, others)
+    own = records.facts_of(READINGS, RATED_FIELDS + MEASURED_FIELDS, np.flatnonzero(whole), end)
+    points = reading_points(records, rater, own.take(gives_a_rate(own)), streams)
     over_range = rater.tables(np.array([float(SCREENING_PPM)]), np.array([True]), np.ones(1))[0]
     closings = [leak.closed_at or 0 for leak in cleared]
     restored = new_points([leak.component for leak in cleared], closings, RESTORED, table=NO_LEAK, repaired=True)
     points = concat([points, image_points(_adding_to(records, points, seen), over_range), restored])
     points = _with_clean_images(records, points, end)
     _restore(points)
-    if measured.is_measured(points).any():
-        return measured.shared(records, points, records.once(schedule).rechecks)
-    return points
+    return concat([in_order(records, others), measured.shared(records, points)])

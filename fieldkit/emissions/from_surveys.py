@@ -130,6 +130,4 @@ def from_surveys(records: Records, rater: Rater, start: float, end: float, strea
     leaks = [leak for leak in found.leaks if leak.time < end]
     points = concat([_without_passes_while_open(records, points, leaks), _closings(leaks, imaged, end, sniffed)])
     points = _only_passes_that_end_something(in_order(records, points))
-    if measured.is_measured(points).any():
-        return measured.shared(records, points, found.rechecks)
-    return points
+    return measured.shared(records, points)

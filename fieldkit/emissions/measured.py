@@ -1,7 +1,6 @@
 """Rates that were measured, with a high-flow sampler or a camera, and take the place of a factor or an equation."""
 
 from collections import defaultdict
-from collections.abc import Collection
 
 import numpy as np
 
@@ -9,8 +8,9 @@ from fieldkit.emissions.points import IMAGED, READ, READ_CLEAN, SENSED, last_whe
 from fieldkit.emissions.rates import BELOW_RANGE, MEASURED
 from fieldkit.model.clock import day_number, has_time
 from fieldkit.model.columns import Array, Table, ends, starts, take
+from fieldkit.model.ldar_kinds import OGI, READINGS
 from fieldkit.programme.leak import Leak
-from fieldkit.programme.leaks import schedule
+from fieldkit.programme.leaks import Schedule, leaks_among
 from fieldkit.programme.plant import Plant
 from fieldkit.store.records import Records
 
@@ -28,16 +28,22 @@ def with_rates(points: Table, kg_h: Array, below_range: Array, methane: Array) -
     return points | {"table": table, "sv": np.where(given, kg_h, points["sv"]), "methane": given & methane}
 
 
+def their_leaks(records: Records) -> Schedule:
+    """Of the components that have a measured rate."""
+    components = [records.once(Records.facts_giving, kind, "kg_h")["component"] for kind in (READINGS, OGI)]
+    tagged = np.concatenate(components)
+    return leaks_among(records, tagged[tagged >= 0])
+
+
 def of_seen_leaks(records: Records, points: Table) -> None:
     """A rate that is measured on a leak which a camera or a sense found is that leak's, however low its ppm."""
     rows = np.flatnonzero(is_measured(points) & ~points["leak"])
     if not len(rows):
         return
-    found, leaks = records.once(schedule), defaultdict[int, list[Leak]](list)
+    found, leaks = records.once(their_leaks), defaultdict[int, list[Leak]](list)
     for leak in found.leaks:
         leaks[leak.component] += [leak] if leak.seen_by != "ppm" else []
-    readings = records.once(Plant).readings
-    readings = readings.take(np.isin(readings["component"], points["component"][rows]))
+    readings = records.once(Plant).readings_of(np.unique(points["component"][rows]))
     days = records.clock.days(readings["time"])
     for row in rows.tolist():
         component, time, ppm = (points[name].item(row) for name in ("component", "time", "level"))
@@ -59,8 +65,12 @@ def _adopt(points: Table, rows: Array, sources: Array) -> None:
 def _days_of_work(records: Records) -> set[tuple[int, int]]:
     """Each component and day on which a repair was finished, or a leak closed."""
     clock = records.clock
-    days = [(component, clock.day(repair.finished)) for component, repair in records.repairs() if repair.finished]
-    days += [(leak.component, leak.closed) for leak in records.once(schedule).leaks if leak.closed]
+    days = [
+        (component, clock.day(repair.finished))
+        for component, repair in records.once(Records.repairs)
+        if repair.finished
+    ]
+    days += [(leak.component, leak.closed) for leak in records.once(their_leaks).leaks if leak.closed]
     return {(component, day_number(day)) for component, day in days}
 
 
@@ -79,10 +89,14 @@ def _without_companions(records: Records, points: Table) -> Table:
     return take(points, ~drop)
 
 
-def shared(records: Records, points: Table, rechecks: Collection[int]) -> Table:
+def shared(records: Records, points: Table) -> Table:
     """A measurement speaks for the day's other records of its leak, and for later sightings that give no value."""
+    if not is_measured(points).any():
+        return points
     points = _without_companions(records, points)
-    is_recheck = np.isin(points["id"], list(rechecks)) & ~(is_measured(points) & np.isinf(points["level"]))
+    is_recheck = np.isin(points["id"], list(records.once(their_leaks).rechecks)) & ~(
+        is_measured(points) & np.isinf(points["level"])
+    )
     visit = np.cumsum(starts(points["component"], records.clock.days(points["time"])) | is_recheck | ~points["leak"])
     _adopt(points, points["leak"] & ~is_measured(points), nearest_where(is_measured(points) & points["leak"], visit))
 

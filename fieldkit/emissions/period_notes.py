@@ -138,7 +138,11 @@ def of_measurements(book: Ledger, lines: Table, unit: str | None) -> Iterator[st
         return
     measured = is_measured(points)
     if measured.any():
-        lapsed = ~np.isnan(bounds.measured_at_another_time(points, np.zeros(len(measured))))
+        rows, lapsed = (
+            np.flatnonzero(np.isin(points["state"], points["state"][measured])),
+            np.zeros(len(measured), bool),
+        )
+        lapsed[rows] = ~np.isnan(bounds.measured_at_another_time(take(points, rows), np.zeros(len(rows))))
         if (chosen := lapsed[lines["point"]]).any():
             message = _(
                 "{count} leaks were measured on one day, and only read on another ({tags}). Those readings took the"

@@ -159,10 +159,13 @@ def _worth_following(plant: Plant, readings: Facts[Reading], leaking: Array, eve
     return leaking | np.isin(moment, moment[follows]) | np.isin(component, list(eventful))
 
 
-def _follow(records: Records, repairs: list[tuple[int, Repair]], result: Schedule) -> dict[int, list[Leak]]:
-    """The leaks of each component that has any, without their deadlines."""
+def _follow(
+    records: Records, repairs: list[tuple[int, Repair]], result: Schedule, among: Array | None = None
+) -> dict[int, list[Leak]]:
+    """The leaks of each component that has any, without their deadlines. `among` is a mask of those to follow."""
     plant, surveys, register = records.once(Plant), records.once(Surveys), records.register
-    readings, leaking, work = plant.readings, plant.leaking(plant.readings), defaultdict(list)
+    readings = plant.readings if among is None else plant.readings_of(np.flatnonzero(among))
+    leaking, work = plant.leaking(readings), defaultdict(list)
     for component, repair in repairs:
         work[component].append(repair)
     # The components with more in their story than readings.
@@ -172,6 +175,8 @@ def _follow(records: Records, repairs: list[tuple[int, Repair]], result: Schedul
     involved[readings["component"][leaking]] = True
     eventful |= set(np.flatnonzero(register["removed"].map(bool, bool) & involved).tolist())
     involved[list(eventful)] = True
+    if among is not None:
+        involved &= among
     # A vent's reading neither fails nor passes.
     rows = np.flatnonzero(involved[readings["component"]] & ~plant.of_vents(readings))
     rows = rows[time_order(readings["component"][rows], readings["time"][rows])]
@@ -216,6 +221,15 @@ def schedule(records: Records) -> Schedule:
             leak.state = "delayed"
         if start and leak.closed and leak.closed < start:  # history that was over before anything was owed
             leak.deadlines, leak.missed = [], []
+    return result
+
+
+def leaks_among(records: Records, components: Array) -> Schedule:
+    """The leaks and re-checks of a few components, with no deadlines or delays. Following all takes far longer."""
+    among, result = np.zeros(len(records.register), bool), Schedule()
+    among[components] = True
+    by_component = _follow(records, records.once(Records.repairs), result, among)
+    result.leaks = [leak for leaks in by_component.values() for leak in leaks]
     return result
 
 

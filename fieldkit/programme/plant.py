@@ -201,7 +201,13 @@ class Plant:
     @cached_property
     def readings(self) -> Facts[Reading]:
         """Every reading that says whether its component leaked. A reason for no reading does not."""
-        found = self.records.facts(READINGS, READING_FIELDS)
+        return self._telling(self.records.facts(READINGS, READING_FIELDS))
+
+    def readings_of(self, components: Array) -> Facts[Reading]:
+        """The same for a few components, without loading the rest."""
+        return self._telling(self.records.facts_of(READINGS, READING_FIELDS, components))
+
+    def _telling(self, found: Facts[Reading]) -> Facts[Reading]:
         told = has_result(found)
         if (future := found["time"] >= self.horizon).any():
             told &= ~future | self.leaking(found)

@@ -208,10 +208,24 @@ class Records:
     def facts_giving(self, kind: Kind[R], field: str, fields: Iterable[str] = ()) -> Facts[R]:
         """Those that have a value in a field which few have. Where none has, it costs next to nothing."""
         ids = self.ids_giving(kind, field)
-        if not len(ids):
-            return self.stored_facts(kind, [], [field, *fields])
+        if len(ids) <= facts.FEW:
+            counting = set(ids.tolist()) - facts.hidden_among(self._conn, kind, ids)
+            return self.stored_facts(kind, sorted(counting), [field, *fields])
         found = self.facts(kind, [field, *fields])
         return found.take(np.isin(found["id"], ids))
+
+    def facts_of(self, kind: Kind[R], fields: list[str], components: Array, end: float = math.inf) -> Facts[R]:
+        """Those of the components at these positions, before `end`. A few are looked up, and many are sifted."""
+        if len(components) > facts.FEW:
+            found = self.facts(kind, fields, end=end)
+        else:
+            holdings, names = self._tags.holdings, list(dict.fromkeys([kind.subject, "time", *fields]))
+            table = facts.of_subjects(
+                self._conn, kind, holdings["name"][np.isin(holdings["id"] - 1, components)], names
+            )
+            table = self._of_components(kind, table, -math.inf, min(end, self.cutoff))
+            found = Facts(self._conn, kind, cache.without(table, facts.hidden_among(self._conn, kind, table["id"])))
+        return found.take(np.isin(found["component"], components))
 
     def stored_facts(self, kind: Kind[R], ids: list[int], fields: Iterable[str]) -> Facts[R]:
         """The stored rows with these ids, whether or not they count."""
@@ -240,12 +254,8 @@ class Records:
         start: float,
         end: float,
         settles: Callable[[Facts[R]], Array],
-        whole: Array,
     ) -> Facts[R]:
-        """The facts of a span, and each component's earlier ones back to the last for which `settles` is true.
-
-        The components marked in `whole` get all their earlier facts.
-        """
+        """The facts of a span, and each component's earlier ones back to the last for which `settles` is true."""
         parts = [self.facts(kind, fields, start, end).columns]
         wanting = np.ones(len(self.register), bool)
         for period in reversed([p for p in cache.periods(self._conn, kind) if p << PERIOD_BITS < start]):
@@ -259,7 +269,6 @@ class Records:
             older = older.take(wanting[older["component"]])
             parts.append(older.columns)
             wanting[older["component"][settles(older)]] = False
-            wanting |= whole
         return Facts(self._conn, kind, concat(parts))
 
     def _has_any(self, kind: AnyKind, period: int, components: Array) -> bool:
