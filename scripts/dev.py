@@ -70,7 +70,9 @@ def main() -> int:
     if options.task == "test":
         # Each core has a worker already, so numpy's own threads would only get in their way.
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        return subprocess.run([PYTHON, "-m", "pytest", "-q", "-n", "auto", *rest], cwd=ROOT, env=environment).returncode
+        return subprocess.run(
+            [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *rest], cwd=ROOT, env=environment
+        ).returncode
     return subprocess.run([PYTHON.with_name("fieldkit"), "demo", *rest]).returncode
 
 

@@ -254,8 +254,12 @@ class Records:
         start: float,
         end: float,
         settles: Callable[[Facts[R]], Array],
+        whole: Array | None = None,
     ) -> Facts[R]:
-        """The facts of a span, and each component's earlier ones back to the last for which `settles` is true."""
+        """The facts of a span, and each component's earlier ones back to the last for which `settles` is true.
+
+        The components marked in `whole` get all their earlier facts.
+        """
         parts = [self.facts(kind, fields, start, end).columns]
         wanting = np.ones(len(self.register), bool)
         for period in reversed([p for p in cache.periods(self._conn, kind) if p << PERIOD_BITS < start]):
@@ -269,6 +273,8 @@ class Records:
             older = older.take(wanting[older["component"]])
             parts.append(older.columns)
             wanting[older["component"][settles(older)]] = False
+            if whole is not None:
+                wanting |= whole
         return Facts(self._conn, kind, concat(parts))
 
     def _has_any(self, kind: AnyKind, period: int, components: Array) -> bool:
