@@ -39,7 +39,10 @@ def test_from_no_site_to_a_closed_leak_by_keys_alone():
         await keys.see("what would change")
         keys.press("1")
         await keys.see("Esc closes")
-        for key, shown in (("escape", "Withdraw"), ("escape", "Needs attention"), ("r", "Start of the day")):
+        keys.press("escape")
+        # The list shows behind the notice, so only the notice's going says that the next key will reach the list.
+        await keys.until(lambda: "Esc closes" not in keys.text() and "Withdraw" in keys.text())
+        for key, shown in (("escape", "Needs attention"), ("r", "Start of the day")):
             keys.press(key)
             await keys.see(shown)
         await keys.fill("Start of the day", "TECH-1", "FID-1", "", "COM9")
