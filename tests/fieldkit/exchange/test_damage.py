@@ -375,6 +375,8 @@ def test_nothing_that_vouches_for_the_records_is_made_from_an_edited_file(fleet,
     tamper(fleet.office, sql)
     for words in (("report", "--year", 2025, "--out", "r.html"), ("export", "r.xlsx"), ("close", "--year", 2025)):
         assert "fails its check" in fleet.office(*words, code=2).err
+    for command in ("emissions", "inventory"):
+        assert "fails its check" in fleet.office(command, "--year", 2025, "--out", "r.xlsx", code=2).err
     fleet.office("daysheet", "TECH-1", "--date", "2025-03-03", "--out", "r.html", code=2)
     assert not os.path.exists("r.html") and not os.path.exists("r.xlsx")
 
