@@ -42,7 +42,7 @@ _OWN = {
     "figure": N_("Figure"), "now": N_("Now"), "cause": N_("Cause"), "delay_entered": N_("Delay entered"),
     "low_kg": N_("TOC, low (kg)"), "high_kg": N_("TOC, high (kg)"), "voc_low_kg": N_("VOC, low (kg)"),
     "voc_high_kg": N_("VOC, high (kg)"), "carried_kg": N_("TOC carried (kg)"), "carried_voc_kg": N_("VOC carried (kg)"),
-    "width_kg": N_("Narrows by (kg)"), "emission": N_("Emission"), "other_kg": N_("Other VOC (kg)"),
+    "width_kg": N_("TOC at stake (kg)"), "emission": N_("Emission"), "other_kg": N_("Other VOC (kg)"),
     "cmr_kg": N_("CMR (kg)"), "uncertainty_percent": "± %", "half_width_kg": "± (kg)", "defaults": N_("Defaults"),
     "lower_limit_kg": N_("From (kg)"), "upper_limit_kg": N_("To (kg)"), "threshold_kg": N_("Threshold (kg)"),
 }  # fmt: skip

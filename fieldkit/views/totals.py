@@ -58,7 +58,8 @@ def advice(result: Emissions) -> list[str]:
     lines = []
     for rank, step in enumerate(result.narrowing, 1):
         text = f"{rank}. {_(ACTIONS[step['action']]).format(count=show(step['components']))}"
-        lines.append(f"{text}: {show_mass(step['width_kg'])}." if step["width_kg"] else f"{text}.")
+        width = _("{mass} of TOC").format(mass=show_mass(step["width_kg"]))
+        lines.append(f"{text}: {width}." if step["width_kg"] else f"{text}.")
     return lines
 
 
