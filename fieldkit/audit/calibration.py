@@ -1,7 +1,6 @@
 """Findings about each day's calibration: none in force, the wrong span gas, dirty zero air, or no drift check."""
 
 from collections.abc import Iterator
-from datetime import date
 from gettext import gettext as _
 
 import numpy as np
@@ -24,16 +23,18 @@ class _Judged:
         self.span_breaks_rule, self.span_doubtful = np.zeros((2, count), bool)
         self.no_drift_check, self.adjusted_unchecked = np.zeros((2, count), bool)
         instruments = scope.records.once(Instruments)
+        self._standards = scope.plant.standard_places(scope.readings)
+        asks_drift_check = scope.plant.answers(self._standards, lambda own: own.rules.calibration.drift_check)
         for instrument, day, rows in scope.instrument_days:
             tests = instruments.on(instrument, day)
-            needs_check = scope.plant.rules.at(day).calibration.drift_check and day <= scope.records.last_whole_day
+            is_over = day <= scope.records.last_whole_day
             for standing, some in self._by_standing(standings(tests, day, scope.records.clock), rows):
                 if not standing.fault:
                     self.uncalibrated[some] = False
-                    self._judge_span(standing, day, some)
-                if needs_check:
+                    self._judge_span(standing, some)
+                if is_over and len(to_check := some[asks_drift_check[some]]):
                     for gas in standing.gases or (None,):
-                        self._judge_drift(tests, gas, some)
+                        self._judge_drift(tests, gas, to_check)
 
     def _by_standing(self, found: list[Standing], rows: Array) -> list[tuple[Standing, Array]]:
         if len(found) == 1:
@@ -45,14 +46,15 @@ class _Judged:
         which[~have_time(times)] = max(good, key=lambda place: len(found[place].gases), default=0)
         return [(standing, rows[which == place]) for place, standing in enumerate(found)]
 
-    def _judge_span(self, standing: Standing, day: date, rows: Array) -> None:
-        terms = self._scope.plant.terms(day)
-        rule, thresholds = terms.rules.calibration, terms.thresholds[self._scope.states[rows]]
-        for threshold in np.unique(thresholds).tolist():
+    def _judge_span(self, standing: Standing, rows: Array) -> None:
+        places = self._standards[rows]
+        for place in np.unique(places).tolist():
+            standard = self._scope.plant.standards.all[place]
+            rule, threshold = standard.rules.calibration, standard.threshold
             if not standing.suits(rule, threshold):
                 too_high = all(gas and gas > rule.span_range(threshold)[1] for gas in standing.gases)
                 column = self.span_breaks_rule if too_high and not rule.span_above_is_ours else self.span_doubtful
-                column[rows[thresholds == threshold]] = True
+                column[rows[places == place]] = True
 
     def _judge_drift(self, tests: list[Test], gas: float | None, rows: Array) -> None:
         """Each scale is checked with its own gas, and before the meter is adjusted (40 CFR 60.485a(b)(2))."""

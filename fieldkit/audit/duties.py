@@ -14,6 +14,7 @@ from fieldkit.model.columns import Array, runs
 from fieldkit.model.periods import Period
 from fieldkit.programme.duties import Duties, duties
 from fieldkit.programme.duty import NOT_MET
+from fieldkit.programme.follow_ups import follow_ups
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.start import programme_start
@@ -35,7 +36,7 @@ def _overdue(scope: Scope, ledger: Duties) -> Iterator[Finding]:
         own, cases = rows[unit], []
         for day in runs(ledger.due[own]):
             tags, first = scope.tags(ledger.component[own[day]]), own[day.start]
-            cases.append(Case(ledger.unit[first], tags, day_of_number(int(ledger.due[first])), count=len(tags)))
+            cases.append(Case(ledger.unit[first], tags, day_of_number(int(ledger.due[first])), count=len(own[day])))
         # Where a component has missed several, one more need add no tag and no day, and must still end a sign-off.
         repeats = len(own) > len(np.unique(ledger.component[own]))
         yield from gather("overdue", cases, text, key=str(len(own)) if repeats else "")
@@ -47,7 +48,9 @@ def monitoring(scope: Scope) -> Iterator[Finding]:
     start = day_number(records.once(programme_start) or records.today)
     read = np.bincount(plant.readings["component"], minlength=len(scope.register)) > 0
     first_year_over = scope.register.days("enrolled", start) + 365 < day_number(records.today)
-    unread = ~read & plant.in_programme(records.today) & first_year_over
+    # The US rules let much go unread, and set no limit on average factors.
+    is_us = plant.of_states(records.today, lambda standard: standard.rules.is_us)[records.states.on(records.today)]
+    unread = ~read & plant.in_programme(records.today) & first_year_over & ~is_us
     text = _("Unit {group}: components still unread after their first year: {count}.")
     yield from gather("average-factor", _by_unit(scope, np.flatnonzero(unread)), text)
 
@@ -85,7 +88,8 @@ def repairs(scope: Scope) -> Iterator[Finding]:
         cases = [_case(scope, leak) for leak in _carried_in(scope, scope.period) if id(leak) not in counted]
         text = _("Unit {group}: leaks that were already past a deadline when the period began: {count} (found {when}).")
         yield from gather("still-late", cases, text)
-    cases = [_case(scope, leak) for leak in found.leaks if leak.closed_by == "reading" and _was_open(scope, leak)]
+    unrepaired = [leak for leak in found.leaks if leak.closed_by == "reading" and leak.owes_repair]
+    cases = [_case(scope, leak) for leak in unrepaired if _was_open(scope, leak)]
     text = _("Unit {group}: leaks closed by a passing reading with no repair on record: {count} (found {when}).")
     yield from gather("closed-without-repair", cases, text)
     chronic = np.array(list(found.chronic), int)
@@ -94,12 +98,13 @@ def repairs(scope: Scope) -> Iterator[Finding]:
 
 def delays(scope: Scope) -> Iterator[Finding]:
     undated, stray = defaultdict(list), []
+    of_follow_ups = {id(granted.delay) for item in scope.records.once(follow_ups) for granted in item.delays}
     for placed in scope.records.once(schedule).delays:
         delay, leak = placed.delay, placed.leak
         day = delay.decided or delay.until
         if leak and not delay.decided and any(_was_open(scope, fit) for fit in (leak, *placed.rivals)):
             undated[bool(placed.rivals)].append((leak, placed))
-        elif not leak and scope.covers(day, placed.component):
+        elif not leak and id(delay) not in of_follow_ups and scope.covers(day, placed.component):
             stray.append(Case(scope.unit_of(placed.component, day), scope.tags([placed.component]), day))
     text = _("Unit {group}: delays with no day of decision, taken as timely: {count} (leaks found {when}).")
     yield from gather("undated-delay", (_case(scope, leak) for leak, _placed in undated[False]), text)

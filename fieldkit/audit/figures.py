@@ -10,6 +10,8 @@ from gettext import gettext as _
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from fieldkit.audit.checks import violations
 from fieldkit.audit.finding import BREACHES
 from fieldkit.audit.scope import Scope
@@ -120,8 +122,9 @@ def _masses(records: Records, year: int) -> Figures:
 
 def _check_number(records: Records, ledger: Duties, rows: Array) -> int:
     """It changes when one violation takes another's place, and not when a component is retagged."""
-    entities = records.register["entity"].take(ledger.component[rows]).text().tolist()
-    cases = zip(entities, ledger.due[rows].tolist(), strict=True)
+    entities = records.register["entity"].take(ledger.component[rows]).text()
+    whose = np.where(ledger.component[rows] >= 0, entities, ledger.unit.take(rows).text())
+    cases = zip(whose.tolist(), ledger.due[rows].tolist(), strict=True)
     return sum(zlib.crc32(f"{entity} {due}".encode()) for entity, due in cases) % 10**8
 
 

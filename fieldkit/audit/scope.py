@@ -83,7 +83,9 @@ class Scope:
         return self.register["tag"].text()
 
     def tags(self, components: Array | list[int]) -> list[str]:
-        return self._tags[components].tolist()
+        """A duty of a whole unit has the component -1, and no tag."""
+        components = np.asarray(components, int)
+        return self._tags[components[components >= 0]].tolist()
 
     def unit_of(self, component: int, day: date) -> str:
         return self.records.states["unit"][self.records.states.of(component, day)]

@@ -1,28 +1,30 @@
 """Readings that were leaks until a later entry put the threshold above them."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
 from typing import Any
 
+from fieldkit.model.clock import DAY
 from fieldkit.model.kinds import RULES
-from fieldkit.model.ldar_kinds import COMPONENTS, STREAMS, Reading
-from fieldkit.model.record import RegisterRow
-from fieldkit.programme.plant import Plant
-from fieldkit.programme.rules import Rules
+from fieldkit.model.ldar_kinds import COMPONENTS, STREAMS, UNITS, Reading
+from fieldkit.model.record import RegisterRow, known
+from fieldkit.programme.plant import Plant, is_cmr
+from fieldkit.programme.standards import standard_for
 from fieldkit.store.record_ids import batch_of
 from fieldkit.store.records import Records
+
+_OF_A_COMPONENT = ("type", "stream", "service", "access", "designation", "unit")
+_OF_A_STREAM = ("carcinogenic", "cmr")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Revised:
     """A correction of something that sets a threshold, or a change to it that was dated back."""
 
-    field: str  # "type", "stream", "carcinogenic" or "rules"
-    whose: str  # the component's entity, the stream's name, or ""
+    field: str  # of a component or a stream, or "rules"
+    whose: str  # the component's entity, the stream's or the unit's name, or ""
     earlier: list[Any]
     since: date
     batch: int
@@ -37,9 +39,8 @@ def _dated(row: RegisterRow, effective: str, field: str, whose: str, earlier: ob
 def _corrections(records: Records, entities: set[str]) -> Iterator[Revised]:
     streams = {row.entity: row.stream for row in records.all(STREAMS)}
     for field, kind, whose in (
-        ("type", COMPONENTS, {entity: entity for entity in entities}),
-        ("stream", COMPONENTS, {entity: entity for entity in entities}),
-        ("carcinogenic", STREAMS, streams),
+        *((name, COMPONENTS, {entity: entity for entity in entities}) for name in _OF_A_COMPONENT),
+        *((name, STREAMS, streams) for name in _OF_A_STREAM),
     ):
         for entity, earlier, by in records.revisions.of_field(kind, field, whose):
             yield Revised(
@@ -48,7 +49,7 @@ def _corrections(records: Records, entities: set[str]) -> Iterator[Revised]:
 
 
 def _dated_changes(records: Records, entities: set[str]) -> Iterator[Revised]:
-    changes = [change for change in records.dated_changes(COMPONENTS, entities) if change.field in ("type", "stream")]
+    changes = [change for change in records.dated_changes(COMPONENTS, entities) if change.field in _OF_A_COMPONENT]
     values = {row["entity"]: row for row in COMPONENTS.rows(records.undated(COMPONENTS, {c.record for c in changes}))}
     for change in changes:
         before = values[change.record][change.field]
@@ -56,20 +57,35 @@ def _dated_changes(records: Records, entities: set[str]) -> Iterator[Revised]:
         values[change.record][change.field] = change.value
     for name, rows in records.once(Plant).streams.items():
         for row in rows[1:]:
-            if row.effective and row.carcinogenic is False:
-                yield _dated(row, row.effective, "carcinogenic", name, earlier=True)
-    for old, new in pairwise(sorted(records.all(RULES), key=lambda row: row.effective or "")):
-        yield _dated(new, new.effective or "", "rules", "", Rules.stored(json.loads(old.pack)))
+            for field in (field for field in _OF_A_STREAM if row.effective and getattr(row, field) is False):
+                yield _dated(row, row.effective or "", field, name, earlier=True)
+    book = records.once(Plant).rules
+    for adopted in records.all(RULES)[1:]:
+        since = known(adopted.effective)
+        yield _dated(adopted, since, "rules", "", book.at(date.fromisoformat(since) - DAY))
+    for own in (own for own in records.all(UNITS) if own.rules):
+        since = own.effective or date.min.isoformat()
+        before = book.at(date.fromisoformat(since) - DAY, own.unit) if own.effective else book.at(records.today)
+        yield _dated(own, since, "rules", own.unit, before)
 
 
 def _would_leak(records: Records, reading: Reading, day: date, field: str, value: Any) -> bool:
     """With one thing that sets its threshold as it was before."""
     plant, state = records.once(Plant), records.states.of(reading.component, day)
-    rule = (value if field == "rules" else plant.rules.at(day)).leak
-    type_ = value if field == "type" else records.states["type"][state]
-    stream = value or "" if field == "stream" else records.states["stream"][state]
-    carcinogenic = value if field == "carcinogenic" else plant.stream(stream, day).get("carcinogenic")
-    return rule.exceeds(reading.ppm, rule.threshold(type_, bool(carcinogenic)))
+    pack, traits = plant.standard(state, day).rules, plant.traits(state, day)
+    if field == "rules":
+        pack = value
+    elif field == "unit":
+        pack = plant.rules.at(day, value or "")
+    elif field in ("stream", *_OF_A_STREAM):
+        stream = plant.stream(value or "" if field == "stream" else records.states["stream"][state], day)
+        stream |= {field: value}
+        stream = {name: mark for name, mark in stream.items() if mark is not None}
+        traits = traits._replace(carcinogenic=bool(stream.get("carcinogenic")), cmr=bool(is_cmr(stream)))
+    else:
+        earlier: dict[str, Any] = {field: value or ""}
+        traits = traits._replace(**earlier)
+    return bool(standard_for(pack, traits).exceeds(reading.ppm, reading.background or 0))
 
 
 def _clock(records: Records, batch: int) -> int:
@@ -91,8 +107,9 @@ def no_longer_leaks(records: Records) -> Iterator[tuple[Reading, Revised, object
     first = min(change.since for some in changes.values() for change in some)
     for reading in (high if first == date.min else high.take(high["time"] >= records.clock.start(first))).records():
         day, entity = records.clock.day(reading.time), register["entity"][reading.component]
-        stream = records.states["stream"][records.states.of(reading.component, day)]
-        keys = (("type", entity), ("stream", entity), ("carcinogenic", stream), ("rules", ""))
+        stream, unit = (records.states[name][records.states.of(reading.component, day)] for name in ("stream", "unit"))
+        keys = [(name, entity) for name in _OF_A_COMPONENT] + [(name, stream) for name in _OF_A_STREAM]
+        keys += [("rules", unit)] if unit in plant.rules.of_units else [("rules", "")]
         for change in (change for key in keys for change in changes.get(key, ()) if change.since <= day):
             if records.once(_clock, change.batch) < records.once(_clock, batch_of(reading.id)):
                 continue  # it was never shown as a leak

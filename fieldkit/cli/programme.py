@@ -31,6 +31,7 @@ from fieldkit.cli.options import (
 )
 from fieldkit.cli.output import print_listing, say, warn, written
 from fieldkit.errors import FieldkitError
+from fieldkit.model.fields import DELAY_GROUNDS
 from fieldkit.views.due import due as due_listing
 from fieldkit.views.leaks import repair_schedule, shutdown_list, standing
 
@@ -144,12 +145,15 @@ def delay(
     until: Annotated[str, typer.Option(metavar="DATE", help=_("Delayed until"))],
     reason: Reason,
     decided: Annotated[str, typer.Option(metavar="DATE", help=_("The day on which it was decided; else today"))] = "",
+    ground: Annotated[str, typer.Option(help=", ".join(DELAY_GROUNDS))] = "",
+    approver: Annotated[str, typer.Option(help=_("Delay approved by"))] = "",
     restate: Restate = "",
     site: SiteFile = None,
 ) -> None:
     from fieldkit.office.repairs import delay_repair
 
-    _record(delay_repair, site, tag, {"delay_until": until, "delay_reason": reason, "delay_decided": decided}, restate)
+    values = {"delay_until": until, "delay_reason": reason, "delay_decided": decided}
+    _record(delay_repair, site, tag, values | {"delay_ground": ground, "delay_approver": approver}, restate)
 
 
 @repair.command(help=_("Record a re-check's reading"))

@@ -18,11 +18,12 @@ from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
 from fieldkit.model.periods import Period
 from fieldkit.office import locations, sites
+from fieldkit.programme.pack_names import pack_choices
 from fieldkit.store.site import Site
 from fieldkit.views.settings import setting_listing
 
 app = commands()
-_PACKS = _("ispra, ispra-renewal, us-vva, or a TOML file")
+_PACKS = pack_choices()
 
 
 @app.command()
@@ -85,19 +86,22 @@ def rules(
     throughout: Annotated[
         bool, typer.Option("--throughout", help=_("Correct the rules that the site began with"))
     ] = False,
+    unit: Annotated[str | None, typer.Option(help=_("Adopt them for this unit alone"))] = None,
     restate: Restate = "",
     site: SiteFile = None,
     format_: Format = "table",
 ) -> None:
-    from fieldkit.display.rules import outdated_pack
+    from fieldkit.display.outdated_rules import outdated_pack
     from fieldkit.views.rules import packs_in_words, rule_listing
 
     if pack and bool(effective) == throughout:
         raise typer.BadParameter(_("Give either --effective DATE or --throughout."))
+    if unit and not pack:
+        raise typer.BadParameter(_("--unit goes with a pack to adopt."))
     with opened(site) as own:
         if pack:
             with entering(own, restate):
-                sites.adopt_rules(own, pack, effective)
+                sites.adopt_rules(own, pack, effective, unit)
         with own.records() as records:
             if format_ != "table":
                 print_listing(rule_listing(records), format_)

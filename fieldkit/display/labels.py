@@ -5,7 +5,7 @@ from functools import cache, partial
 from gettext import gettext as _
 
 from fieldkit.i18n import N_
-from fieldkit.model.fields import SERVICES, SKIPS, TYPES
+from fieldkit.model.fields import DELAY_GROUNDS, SERVICES, SKIPS, TYPES
 from fieldkit.model.inventory_kinds import TANK_KINDS
 from fieldkit.model.kinds import KINDS
 from fieldkit.model.ldar_kinds import TESTS
@@ -45,6 +45,7 @@ _OWN = {
     "width_kg": N_("TOC at stake (kg)"), "emission": N_("Emission"), "other_kg": N_("Other VOC (kg)"),
     "cmr_kg": N_("CMR (kg)"), "uncertainty_percent": "± %", "half_width_kg": "± (kg)", "defaults": N_("Defaults"),
     "lower_limit_kg": N_("From (kg)"), "upper_limit_kg": N_("To (kg)"), "threshold_kg": N_("Threshold (kg)"),
+    "delay_ends": N_("Delay ends"), "month": N_("Month"),
 }  # fmt: skip
 
 LABELS: dict[str, Callable[[], str]] = {
@@ -72,6 +73,7 @@ WORDS: dict[str, Mapping[str, str]] = {
     | choices(N_("waiting"), N_("accepted"), N_("declined"), N_("overruled")),
     "role": {"office": N_("office"), "field": N_("field")},
     "duty": DUTIES,
+    "delay_ground": DELAY_GROUNDS,
     "frequency": FREQUENCIES,
     "reason": SKIPS | DISCARD_WORDS,
     "action": ACTIONS.built_in,

@@ -84,6 +84,8 @@ class Listing:
         return self.words.get(key) or own or WORDS.get(key)
 
     def word(self, key: str, value: Any) -> Any:
+        if self.kind and key in self.kind.by_name and self.kind[key].several:
+            return self.kind[key].word(value)
         words = self._words_for(key)
         return worded(words[value]) if words and isinstance(value, str) and value in words else value
 

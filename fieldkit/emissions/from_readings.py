@@ -121,15 +121,25 @@ def _restore(points: Table) -> None:
         points[name][rows] = points[name][clean[rows]]
 
 
+def _ended_unread(records: Records) -> list[tuple[int, float]]:
+    """The component and the time of each leak that a camera closed, and of each sensory one that a repair ended."""
+    ended = []
+    if records.once(Surveys).all:
+        by_camera = [leak for leak in records.once(schedule).leaks if leak.closed_by == "ogi"]
+        ended += [(leak.component, leak.closed_at or 0) for leak in by_camera]
+    if any(pack.equipment for pack in records.once(Plant).rules.packs):
+        ended += records.once(schedule).cleared
+    return ended
+
+
 def from_readings(records: Records, rater: Rater, start: float, end: float, streams: bool) -> Table:
     """From each component's last reading before `start`. An OGI leak is over range, until a reading replaces it."""
     surveys, with_rate = records.once(Surveys), records.once(Records.facts_giving, READINGS, "kg_h")
     seen = [survey.record for survey in surveys.all if survey.record.emits and survey.record.time < end]
-    cleared = [leak for leak in records.once(schedule).leaks if leak.closed_by == "ogi"] if surveys.all else []
-    cleared = [leak for leak in cleared if (leak.closed_at or 0) < end]
+    cleared = [(component, time) for component, time in _ended_unread(records) if time < end]
     # These components' rates can rest on records before their last reading.
     whole = np.zeros(len(records.register), bool)
-    whole[[leak.component for leak in cleared] + [row.component for row in seen]] = True
+    whole[[component for component, _time in cleared] + [row.component for row in seen]] = True
     whole[with_rate["component"]] = True
     if surveys.tagged:
         whole[records.facts_giving(READINGS, "vent")["component"]] = True
@@ -142,8 +152,8 @@ def from_readings(records: Records, rater: Rater, start: float, end: float, stre
     own = records.facts_of(READINGS, RATED_FIELDS + MEASURED_FIELDS, np.flatnonzero(whole), end)
     points = reading_points(records, rater, own.take(gives_a_rate(own)), streams)
     over_range = rater.tables(np.array([float(SCREENING_PPM)]), np.array([True]), np.ones(1))[0]
-    closings = [leak.closed_at or 0 for leak in cleared]
-    restored = new_points([leak.component for leak in cleared], closings, RESTORED, table=NO_LEAK, repaired=True)
+    closings = [time for _component, time in cleared]
+    restored = new_points([component for component, _time in cleared], closings, RESTORED, table=NO_LEAK, repaired=True)
     points = concat([points, image_points(_adding_to(records, points, seen), over_range), restored])
     points = _with_clean_images(records, points, end)
     _restore(points)

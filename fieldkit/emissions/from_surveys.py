@@ -93,7 +93,9 @@ def _closings(leaks: list[Leak], imaged: list[Survey], end: float, sniffed: Tabl
     """A Method 21 reading that closes a leak brings it back to the no-leak factor, unless it measured a rate."""
     passes = take(sniffed, ~sniffed["leak"])
     with_rate = set(zip(passes["component"].tolist(), passes["time"].tolist(), strict=True))
-    closed = [leak for leak in leaks if leak.closed_by in ("recheck", "reading") and (leak.closed_at or end) < end]
+    closed = [
+        leak for leak in leaks if leak.closed_by in ("recheck", "reading", "months") and (leak.closed_at or end) < end
+    ]
     closed = [leak for leak in closed if (leak.component, leak.closed_at) not in with_rate]
     sightings = defaultdict(list)
     for survey in imaged:
@@ -129,5 +131,8 @@ def from_surveys(records: Records, rater: Rater, start: float, end: float, strea
     points = concat([seen, sniffed, read_clean, *_of_units(records, own, start, end, whole)])
     leaks = [leak for leak in found.leaks if leak.time < end]
     points = concat([_without_passes_while_open(records, points, leaks), _closings(leaks, imaged, end, sniffed)])
+    cleared = [(component, time) for component, time in found.cleared if time < end]
+    components, times = [component for component, _time in cleared], [time for _component, time in cleared]
+    points = concat([points, new_points(components, times, RESTORED, table=OGI_NO_LEAK, level=0, repaired=True)])
     points = _only_passes_that_end_something(in_order(records, points))
     return measured.shared(records, points)

@@ -18,6 +18,7 @@ from fieldkit.model.ldar_kinds import OGI, READINGS, UNTAGGED
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.surveys import Surveys
 from fieldkit.programme.untagged import registered_as, signed_off_at, untagged_leaks
+from fieldkit.programme.visual import VisualChecks
 from fieldkit.store.records import Records
 
 _TAGS_NAMED = 5
@@ -89,6 +90,22 @@ def of_readings(book: Ledger, lines: Table) -> Iterator[str]:
             yield _("Leaks that no camera saw took the correlation of their readings, for as long as they were open.")
     elif np.isin(points["origin"][points["leak"]], (SENSED, IMAGED)).any():
         yield from _open_but_lowered(book, lines)
+    yield from _with_no_rate(book, lines)
+
+
+def _with_no_rate(book: Ledger, lines: Table) -> Iterator[str]:
+    clock = book.records.clock
+    troubled = [
+        component
+        for component, checks in book.records.once(VisualChecks).troubles.items()
+        if any(clock.day(check.time) in book.period for check in checks)
+    ]
+    if troubled and (chosen := np.isin(lines["component"], troubled)).any():
+        message = _(
+            "Visual checks found a drip, an alarm or an open line on {count} components ({tags}). A check gives no"
+            " rate, so they took that of their readings."
+        )
+        yield _told(book, message, take(lines, chosen))
 
 
 def _open_but_lowered(book: Ledger, lines: Table) -> Iterator[str]:

@@ -61,10 +61,6 @@ def is_impossible(stream: Row) -> bool:
     return any(stream.get(name, 0) > fraction + 1e-9 for name, fraction in taken.items())
 
 
-def is_cmr(stream: Row) -> bool | None:
-    return stream.get("cmr", stream.get("carcinogenic"))
-
-
 def applied_response(response: Array | float) -> Array:
     return np.where(np.greater(response, CORRECTED_ABOVE), response, 1.0)
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from fieldkit.emissions import factors
 from fieldkit.emissions.notes import of_tables
-from fieldkit.emissions.rates import Rater, benzene_fraction, composition, is_cmr
+from fieldkit.emissions.rates import Rater, benzene_fraction, composition
 from fieldkit.model.columns import Array, Coded, Row, Table
+from fieldkit.programme.plant import is_cmr
 
 Keys = Callable[[Table], Mapping[str, Coded]]  # by name, what each line is grouped by
 _ROOMY = 1 << 40  # a group's number can be this large, and take one more field with no overflow

@@ -7,12 +7,12 @@ import numpy as np
 from fieldkit.emissions import over_time, period_notes
 from fieldkit.emissions.ledger import Ledger, ledger
 from fieldkit.emissions.narrowing import Step, narrowing
-from fieldkit.emissions.rates import is_cmr
 from fieldkit.emissions.result import Emissions, Lines, exact, exact_change, grouped, species, summarise
 from fieldkit.errors import one_of
 from fieldkit.model.columns import Coded, Row, Table, take
 from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.model.periods import Period
+from fieldkit.programme.plant import is_cmr
 from fieldkit.store.records import Records
 
 GROUPS = (

@@ -108,7 +108,7 @@ class Machine:
         return ppm >= self.analyzer.ceiling or self.stop.leaks_at(ppm)
 
     def _may_leak(self, ppm: float) -> bool:
-        return self.leaks(ppm) or ppm > min(self.stop.rule.ppm.values())
+        return self.leaks(ppm) or ppm > self.stop.lowest_threshold
 
     @property
     def is_doubtful(self) -> bool:

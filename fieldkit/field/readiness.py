@@ -10,7 +10,8 @@ from fieldkit.i18n import show
 from fieldkit.model.clock import DAY, has_time
 from fieldkit.model.ldar_kinds import CALIBRATIONS, READINGS, Calibration
 from fieldkit.programme.quality import ZERO_AIR_PPM, Instruments, tested_response_time
-from fieldkit.programme.rules import CalibrationRule, RuleBook
+from fieldkit.programme.rule_book import RuleBook
+from fieldkit.programme.rules import CalibrationRule
 from fieldkit.programme.standing import FAULTS, Standing, same_scale, standings
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
@@ -107,7 +108,7 @@ def readiness(site: Site, instrument: str) -> Readiness:
             day=today,
             standing=standing,
             calibrated_at=f"{clock.local(standing.since):%H:%M}" if standing.since > clock.start(today) else "",
-            rule=RuleBook(records).at(today).calibration,
+            rule=RuleBook(records).calibration(today),
             lacking=instruments.lacking(instrument, today),
             response_s=UNTESTED_RESPONSE_S if response is None else max(round(response, 1), _LEAST_RESPONSE_S),
             has_read=last_read is not None,

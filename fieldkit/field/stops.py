@@ -8,7 +8,7 @@ from fieldkit.model.ldar_kinds import NOTES, READINGS, Component, Note, Reading
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import latest_leak
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.rules import LeakRule
+from fieldkit.programme.standards import Standard
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 
@@ -28,14 +28,18 @@ class Judged(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Stop:
     component: Component
-    threshold: float
-    rule: LeakRule
+    standard: Standard
+    lowest_threshold: float  # that a component beside it could have
     carcinogenic: bool
     readings: list[Judged]  # the latest first
     today: Judged | None  # the latest, if it is today's
     leak: Leak | None  # its latest leak, whether open or closed
     notes: list[Note]  # the latest first
     photo: str | None  # the name of its latest, among the site's media
+
+    @property
+    def threshold(self) -> float:
+        return self.standard.threshold
 
     @property
     def number(self) -> int:
@@ -60,9 +64,9 @@ class Stop:
 
     def leaks_at(self, ppm: float) -> bool:
         """A retest must pass the threshold that its leak was found under, too."""
-        if self.leak and self.awaits_retest and self.leak.rules.leak.exceeds(ppm, self.leak.threshold):
+        if self.leak and self.awaits_retest and self.leak.standard.exceeds(ppm):
             return True
-        return bool(self.rule.exceeds(ppm, self.threshold))
+        return bool(self.standard.exceeds(ppm))
 
 
 def judged_readings(records: Records) -> list[Judged]:
@@ -85,10 +89,11 @@ def stop_of(site: Site, number: int) -> Stop:
     with site.records(only=[number]) as records:
         plant, today = records.once(Plant), records.today
         readings, notes = judged_readings(records), records.facts(NOTES)
+        standard = plant.standard_of(_ONLY, today)
         return Stop(
             component=records.register.component(_ONLY),
-            threshold=plant.thresholds(today)[_ONLY].item(),
-            rule=plant.rules.at(today).leak,
+            standard=standard,
+            lowest_threshold=min(standard.rules.leak.ppm.values()),
             carcinogenic=bool(plant.carcinogenic(today)[_ONLY]),
             readings=readings[:_READINGS_KEPT],
             today=next((one for one in readings if records.clock.day(one.reading.time) == today), None),

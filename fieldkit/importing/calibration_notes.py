@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from gettext import gettext as _
 
-import numpy as np
-
 from fieldkit.i18n import show
 from fieldkit.model.clock import day_of_number
 from fieldkit.model.columns import Table
@@ -27,14 +25,14 @@ def calibration_notes(records: Records, table: Table) -> Iterator[str]:
     days = map(day_of_number, records.clock.days(table["time"]).tolist())
     dirty, unsuited, blank = [], [], []
     for instrument, day in sorted(set(zip(table["instrument"].tolist(), days, strict=True))):
-        tests, rules = instruments.on(instrument, day), plant.rules.at(day)
+        tests = instruments.on(instrument, day)
         spans = [test.gas_ppm for test in tests if test.test == "daily" and test.gas_ppm and not test.is_zero_air]
-        thresholds = np.unique(plant.terms(day).thresholds).tolist() or list(rules.leak.ppm.values())
         if any(test.is_dirty_zero for test in tests):
             dirty.append((instrument, day))
         if any(test.lacks_result for test in tests):
             blank.append((instrument, day))
-        if spans and not any(rules.calibration.suits(gas, threshold) for gas in spans for threshold in thresholds):
+        standards = plant.standards_on(day)
+        if spans and not any(one.rules.calibration.suits(gas, one.threshold) for gas in spans for one in standards):
             unsuited.append((instrument, day))
     if dirty:
         yield _told(_("Days on which zero air read {limit} ppm or more: {count}, as {days}."), dirty)

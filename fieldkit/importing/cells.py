@@ -11,7 +11,7 @@ from drivers.sheets.text import fold, is_placeholder, is_slip_for
 from fieldkit.importing import vocabulary
 from fieldkit.importing.parsed import a_few
 from fieldkit.model.columns import Array, texts
-from fieldkit.model.schema import Field
+from fieldkit.model.schema import JOINER, Field
 
 # In a text file, two ditto marks side by side are read as a quoted separator.
 DITTO = {'"', "''", "〃", "”", "“", "„", "″", "idem", "Idem", "ditto", "Ditto", ",", ";"}
@@ -77,6 +77,13 @@ def _hint(word: str, known: dict[str, object]) -> str | None:
     return near.pop() if len(near) == 1 else None
 
 
+def _several(item: Field, cell: str) -> str | None:
+    """The choices that a cell lists, in the order of the field's own. None if any of them is not known."""
+    known = vocabulary.values(item.choices)
+    chosen = {known.get(fold(part)) for part in re.split("[+,;/&]", cell) if part.strip()}
+    return None if None in chosen else JOINER.join(word for word in item.choices if word in chosen)
+
+
 def word_cells(item: Field, column: Column) -> Cells:
     if item.type == "bool":
         known: dict[str, object] = dict.fromkeys(vocabulary.YES, 1) | dict.fromkeys(vocabulary.NO, 0)
@@ -97,6 +104,8 @@ def word_cells(item: Field, column: Column) -> Cells:
         word if key.isdigit() and not re.fullmatch(r"[\d.,]*", word) else key
         for key, word in zip(keys, words, strict=True)
     ]
+    if item.several:
+        known |= {key: joined for key, word in zip(keys, words, strict=True) if (joined := _several(item, word))}
     cells = Cells({item.name: item.column(map(known.get, keys))})
     strange = [index for index, word in enumerate(words) if keys[index] not in known and not is_placeholder(word)]
     strange = [index for index in strange if not (item.name == "sensory" and vocabulary.means_none(words[index]))]

@@ -26,7 +26,7 @@ _DATABLE: tuple[AnyKind, ...] = (COMPONENTS, STREAMS, CONSTITUENTS, UNITS, TANKS
 
 def _corrected(records: Records, kind: AnyKind, edits: list[Edit]) -> list[str]:
     """For each row that was changed throughout, the day from which it has been there, or "" for always."""
-    bearing = kind.dated or [name for name in kind.by_name if name != "next_shutdown"]
+    bearing = kind.dated or [name for name in kind.by_name if name not in ("next_shutdown", "pack")]
     entities = {edit.entity for edit in edits if edit.kind == kind.name and edit.field in (*bearing, "enrolled")}
     if any(edit.kind == kind.name and edit.field == "enrolled" for edit in edits):
         return [""]  # the years that it had before may be earlier than those that it has now
@@ -44,8 +44,9 @@ def _added_throughout(records: Records, written: Written, kind: AnyKind) -> bool
     if kind is FITTINGS:
         return bool((written.table(kind, "count")["count"] >= 0).any())
     if kind is UNITS:
-        table = written.table(kind, "effective", "ogi_frequency")
-        return bool(((table["effective"] == "") & (table["ogi_frequency"] != "")).any())
+        table = written.table(kind, "effective", "ogi_frequency", "rules", "skip_periods")
+        bears = (table["ogi_frequency"] != "") | (table["rules"] != "") | (table["skip_periods"] == 1)
+        return bool(((table["effective"] == "") & bears).any())
     name = "effective" if kind is CONSTITUENTS else "enrolled"
     return bool((written.table(kind, name)[name] == "").any())
 
@@ -83,6 +84,7 @@ def _still_overridden(records: Records, edits: list[Edit]) -> Iterator[str]:
     """A stream's or a unit's dated rows are records of their own, which a correction of its first row leaves."""
     for kind in (STREAMS, CONSTITUENTS, UNITS):
         own = [edit for edit in edits if edit.kind == kind.name and edit.field in kind.by_name]
+        own = [edit for edit in own if not kind[edit.field or ""].internal]
         rows = kind.rows(records.undated(kind)) if own else []
         for edit in own:
             # Its key ends with its day, so the key of an undated row begins those of its dated ones.

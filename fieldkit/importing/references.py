@@ -30,12 +30,14 @@ from fieldkit.model.ldar_kinds import (
     READINGS,
     REPAIRS,
     STREAMS,
+    UNITS,
     Component,
     Repair,
     Stream,
 )
 from fieldkit.model.schema import Check
 from fieldkit.programme.plant import merged_stream
+from fieldkit.programme.rule_book import RuleBook, unit_pack
 from fieldkit.store.records import Records
 
 # What to say of one name that nothing defines, and of many.
@@ -260,6 +262,19 @@ def _check_streams(records: Records, parsed: Parsed) -> None:
         parsed.fault(usable & (parsed.table["stream"] == name), check.field, cause)
 
 
+def _with_packs(records: Records, parsed: Parsed) -> None:
+    """A unit's pack is stored whole with its name, so that an upgrade never changes its rules."""
+    table, packs = parsed.table, []
+    for place, (entity, name) in enumerate(zip(table["entity"].tolist(), table["rules"].tolist(), strict=True)):
+        try:
+            table["rules"][place], pack = unit_pack(records, entity, name)
+        except FieldkitError as error:
+            parsed.fault(np.arange(len(table["rules"])) == place, "rules", str(error))
+            pack = ""
+        packs.append(pack)
+    table["pack"] = texts(packs)
+
+
 def _warn_of_census(records: Records, parsed: Parsed) -> None:
     table = parsed.table
     if "unit" in table:
@@ -288,6 +303,10 @@ def _warn(records: Records, parsed: Parsed) -> None:
         if undated := [row.tag for row in REPAIRS.records(table) if row.delay_until and not row.delay_decided]:
             message = _("Delays with no day of decision are taken as timely: {tags}. Give it as delay_decided.")
             parsed.notes.append(message.format(tags=", ".join(undated[:20])))
+        groundless = [row.tag for row in REPAIRS.records(table) if row.delay_until and not row.delay_ground]
+        if groundless and any(pack.grounds for pack in records.once(RuleBook).packs):
+            message = _("Under the US rules a delay needs its ground, as delay_ground: {tags}. See `fieldkit audit`.")
+            parsed.notes.append(message.format(tags=", ".join(groundless[:20])))
     elif kind is FACTORS:
         for factor in FACTORS.records(table):
             if warning := implausible(factor, records.settings.sector):
@@ -308,6 +327,8 @@ def check(records: Records, parsed: Parsed, new_tags: Collection[str] = ()) -> N
         _check_dated_changes(records, parsed)
     elif parsed.kind is STREAMS:
         _check_streams(records, parsed)
+    elif parsed.kind is UNITS and "rules" in parsed.table:
+        _with_packs(records, parsed)
     elif parsed.kind is TANKS:
         _check_tank_dates(records, parsed)
     elif parsed.kind is STOCKS:

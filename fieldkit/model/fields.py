@@ -18,6 +18,12 @@ SKIPS = choices(
     N_("removed"),
 )  # fmt: skip
 GASES = choices(N_("methane"), N_("ethane"), N_("propane"), N_("butane"), N_("ethylene"), N_("propylene"))
+DESIGNATIONS = choices(
+    N_("none"), N_("no detectable emissions"), N_("dual seal"), N_("sealless"), N_("routed"), N_("rupture disk"),
+    N_("alarmed"), N_("unmanned"), N_("monomer"), N_("food or medical"), N_("ethylene oxide"), N_("hydrogen"),
+    N_("ceramic"), N_("vent pipe"), N_("vent duct"), N_("vacuum"), N_("under 300 hours"), N_("exempt"),
+)  # fmt: skip
+DELAY_GROUNDS = choices(N_("shutdown"), N_("isolated"), N_("purge"), N_("new seal"), N_("out of stock"))
 BENZENE_NAMES = ("benzene", "benzolo", "benzol", "c6h6")
 
 TAG = Field(N_("Tag"), refers="components")

@@ -6,15 +6,21 @@ from fieldkit.i18n import N_
 from fieldkit.model import inventory_kinds, ldar_kinds
 from fieldkit.model.fields import CAMERA, CAMPAIGN, EFFECTIVE, LENS, NAME, REASON, TAG, TECHNICIAN, TIME, YEAR
 from fieldkit.model.record import Record, RegisterRow, TaggedFact
-from fieldkit.model.schema import AnyKind, Field, declare
+from fieldkit.model.schema import AnyKind, Field, choices, declare
+from fieldkit.model.visual_kinds import VISUAL_CHECKS
 
 VALUE = Field(N_("Value"))  # JSON
 FILE = Field(N_("File"))  # the SHA-256 of its content
 ROLE = Field(N_("Role"))  # original, clip, still or photo
+# Allegato H's items, and then those of the US rules.
+_ITEMS = {letter: letter for letter in "abcdefghij"} | choices(
+    N_("equipment"), N_("designations"), N_("exemptions"), N_("plans"), N_("sensors"), N_("controls"), N_("notices"),
+    N_("improvement"),
+)  # fmt: skip
 
 
 class ProgrammeDocument(RegisterRow):
-    item: Annotated[str, Field(N_("Item of Allegato H"), "choice", choices={letter: letter for letter in "abcdefghij"})]
+    item: Annotated[str, Field(N_("Item of the checklist"), "choice", choices=_ITEMS)]
     reference: Annotated[str | None, Field(N_("Document"))] = None
     role: Annotated[str | None, Field(N_("Responsible role"))] = None
 
@@ -53,6 +59,7 @@ class Route(RegisterRow):
     campaign: Annotated[str | None, CAMPAIGN] = None
     made: Annotated[str, Field(N_("Made"), "date")]
     stops: Annotated[str, Field(N_("Stops"), internal=True)]  # a JSON list of components' entities, in walking order
+    visual: Annotated[bool | None, Field(N_("Visual round"), "bool")] = None
 
 
 ROUTES = declare(Route, "routes", N_("Routes"), key=("route",), importable=False)
@@ -174,5 +181,5 @@ _OWN: tuple[AnyKind, ...] = (
     CLOSINGS,
     EDITS,
 )
-KINDS = {kind.name: kind for kind in (*ldar_kinds.KINDS, *inventory_kinds.KINDS, *_OWN)}
+KINDS = {kind.name: kind for kind in (*ldar_kinds.KINDS, VISUAL_CHECKS, *inventory_kinds.KINDS, *_OWN)}
 IMPORTABLE = {name: kind for name, kind in KINDS.items() if kind.importable}

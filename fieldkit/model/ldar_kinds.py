@@ -16,6 +16,8 @@ from fieldkit.model.fields import (
     CAMPAIGN,
     CARCINOGENIC,
     CMR,
+    DELAY_GROUNDS,
+    DESIGNATIONS,
     DISTANCE,
     EFFECTIVE,
     ENROLLED,
@@ -66,8 +68,9 @@ IN_ORDER = Check(
 )
 ACCESS = choices(N_("normal"), N_("difficult"), N_("unsafe"))
 EVENT_NAMES = choices(
-    N_("release"), N_("reset"), N_("maintenance"), N_("replacement"), N_("out of service"), N_("in service")
-)
+    N_("release"), N_("reset"), N_("maintenance"), N_("replacement"), N_("out of service"), N_("in service"),
+    N_("new disk"), N_("opened"),
+)  # fmt: skip
 TESTS = choices(N_("daily"), N_("drift"), N_("precision"), N_("response"))
 _INCHES = ("in", "inch", "inches", "pollici", '"')
 
@@ -90,6 +93,10 @@ class Component(RegisterRow):
     enrolled: Annotated[str | None, ENROLLED] = None
     removed: Annotated[str | None, REMOVED] = None
     hours: Annotated[float | None, HOURS] = None
+    designation: Annotated[
+        str | None,
+        Field(N_("Designation"), "choice", choices=DESIGNATIONS, several=True, help=N_("Join several with +")),
+    ] = None
 
 
 COMPONENTS = declare(
@@ -97,7 +104,7 @@ COMPONENTS = declare(
     "components",
     N_("Components"),
     key=("tag",),
-    dated=("type", "service", "unit", "area", "stream", "size_in", "power_kw", "access", "hours"),
+    dated=("type", "service", "unit", "area", "stream", "size_in", "power_kw", "access", "hours", "designation"),
     checks=(IN_ORDER,),
 )
 
@@ -149,6 +156,7 @@ CONSTITUENTS = declare(
 
 
 NO_OGI = "method-21"
+SITE_RULES = "site"
 
 
 class PlantUnit(RegisterRow):
@@ -164,6 +172,15 @@ class PlantUnit(RegisterRow):
     ] = None
     next_shutdown: Annotated[str | None, Field(N_("Next shutdown"), "date")] = None
     effective: Annotated[str | None, EFFECTIVE] = None
+    rules: Annotated[str | None, Field(N_("Rules"), help=N_("A pack's name, or site for the site's own"))] = None
+    pack: Annotated[str | None, Field("", internal=True)] = None  # that pack, whole, as JSON
+    skip_periods: Annotated[
+        bool | None, Field(N_("Skip periods"), "bool", help=N_("Yes once the unit has elected to skip quarters"))
+    ] = None
+    new_source: Annotated[bool | None, Field(N_("New source"), "bool")] = None
+    valve_improvement: Annotated[
+        bool | None, Field(N_("Valve improvement"), "bool", help=N_("Yes under a quality improvement programme"))
+    ] = None
 
 
 UNITS = declare(PlantUnit, "units", N_("Units"), key=("unit", "effective"))
@@ -219,6 +236,8 @@ class Repair(RegisterRow):
     delay_decided: Annotated[
         str | None, Field(N_("Delay decided"), "date", help=N_("Empty: today if typed; in a sheet, taken as timely"))
     ] = None
+    delay_ground: Annotated[str | None, Field(N_("Ground for delay"), "choice", choices=DELAY_GROUNDS)] = None
+    delay_approver: Annotated[str | None, Field(N_("Delay approved by"))] = None
 
 
 REPAIRS = declare(
@@ -243,6 +262,11 @@ REPAIRS = declare(
             lambda t: ~is_null(t["delay_decided"]) & is_null(t["delay_until"]),
         ),
         Check(
+            "delay_until",
+            N_("a ground and an approver belong to a delay. Give delay_until and its reason too"),
+            lambda t: ~(is_null(t["delay_ground"]) & is_null(t["delay_approver"])) & is_null(t["delay_until"]),
+        ),
+        Check(
             "finished",
             N_("it finishes before it starts. Check both dates"),
             lambda t: surely_after(t["started"], t["finished"]),
@@ -265,6 +289,9 @@ class Downtime(RegisterRow):
     unit: Annotated[str, replace(UNIT, refers="units")]
     start: Annotated[float, Field(N_("Start"), "time")]
     end: Annotated[float, Field(N_("End"), "time", help=N_("A date with no time of day means that day's start"))]
+    shutdown: Annotated[
+        bool | None, Field(N_("Counts as a shutdown"), "bool", help=N_("Empty: yes, if it lasts 24 hours or more"))
+    ] = None
 
 
 DOWNTIME = declare(

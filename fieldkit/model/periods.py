@@ -1,5 +1,6 @@
 """Calendar periods. Each is a whole number of half-months, so one piece of arithmetic serves them all."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date
 from gettext import gettext as _
@@ -14,7 +15,18 @@ from fieldkit.model.fields import OGI_FREQUENCIES
 from fieldkit.model.schema import choices
 
 HALF_MONTHS = {"monthly": 2, "twice-quarterly": 3, "bimonthly": 4, "quarterly": 6, "semiannual": 12, "annual": 24}
-FREQUENCIES = OGI_FREQUENCIES | choices(N_("quarterly"), N_("semiannual"), N_("annual"), N_("biennial"))
+DAYS = {"daily": 1, "weekly": 7}
+EVERY_YEARS = {1: "annual", 2: "biennial", 4: "every-4-years", 8: "every-8-years"}
+FREQUENCIES = OGI_FREQUENCIES | choices(
+    N_("daily"), N_("weekly"), N_("quarterly"), N_("semiannual"), N_("annual"), N_("biennial"), N_("every 4 years"),
+    N_("every 8 years"),
+)  # fmt: skip
+
+
+def months_after(day: date, months: int) -> date:
+    """The same day of the month, or the last where that month is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def half_month(day: date) -> int:
@@ -60,6 +72,10 @@ class Period:
         if not 1950 <= year <= 2200 or quarter not in (None, 1, 2, 3, 4):
             raise FieldkitError(_("Give the year in four digits, and a quarter from 1 to 4."))
         return cls.around(date(year, 1, 1), "quarterly" if quarter else "annual", (quarter or 1) - 1)
+
+    @classmethod
+    def lasting(cls, first: date, months: int) -> "Period":
+        return cls(first, months_after(first, months) - DAY)
 
     def split(self, frequency: str) -> list["Period"]:
         parts, part = [], Period.around(self.first, frequency)

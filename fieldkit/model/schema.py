@@ -15,6 +15,7 @@ from fieldkit.model.record import Record
 R = TypeVar("R", bound=Record)
 _R_co = TypeVar("_R_co", bound=Record, covariant=True)  # so that every kind is also an `AnyKind`
 FieldType = Literal["text", "choice", "date", "number", "integer", "fraction", "size", "ppm", "bool", "time", "month"]
+JOINER = "+"
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Field:
     internal: bool = False  # filled in by the product, so it has no column in a sheet
     yes_if_empty: bool = False  # what a yes-or-no field means where it was left empty
     help: str = ""
+    several: bool = False  # a choice that can hold more than one word, with `JOINER` between them
     # `declare` fills these two in, from the attribute that the field annotates.
     name: str = ""
     required: bool = False
@@ -61,6 +63,8 @@ class Field:
 
     def word(self, value: Any) -> Any:
         """A choice's label in the user's language; any other value as it is."""
+        if self.several and value:
+            return f" {JOINER} ".join(_(self.choices.get(word, word)) for word in value.split(JOINER))
         return _(self.choices[value]) if value in self.choices else value
 
     def load(self, value: Any) -> Any:

@@ -7,6 +7,7 @@ from fieldkit.i18n import N_
 
 Sector = Literal["refinery", "chemical", "terminal", "production"]
 Method = Literal["average", "leak-no-leak", "correlation", "unit-specific", "ogi"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 Interval = Literal["midpoint", "linear", "trapezoid"]
 TankMethod = Literal["ap42-2020", "ap42-2006", "inemar", "manual-2003"]
 
@@ -29,7 +30,7 @@ class Settings:
     permit: str = _setting("", N_("The permit's reference, for reports"))
     municipality: str = _setting("", N_("The municipality, for the regional inventory"))
     decimal: Literal["", ".", ","] = _setting("", N_("The decimal mark, where a sheet does not show it"))
-    dates: Literal["", "dmy", "mdy"] = _setting("", N_("The order of dates, where a sheet does not show it"))
+    dates: Literal["", "dmy", "mdy"] = _setting("", N_("The order of dates: in reports, and where a sheet is unclear"))
     method: Method = _setting("correlation", N_("The method for the components' official total"))
     interval: Interval = _setting("midpoint", N_("The rate between two readings"))
     methane_cap: float = _setting(0.10, N_("The most methane that adjusts a refinery factor"), high=1)
@@ -54,6 +55,12 @@ class Settings:
     fugitive_uncertainty: float | None = _setting(None, N_("The uncertainty of fugitive VOC, per cent"), high=10_000)
     non_fugitive_uncertainty: float | None = _setting(
         None, N_("The uncertainty of non-fugitive VOC, per cent"), high=10_000
+    )
+    address: str = _setting("", N_("The plant's address with its county, for the periodic report"))
+    week_starts: Weekday = _setting("monday", N_("The first day of a week, for weekly duties"))
+    periodic_days: int = _setting(0, N_("Days from its period's end until the periodic report is due"), high=365)
+    ethylene_oxide_from: str = _setting(
+        "", N_("The day from which the rules for ethylene oxide hold, as 2026-07-15; else the pack's")
     )
 
 

@@ -23,6 +23,7 @@ from fieldkit.model.ldar_kinds import (
 )
 from fieldkit.model.schema import AnyKind
 from fieldkit.office.reasons import need_reason
+from fieldkit.programme.rule_book import unit_pack
 from fieldkit.programme.untagged import registered_as
 from fieldkit.store.changes import Draft
 from fieldkit.store.record_ids import parse_record_id
@@ -60,6 +61,9 @@ def _correct_register_row(
         check_row(kind, standing | given)
         for check in stream_faults(records, [standing | given]).values() if kind is STREAMS else ():
             raise FieldkitError(f'"{check.field}": {_(check.message)}.')
+    if kind is UNITS and "rules" in given:
+        name, pack = unit_pack(records, entity, given["rules"] or "")
+        given = given | {"rules": name or None, "pack": pack or None}
     void_changes(draft, records, kind, {(entity, name) for name in given}, reason)
     draft.edit_row(kind, entity, given, reason)
 

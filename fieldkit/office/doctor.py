@@ -7,10 +7,10 @@ from pathlib import Path
 
 from drivers.analyzers.ports import find_ports, unless_it_hangs
 from fieldkit.display.listing import Listing
-from fieldkit.display.rules import outdated_pack
+from fieldkit.display.outdated_rules import outdated_pack
 from fieldkit.i18n import show, show_number
 from fieldkit.office.locations import location_warning
-from fieldkit.programme.rules import RuleBook
+from fieldkit.programme.rule_book import RuleBook
 from fieldkit.store import engine
 from fieldkit.store.site import Site
 from reports.errors import NoPango

@@ -11,6 +11,9 @@ from fieldkit.importing.forms import check_row, now_text, typed
 from fieldkit.model.ldar_kinds import READINGS, REPAIRS, Repair
 from fieldkit.model.record import known
 from fieldkit.programme.delays import open_on
+from fieldkit.programme.follow_ups import follow_ups
+from fieldkit.programme.grounds import Grounds
+from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
 from fieldkit.store.changes import Draft
 from fieldkit.store.records import Records
@@ -60,11 +63,27 @@ def finish_repair(site: Site, tag: str, values: dict[str, str]) -> None:
         draft.save()
 
 
+def _awaits_new_disk(records: Records, day: date) -> bool:
+    """Or anything else that a release calls for, and that may be delayed."""
+    owed = [item.deadline for item in records.once(follow_ups) if item.delayed_under]
+    return any(one.opens <= day <= min(one.due, one.done or date.max) for one in owed)
+
+
+def _check_ground(records: Records, leak: Leak, ground: str | None) -> None:
+    allowed = [rule.ground for rule in records.once(Grounds).open_to(leak.rules, leak.state_found, leak.found)]
+    if ground and leak.rules.grounds and ground not in allowed:
+        message = _('The ground "{ground}" is not open to {tag}. Use one of: {known}')
+        raise FieldkitError(message.format(ground=ground, tag=leak.tag, known=", ".join(allowed)))
+
+
 def delay_repair(site: Site, tag: str, values: dict[str, str]) -> None:
     with site.transaction(), site.records(only=[site.census.holder(tag)]) as records:
         given = typed(records, REPAIRS, values)
         day, decided = given["delay_until"], given.get("delay_decided")
         leak = open_on(records.once(schedule).leaks, date.fromisoformat(decided) if decided else date.max)
+        if leak is None and _awaits_new_disk(records, date.fromisoformat(decided) if decided else records.today):
+            enter(site, REPAIRS, {"tag": tag} | values)
+            return
         if leak is None and decided:
             message = _('"{tag}" had no leak open on {day}. Check the day of decision.')
             raise FieldkitError(message.format(tag=tag, day=show(date.fromisoformat(decided))))
@@ -74,4 +93,5 @@ def delay_repair(site: Site, tag: str, values: dict[str, str]) -> None:
             raise FieldkitError(
                 _("The leak was found on {day}. Delay it until a later day.").format(day=show(leak.found))
             )
+        _check_ground(records, leak, given.get("delay_ground"))
         enter(site, REPAIRS, {"tag": tag} | values)

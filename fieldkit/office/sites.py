@@ -4,7 +4,6 @@ import json
 import time
 import zoneinfo
 from collections.abc import Callable
-from dataclasses import asdict
 from datetime import date
 from gettext import gettext as _
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any, Literal, get_args, get_origin
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.home import computer_name
 from fieldkit.model.kinds import DEVICES, RULES, SETTINGS, AdoptedRules, Device, Setting
+from fieldkit.model.ldar_kinds import SITE_RULES, UNITS
 from fieldkit.model.settings import SETTING_FIELDS
 from fieldkit.programme.calendar import WorkCalendar
 from fieldkit.store.changes import Draft, save
@@ -42,7 +42,7 @@ def setting_value(name: str, text: str) -> Any:
         elif name == "own_holidays":
             for own in WorkCalendar("", text).own:
                 date.fromisoformat(own if len(own) == 10 else f"2024-{own}")
-        elif name == "programme_start" and text.strip():
+        elif name in ("programme_start", "ethylene_oxide_from") and text.strip():
             day = date.fromisoformat(text.strip())
             if not 1950 <= day.year <= 2200:
                 raise ValueError(text)
@@ -65,9 +65,7 @@ def _settings(values: dict[str, Any]) -> list[Setting]:
 def _adopted(pack: str, effective: date | None) -> AdoptedRules:
     from fieldkit.programme.packs import load_pack
 
-    return AdoptedRules(
-        effective=effective.isoformat() if effective else None, pack=json.dumps(asdict(load_pack(pack)))
-    )
+    return AdoptedRules(effective=effective.isoformat() if effective else None, pack=load_pack(pack).as_text())
 
 
 def create_site(
@@ -99,6 +97,14 @@ def change_settings(site: Site, given: dict[str, str]) -> None:
     save(site, SETTINGS, *_settings(values))
 
 
-def adopt_rules(site: Site, pack: str, effective: date | None) -> None:
-    """Adopt a rule pack from a date. With no date, it replaces the rules that the site began with."""
-    save(site, RULES, _adopted(pack, effective))
+def adopt_rules(site: Site, pack: str, effective: date | None, unit: str | None = None) -> None:
+    """Adopt a rule pack from a date. With no date, it replaces the rules that the site, or the unit, began with."""
+    if not unit:
+        save(site, RULES, _adopted(pack, effective))
+        return
+    with site.transaction(), site.records() as records:
+        row = {"unit": one_of(unit, records.names.defined("units")), "effective": effective and effective.isoformat()}
+        text = None if pack == SITE_RULES else _adopted(pack, effective).pack
+        draft = Draft(site)
+        draft.put(UNITS, [row | {"rules": json.loads(text)["name"] if text else pack, "pack": text}])
+        draft.save()

@@ -33,7 +33,7 @@ def find_chronic(records: Records, rechecks: set[int]) -> dict[int, list[date]]:
         quarters: dict[int, date] = {}
         for time, ppm, number in zip(high["time"][run], levels[run], days[run].tolist(), strict=True):
             day = day_of_number(number)
-            rule = plant.rules.at(day).chronic
+            rule = plant.standard_of(component, day).rules.chronic
             if ppm < rule.ppm or (replaced and not _after(plant, time, day, replaced[-1])):
                 continue
             quarter = half_month(day) // 6

@@ -1,11 +1,12 @@
 """A leak's deadlines, found by going through its work and its delays in order of day."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from fieldkit.model.periods import Period
 from fieldkit.programme.calendar import WorkCalendar
-from fieldkit.programme.duty import FINISH, GONE, NOT_MET, PASSED, RECHECK, REWORKED, START, Deadline
-from fieldkit.programme.leak import Delay, Leak, Work
+from fieldkit.programme.duty import FINISH, GONE, NO_DATE, NOT_MET, PASSED, RECHECK, REWORKED, START, Deadline
+from fieldkit.programme.grounds import Allowance, Delay, Grounds
+from fieldkit.programme.leak import Leak, Work
 from fieldkit.programme.steps import Act
 
 
@@ -16,6 +17,7 @@ class _Clocks:
         self.finish = Deadline(FINISH, leak.found, self._finish_by(leak.start_by))
         self.recheck: Deadline | None = None
         self.all = [self.start, self.finish]
+        self._granted: Allowance | None = None
 
     def _finish_by(self, started: date) -> date:
         # Allegato H counts from the start of work; the US rules count from detection.
@@ -34,8 +36,10 @@ class _Clocks:
                 self.finish.first_due = self._finish_by(work.day)
         elif work.act == Act.FINISH:
             self.finish.done = work.day
-            self.recheck = self._recheck_after(work.day)
-            self.all.append(self.recheck)
+            if self._leak.needs_recheck:
+                self.recheck = self._recheck_after(work.day)
+                self._after_shutdown(self.recheck)
+                self.all.append(self.recheck)
 
     def _reopen(self, day: date) -> None:
         """The repair was not finished after all."""
@@ -54,14 +58,28 @@ class _Clocks:
             return Deadline(RECHECK, finished, max(self.finish.first_due, finished), self.finish.delayed_to)
         return Deadline(RECHECK, finished, self._calendar.add(finished, rule.days_to_recheck, rule.working_days))
 
-    def delay(self, delay: Delay, day: date) -> bool:
+    def _after_shutdown(self, recheck: Deadline) -> None:
+        """A unit that is down holds nothing that could leak, so the reading waits for its restart."""
+        granted = self._granted
+        if not (granted and granted.rule and granted.shutdown) or recheck.opens > granted.shutdown.last:
+            return
+        if granted.rule.restart_days is None:
+            recheck.lapse(recheck.opens, NO_DATE)
+        else:
+            recheck.delayed_to = granted.shutdown.restart + timedelta(granted.rule.restart_days)
+
+    def delay(self, allowance: Allowance, day: date) -> bool:
         """Move each date that had not passed on the day of the decision. Returns whether there was any."""
-        running = [] if self.start.done else [self.start]
+        running = [self.start] if self._rule.delay_moves_start and not self.start.done else []
         # The finish moves even if the work is done, since its re-check may yet fail.
         running += [deadline for deadline in (self.finish, self.recheck) if deadline and not deadline.forfeit]
         in_time = [deadline for deadline in running if day <= deadline.due]
         for deadline in in_time:
-            deadline.delayed_to = max(delay.until, day)
+            deadline.delayed_to = max(allowance.until, day)
+        if self.finish in in_time:
+            self._granted = allowance
+        if self.recheck and self.recheck in in_time:
+            self._after_shutdown(self.recheck)
         return bool(in_time)
 
     def close(self, day: date, how: str) -> None:
@@ -76,23 +94,29 @@ def _when(item: Work | Delay) -> tuple[date, bool]:
     return (item.day, False) if isinstance(item, Work) else (item.decided or date.min, True)
 
 
-def judge(leak: Leak, calendar: WorkCalendar, last_whole_day: date) -> None:
+def judge(leak: Leak, calendar: WorkCalendar, grounds: Grounds, last_whole_day: date) -> None:
     """Give the leak its deadlines, and the names of those that it missed. It can be called again with more delays."""
-    clocks, leak.timely_delays = _Clocks(leak, calendar), []
+    clocks, leak.allowances, leak.granted = _Clocks(leak, calendar), [], []
     story: list[Work | Delay] = [*leak.work, *leak.delays]
     story.sort(key=_when)
     for item in story:
         if isinstance(item, Work):
             clocks.take(item)
-        elif clocks.delay(item, item.decided or leak.found):
-            leak.timely_delays.append(item)
+            continue
+        needed_by = clocks.all[1].first_due
+        allowance = grounds.allow(
+            item, leak.rules, leak.state_found, arose=leak.found, needed_by=needed_by, earlier=leak.granted
+        )
+        leak.allowances.append(allowance)
+        if leak.owes_repair and not allowance.fault and clocks.delay(allowance, item.decided or leak.found):
+            leak.granted.append(allowance)
     if leak.closed:
         clocks.close(leak.closed, leak.closed_by)
-    leak.deadlines, leak.recheck = clocks.all, clocks.recheck
-    leak.start, leak.finish = clocks.all[:2]
+    leak.start, leak.finish, leak.recheck = clocks.all[0], clocks.all[1], clocks.recheck
+    leak.deadlines = clocks.all if leak.owes_start else clocks.all[1:] if leak.owes_repair else []
     missed = {
         "delay" if deadline.due != deadline.first_due and deadline.duty != RECHECK else deadline.duty
-        for deadline in clocks.all
+        for deadline in leak.deadlines
         if deadline.state(last_whole_day) in NOT_MET
     }
     leak.missed = [name for name in (START, FINISH, "delay", RECHECK) if name in missed]

@@ -7,11 +7,12 @@ from datetime import date
 
 from fieldkit.model.ldar_kinds import REPAIRS, Repair
 from fieldkit.programme.duty import RECHECK
-from fieldkit.programme.leak import Delay, Leak
+from fieldkit.programme.grounds import Delay
+from fieldkit.programme.leak import Leak
 from fieldkit.store.records import Records
 from fieldkit.store.revisions import Entry
 
-_FIELDS = ("delay_until", "delay_reason", "delay_decided")
+_FIELDS = ("delay_until", "delay_reason", "delay_decided", "delay_ground", "delay_approver")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,17 @@ def _decisions(records: Records, repair: Repair, entries: list[Entry]) -> list[D
             continue
         until, entered = date.fromisoformat(text), records.clock.day(records.log.origin(entry.batch).entered)
         reason, last = values.get("delay_reason") or "", found[-1] if found else None
-        delay = Delay(until=until, reason=reason, decided=None, entered=entered, clock=entry.clock, repair=repair)
+        ground, approver = values.get("delay_ground"), values.get("delay_approver")
+        delay = Delay(
+            until=until,
+            reason=reason,
+            ground=ground,
+            approver=approver,
+            decided=None,
+            entered=entered,
+            clock=entry.clock,
+            repair=repair,
+        )
         if stated := entry.values.get("delay_decided"):
             # It corrects the decision with this end, and any that is not earlier than its own day.
             day = date.fromisoformat(stated)
@@ -43,7 +54,7 @@ def _decisions(records: Records, repair: Repair, entries: list[Entry]) -> list[D
         elif not last:
             found.append(replace(delay, decided=entered if entry.by_hand else None))
         elif until == last.until:
-            found[-1] = replace(last, reason=reason)
+            found[-1] = replace(last, reason=reason, ground=ground, approver=approver)
         elif until < last.until or not (last.decided or entry.by_hand):
             found[-1] = replace(delay, decided=last.decided)
         else:

@@ -10,8 +10,8 @@ from fieldkit.model.clock import day_of_number
 from fieldkit.model.columns import Array, Coded, distinct, ends, starts
 from fieldkit.model.fields import SKIPS
 from fieldkit.model.timeline import ALWAYS
-from fieldkit.programme.duties import Duties, duties, duty_name
-from fieldkit.programme.duty import IMAGING, OPEN, RECHECK, ROUTINE
+from fieldkit.programme.duties import Duties, duties, duty_name, recurring_names
+from fieldkit.programme.duty import IMAGING, OPEN, RECHECK, ROUTINE, WITHOUT_ANALYZER
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.recurring import recurring
 from fieldkit.programme.spells import Regime
@@ -32,7 +32,10 @@ class Due:
 
 def _first_outstanding(records: Records, ledger: Duties) -> Array:
     """A row of the ledger for each component. On one day, a duty that an event called for goes before the routine."""
-    wanted = ledger.outstanding & records.once(Plant).in_programme(records.today)[ledger.component]
+    in_service = np.append(records.once(Plant).in_programme(records.today), False)  # the last is for -1
+    wanted = ledger.outstanding & in_service[ledger.component]
+    if set(recurring_names(records)) & set(WITHOUT_ANALYZER):
+        wanted &= ~ledger.named(*WITHOUT_ANALYZER)
     repairs = np.flatnonzero(wanted & ledger.is_repair)
     wanted[repairs] = [duty_name(ledger.grounds[place]) == RECHECK for place in ledger.ground[repairs].tolist()]
     rows = np.flatnonzero(wanted)

@@ -14,6 +14,8 @@ from fieldkit.model.clock import day_number, day_of_number
 from fieldkit.model.columns import Array, Coded, Table, concat
 from fieldkit.model.periods import Period
 from fieldkit.model.timeline import FOREVER
+from fieldkit.programme.connector_years import by_years
+from fieldkit.programme.course import Share
 from fieldkit.programme.duty import (
     DUTY_STATES,
     EXCUSED,
@@ -47,21 +49,22 @@ class RepairDuty(NamedTuple):
 
     @property
     def clause(self) -> str:
-        return self.leak.rules.repair.source
+        return self.leak.standard.repair_source
 
     @property
     def reason(self) -> str:
         return self.leak.why_owed(self.deadline)
 
 
-Ground = Regime | FollowUp | RepairDuty  # what made a duty owed
+OneOff = FollowUp | Share | RepairDuty
+Ground = Regime | OneOff  # what made a duty owed
 
 
 @dataclass(frozen=True, kw_only=True)
 class Duties:
     """By column. Days are days since 1970, and `FOREVER` where there is none."""
 
-    component: Array
+    component: Array  # -1 for a duty of a whole unit
     unit: Coded  # as it was when the duty was owed
     opens: Array
     due: Array
@@ -93,6 +96,10 @@ class Duties:
         if period:
             chosen &= (self.due >= day_number(period.first)) & (self.due <= day_number(period.last))
         return chosen
+
+    def named(self, *names: str) -> Array:
+        """A mask of the duties with one of these names."""
+        return np.array([duty_name(ground) in names for ground in self.grounds] or [False])[self.ground]
 
     def counts(self, chosen: Array) -> dict[str, int]:
         """By state."""
@@ -132,16 +139,19 @@ def _day_numbers(days: list[date | None]) -> Array:
     return np.array([numbers[day] for day in days], np.int64)
 
 
-def _one_off_table(records: Records, owed: list[FollowUp | RepairDuty]) -> Table:
+def _one_off_table(records: Records, owed: list[OneOff]) -> Table:
     deadlines, last_whole_day = [item.deadline for item in owed], records.last_whole_day
-    component = np.array([item.component for item in owed], np.int64)
+    component = np.array([-1 if isinstance(item, Share) else item.component for item in owed], np.int64)
     # A repair's duties all stay with the unit in which the leak was found.
     arose = _day_numbers([item.leak.found if isinstance(item, RepairDuty) else item.deadline.opens for item in owed])
     state = np.array([deadline.state(last_whole_day) for deadline in deadlines], np.int8)
     has_lapsed = np.array([bool(deadline.lapsed) for deadline in deadlines], bool)
+    units = records.states["unit"]
+    unit = units.codes[records.states.at(np.maximum(component, 0), arose)]
+    unit[component < 0] = [units.words.index(item.unit) for item in owed if isinstance(item, Share)]
     return {
         "component": component,
-        "unit": records.states["unit"].codes[records.states.at(component, arose)],
+        "unit": unit,
         "opens": _day_numbers([deadline.opens for deadline in deadlines]),
         "due": _day_numbers([deadline.due for deadline in deadlines]),
         "done": np.where(state == EXCUSED, FOREVER, _day_numbers([deadline.done for deadline in deadlines])),
@@ -159,7 +169,8 @@ def duties(records: Records) -> Duties:
         parts.append({key: found.table[key] for key in _SHARED} | {"ground": found.table["regime"] + len(grounds)})
         grounds += found.regimes
     recurring_count = sum(len(part["due"]) for part in parts)
-    once: list[FollowUp | RepairDuty] = list(follow_ups(records))
+    once: list[OneOff] = list(records.once(follow_ups))
+    once += [share for course in records.once(by_years).values() for share in course.shares]
     monitoring_count = recurring_count + len(once)
     once += [RepairDuty(leak, deadline) for leak in records.once(schedule).leaks for deadline in leak.deadlines]
     parts.append(_one_off_table(records, once) | {"ground": np.arange(len(once)) + len(grounds)})

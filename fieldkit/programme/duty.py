@@ -8,9 +8,14 @@ from fieldkit.i18n import worded as _  # cached, since a long list words a reaso
 from fieldkit.model.schema import choices
 
 ROUTINE, IMAGING, FOLLOW_UP, START, FINISH, RECHECK = "routine", "ogi", "follow-up", "start", "finish", "recheck"
+VISUAL, SENSOR, SHARE = "visual", "sensor", "share"
+WITHOUT_ANALYZER = (VISUAL, SENSOR)
 DUTIES = {
     ROUTINE: N_("routine"),
     IMAGING: N_("OGI"),
+    VISUAL: N_("visual check"),
+    SENSOR: N_("sensor check"),
+    SHARE: N_("share read"),
     FOLLOW_UP: N_("follow-up"),
     START: N_("start"),
     FINISH: N_("finish"),
@@ -24,6 +29,8 @@ NOT_MET = (MISSED, LATE)
 STOPPED = N_("out of service, or its unit down, for the whole time")
 GONE = N_("removed, or no longer owed, from {day}")
 PASSED = N_("the leak was closed by a passing reading on {day}")
+NO_DATE = N_("the rules set no date for the reading after a shutdown")
+ISOLATED = N_("out of service from {day}, so it is owed on its return")
 REWORKED = N_("there was more work on {day}")
 
 

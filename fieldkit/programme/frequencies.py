@@ -1,17 +1,19 @@
 """The frequency that a component really has: the pack's own, as its unit and its own readings have changed it."""
 
 from dataclasses import replace
+from datetime import date
 from gettext import gettext as _
-from typing import NamedTuple
 
 import numpy as np
 
-from fieldkit.model.clock import day_number
+from fieldkit.model.clock import DAY, day_number
 from fieldkit.model.columns import Array, distinct, place_in_group, starts
 from fieldkit.model.periods import first_days, half_months
 from fieldkit.model.timeline import ALWAYS, Timeline
+from fieldkit.programme.course import Stage
+from fieldkit.programme.courses import COURSES
 from fieldkit.programme.reduction import ladders
-from fieldkit.programme.spells import Regime, Spells, owed, split
+from fieldkit.programme.spells import CALENDAR, Regime, Spells, owed, split
 from fieldkit.programme.surveys import Surveys
 from fieldkit.programme.visits import Visits
 from fieldkit.store.records import Records
@@ -19,41 +21,45 @@ from fieldkit.store.records import Records
 _MONTH_BITS = 16
 
 
-class _Earned(NamedTuple):
-    unit: int
-    day: int
-    frequency: str
-    why: str
-
-    def applied_to(self, regime: Regime) -> Regime:
-        if not regime.reducible:
-            return regime
-        return replace(regime, frequency=self.frequency, why=self.why, clause=regime.reduction_clause)
-
-
 def _months(components: Array, days: Array) -> Array:
     """One number for each component and month, which sorts by both."""
     return (components.astype(np.int64) << _MONTH_BITS) + half_months(days) // 2
 
 
-def _reduced(records: Records, spells: Spells) -> Spells:
+def _stages(records: Records, ladder: str, unit: str) -> list[Stage]:
+    if ladder != CALENDAR:
+        course = records.once(COURSES[ladder]).get(unit)
+        return course.stages if course else []
+    climbed = records.once(ladders).get(unit)
+    return [
+        Stage(date.min, "quarterly", _("unit {unit} has no finished period yet").format(unit=unit or "—")),
+        *(Stage(rung.tally.period.last + DAY, rung.frequency, rung.why) for rung in (climbed.rungs if climbed else ())),
+    ]
+
+
+def _at_stage(regime: Regime, stage: Stage | None) -> Regime:
+    if stage is None:
+        return regime
+    earned = replace(regime, frequency=stage.frequency, why=stage.why, clause=regime.reduction_clause)
+    return replace(earned, has_own_periods=regime.ladder != CALENDAR, window=stage.window)
+
+
+def _reduced(records: Records, spells: Spells, ladder: str) -> Spells:
     """Each unit's earned frequency, from the day after the period that earned it."""
-    reducible = spells.of_regime(lambda regime: regime.reducible)
-    if not reducible.any():
+    chosen, names = spells.of_regime(lambda regime: regime.ladder == ladder), records.states["unit"].words
+    if not chosen.any():
         return spells
-    names = records.states["unit"].words
-    unchanged = len(names)  # the subject of every spell that cannot be reduced
-    earned = [_Earned(unchanged, ALWAYS, "", "")]
-    for code, unit in enumerate(names):
-        why = _("unit {unit} has no finished period yet").format(unit=unit or "—")
-        earned.append(_Earned(code, ALWAYS, "quarterly", why))
-        ladder = records.once(ladders).get(unit)
-        for rung in ladder.rungs if ladder else ():
-            earned.append(_Earned(code, day_number(rung.tally.period.last) + 1, rung.frequency, rung.why))
-    timeline = Timeline(np.array([step.unit for step in earned]), np.array([step.day for step in earned]))
-    table, entry = split(spells.table, timeline, np.where(reducible, spells.table["unit"], unchanged))
+    unchanged = len(names)  # the subject of every spell that is not on this ladder
+    subjects, days, stages = [unchanged], [ALWAYS], list[Stage | None]([None])
+    for code in np.unique(spells.table["unit"][chosen]).tolist():
+        for place, stage in enumerate(_stages(records, ladder, names[code])):
+            subjects.append(code)
+            days.append(day_number(stage.first) if place else ALWAYS)
+            stages.append(stage)
+    timeline = Timeline(np.array(subjects), np.array(days))
+    table, entry = split(spells.table, timeline, np.where(chosen, spells.table["unit"], unchanged))
     case, cases = distinct(table["regime"], entry)
-    return Spells(table | {"regime": case}, [earned[step].applied_to(spells.regimes[regime]) for regime, step in cases])
+    return Spells(table | {"regime": case}, [_at_stage(spells.regimes[regime], stages[step]) for regime, step in cases])
 
 
 def _monthly_changes(records: Records, needed: int) -> tuple[Array, Array, Array]:
@@ -86,7 +92,7 @@ def _monthly_until_clean(records: Records, spells: Spells, needed: int) -> Spell
     applies = spells.of_regime(lambda regime: regime.monthly_until_clean == needed)
     table, entry = split(spells.table, timeline, np.where(applies, spells.table["component"], count))
     why = _("until {n} leak-free months in a row").format(n=needed)
-    unsettled = [replace(regime, frequency="monthly", why=why, reducible=False) for regime in spells.regimes]
+    unsettled = [replace(regime, frequency="monthly", why=why, ladder="") for regime in spells.regimes]
     regime = np.where(is_monthly[entry], table["regime"] + len(spells.regimes), table["regime"])
     return Spells(table | {"regime": regime}, spells.regimes + unsettled)
 
@@ -96,4 +102,6 @@ def with_frequencies(records: Records, duty: str) -> Spells:
     spells = records.once(owed, duty)
     for needed in sorted({regime.monthly_until_clean for regime in spells.regimes} - {0}):
         spells = _monthly_until_clean(records, spells, needed)
-    return _reduced(records, spells)
+    for ladder in sorted({regime.ladder for regime in spells.regimes} - {""}):
+        spells = _reduced(records, spells, ladder)
+    return spells

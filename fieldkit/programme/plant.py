@@ -4,14 +4,14 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
-from functools import cached_property, partial
-from typing import NamedTuple, TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Row
-from fieldkit.model.fields import TYPES
+from fieldkit.model.fields import SERVICES, TYPES
 from fieldkit.model.ldar_kinds import (
     CONSTITUENTS,
     EVENTS,
@@ -27,10 +27,13 @@ from fieldkit.model.ldar_kinds import (
     Untagged,
 )
 from fieldkit.programme.calendar import WorkCalendar
-from fieldkit.programme.rules import RuleBook, Rules
+from fieldkit.programme.rule_book import RuleBook
+from fieldkit.programme.standards import Standard, Standards, Traits, standard_for
 from fieldkit.store.records import Facts, Records
 
 READING_FIELDS = ["ppm", "over_range", "sensory"]
+
+_OF_A_UNIT = ("ogi_frequency", "next_shutdown", "rules", "skip_periods", "new_source", "valve_improvement")
 
 Dated = TypeVar("Dated", Stream, Constituent, PlantUnit)
 
@@ -51,19 +54,10 @@ def merged_stream(rows: Iterable[Stream]) -> Row:
     return {name: value for row in rows for name, value in STREAMS.values(row).items() if value is not None}
 
 
-class Terms(NamedTuple):
-    """What holds for a leak found on one day. The columns have a row for each state of a component."""
-
-    rules: Rules
-    thresholds: Array
-    carcinogenic: Array
-    start_by: date
-
-
 class Plant:
     def __init__(self, records: Records) -> None:
         self.records, self.register, self.states, self.clock = records, records.register, records.states, records.clock
-        self.rules = RuleBook(records)
+        self.rules = records.once(RuleBook)
         self.calendar = WorkCalendar(records.settings.holidays, records.settings.own_holidays)
         self.streams = _by_name(records.all(STREAMS), lambda row: row.stream)
         self.constituents = _by_name(records.all(CONSTITUENTS), lambda row: row.stream)
@@ -74,8 +68,7 @@ class Plant:
         # Good news dated later than this is a slip, and must neither close a leak nor meet a duty. Tomorrow is allowed,
         # since two devices' clocks can differ.
         self.horizon = min(self.clock.start(records.today + 2 * DAY), records.cutoff)
-        self._changes = sorted({date.min, *self.stream_changes, *self.rules.dates})
-        self._terms: dict[date, Terms] = {}
+        self._changes = sorted({date.min, *self.stream_changes, *self.rules.changes})
         self._by_epoch: dict[tuple[str, date], Array] = {}
 
     def stream(self, name: str, day: date) -> Row:
@@ -88,13 +81,14 @@ class Plant:
 
     def unit(self, name: str, day: date) -> PlantUnit:
         """Each row changes the fields that it gives. Under Method 21, `ogi_frequency` is empty."""
-        frequency = shutdown = None
+        merged: Row = {"unit": name}
         for row in _in_force(self.units.get(name, []), day):
+            given = {key: value for key in _OF_A_UNIT if (value := getattr(row, key)) is not None}
             # A row that gives nothing at all can only mean Method 21, and format 1 had no other way to say so.
-            if row.ogi_frequency or not row.next_shutdown:
-                frequency = None if row.ogi_frequency == NO_OGI else row.ogi_frequency
-            shutdown = row.next_shutdown or shutdown
-        return PlantUnit(unit=name, ogi_frequency=frequency, next_shutdown=shutdown)
+            merged |= given
+            if not given or row.ogi_frequency == NO_OGI:
+                merged["ogi_frequency"] = None
+        return PlantUnit(**merged)
 
     def epoch(self, day: date) -> date:
         """The day since which no rule or stream has changed."""
@@ -120,14 +114,54 @@ class Plant:
             )
         return self._by_epoch[key]
 
-    def _state_thresholds(self, day: date) -> Array:
-        key = ("threshold", self.epoch(day))
+    @cached_property
+    def standards(self) -> Standards:
+        return Standards(self.states, self.rules)
+
+    def _places_on(self, day: date) -> Array:
+        key = ("standard", self.epoch(day))
         if key not in self._by_epoch:
-            rule, types = self.rules.at(day).leak, self.states["type"]
-            ordinary = types.map(partial(rule.threshold, carcinogenic=False))
-            special = types.map(partial(rule.threshold, carcinogenic=True))
-            self._by_epoch[key] = np.where(self.stream_values("carcinogenic", day, False), special, ordinary)
+            carcinogenic = cmr = self.stream_values("carcinogenic", day, False)
+            if any(pack.leak.cmr_ppm for pack in self.rules.packs):
+                streams = {name: self.stream(name, day) for name in self.states["stream"].words}
+                cmr = self.states["stream"].map(lambda name: is_cmr(streams[name]), bool)
+            self._by_epoch[key] = self.standards.on(day, carcinogenic, cmr)
         return self._by_epoch[key]
+
+    def standard(self, state: int, day: date) -> Standard:
+        place = self._places_on(day).item(state)
+        return self.standards.all[place]
+
+    def standards_on(self, day: date) -> list[Standard]:
+        """Those that the components have. With no census yet, one for each type."""
+        places = np.flatnonzero(np.bincount(self._places_on(day))).tolist()
+        return [self.standards.all[place] for place in places] or [self.strictest(day, "", type_) for type_ in TYPES]
+
+    def standard_of(self, component: int, day: date) -> Standard:
+        return self.standard(self.states.of(component, day), day)
+
+    def traits(self, state: int, day: date) -> Traits:
+        fields = {name: self.states[name][state] for name in ("type", "service", "access", "designation")}
+        stream = self.stream(self.states["stream"][state], day)
+        return Traits(**fields, carcinogenic=bool(stream.get("carcinogenic")), cmr=bool(is_cmr(stream)))
+
+    def answers(self, places: Array, question: Callable[[Standard], Any]) -> Array:
+        return np.array([question(standard) for standard in self.standards.all] or [False])[places]
+
+    def of_states(self, day: date, question: Callable[[Standard], Any]) -> Array:
+        """An answer for each state, from its standard on the day."""
+        return self.answers(self._places_on(day), question)
+
+    def standard_places(self, readings: Facts[Reading]) -> Array:
+        """Each one's place in `standards.all`."""
+        places, states = np.zeros(len(readings), np.int32), self.states_of(readings)
+        for day, rows in self.epochs(readings["time"]):
+            places[rows] = self._places_on(day)[states[rows]]
+        return places
+
+    def of_readings(self, readings: Facts[Reading], question: Callable[[Standard], Any]) -> Array:
+        """An answer for each reading, from its component's standard on its day."""
+        return self.answers(self.standard_places(readings), question)
 
     def carcinogenic(self, day: date) -> Array:
         """For each component."""
@@ -135,29 +169,15 @@ class Plant:
 
     def thresholds(self, day: date) -> Array:
         """For each component."""
-        return self._state_thresholds(day)[self.states.on(day)]
+        return self.of_states(day, lambda standard: float(standard.threshold))[self.states.on(day)]
 
     def thresholds_of(self, readings: Facts[Reading]) -> Array:
-        found, states = np.zeros(len(readings)), self.states_of(readings)
-        for day, rows in self.epochs(readings["time"]):
-            found[rows] = self._state_thresholds(day)[states[rows]]
-        return found
+        return self.of_readings(readings, lambda standard: float(standard.threshold))
 
     def unit_is_carcinogenic(self, unit: str, day: date) -> bool:
         # From the census, since the round's register holds one component and not its whole unit.
         streams = self.records.census.streams_in(unit, day)
         return any(self.stream(stream, day).get("carcinogenic") for stream in streams)
-
-    def terms(self, day: date) -> Terms:
-        if day not in self._terms:
-            rules = self.rules.at(day)
-            self._terms[day] = Terms(
-                rules=rules,
-                thresholds=self._state_thresholds(day),
-                carcinogenic=self.stream_values("carcinogenic", day, False),
-                start_by=self.calendar.add(day, rules.repair.days_to_start, rules.repair.working_days),
-            )
-        return self._terms[day]
 
     def may_leak(self, untagged: Untagged) -> bool:
         """A component with no tag has no known stream, so it is held to the lowest threshold that it could have."""
@@ -165,18 +185,28 @@ class Plant:
             return False
         if untagged.ppm is None and untagged.kg_h is not None:
             return not untagged.below_range
-        rule, ppm = self.rules.at(self.clock.day(untagged.time)).leak, untagged.ppm or 0
-        limit = min(rule.threshold(type_, True) for type_ in TYPES if untagged.type in (None, type_))
-        return bool(untagged.over_range) or rule.exceeds(ppm, limit)
+        standard = self.strictest(self.clock.day(untagged.time), untagged.unit or "", untagged.type)
+        return bool(untagged.over_range or standard.exceeds(untagged.ppm or 0))
+
+    def strictest(self, day: date, unit: str, type_: str | None = None) -> Standard:
+        """Of those that a component with no designation can have in the unit."""
+        pack, types = self.rules.at(day, unit), [type_] if type_ else TYPES
+        possible = [Traits(own, service, carcinogenic=True, cmr=True) for own in types for service in SERVICES]
+        return min((standard_for(pack, traits) for traits in possible), key=lambda standard: standard.threshold)
 
     @cached_property
     def lowest_threshold(self) -> float:
-        leak_rules = [pack.leak for pack in self.rules.packs]
-        return min(ppm for rule in leak_rules for ppm in (*rule.ppm.values(), *rule.carcinogenic_ppm.values()))
+        packs = self.rules.packs
+        tables = [table for pack in packs for table in (pack.leak.ppm, pack.leak.carcinogenic_ppm, pack.leak.cmr_ppm)]
+        limits = [ppm for table in tables for ppm in table.values()]
+        return min(limits + [rule.ppm for pack in packs for rule in pack.equipment if rule.ppm])
 
     def leaking(self, readings: Facts[Reading]) -> Array:
-        """What is `high` is a leak, unless it is marked as a designed vent."""
-        leaking = self.high(readings)
+        """What is `high` is a leak, unless it is a designed vent, or a sign for which the rules ask a reading."""
+        leaking = self._past_threshold(readings)
+        sensed = np.flatnonzero(readings["sensory"] != 0)
+        if len(sensed):
+            leaking[sensed] |= self.of_readings(readings.take(sensed), lambda standard: standard.sign_is_leak)
         if leaking.any():
             leaking &= ~self.of_vents(readings)
         return leaking
@@ -189,14 +219,28 @@ class Plant:
         return np.isin(readings["id"], self._vent_ids)
 
     def high(self, readings: Facts[Reading]) -> Array:
-        """Past the threshold as read, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
-        leaking = (readings["over_range"] == 1) | (readings["sensory"] != 0)
-        rows = np.flatnonzero(readings["ppm"] >= self.lowest_threshold)
+        """Past the threshold, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
+        return self._past_threshold(readings) | (readings["sensory"] != 0)
+
+    def _past_threshold(self, readings: Facts[Reading]) -> Array:
+        past, rows = readings["over_range"] == 1, np.flatnonzero(readings["ppm"] >= self.lowest_threshold)
         high = readings.take(rows)
-        limits = self.thresholds_of(high)
-        for day, some in self.epochs(high["time"]):
-            leaking[rows[some]] |= self.rules.at(day).leak.exceeds(high["ppm"][some], limits[some])
-        return leaking
+        places, background = self.standard_places(high), self.backgrounds(high)
+        for place in np.flatnonzero(np.bincount(places)).tolist():
+            own = places == place
+            past[rows[own]] |= self.standards.all[place].exceeds(high["ppm"][own], background[own])
+        return past
+
+    def backgrounds(self, readings: Facts[Reading]) -> Array:
+        """Loaded only where a rule takes it off. A reading that gives none is judged as read."""
+        found = np.zeros(len(readings))
+        if any(rule.above_background for pack in self.rules.packs for rule in pack.equipment):
+            rows = np.flatnonzero(self.of_readings(readings, lambda standard: standard.equipment.above_background))
+            ids = readings["id"][rows].tolist()
+            stored = self.records.stored_facts(READINGS, ids, ["background"])
+            by_id = dict(zip(stored["id"].tolist(), np.nan_to_num(stored["background"]).tolist(), strict=True))
+            found[rows] = [by_id.get(number, 0) for number in ids]
+        return found
 
     @cached_property
     def readings(self) -> Facts[Reading]:
@@ -248,6 +292,10 @@ class Plant:
             if any(left < end <= returned for left, returned in spans):
                 active[component] = False
         return active
+
+
+def is_cmr(stream: Row) -> bool | None:
+    return stream.get("cmr", stream.get("carcinogenic"))
 
 
 def has_result(readings: Facts[Reading]) -> Array:

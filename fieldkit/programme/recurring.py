@@ -5,16 +5,18 @@ begins, and any reading of that period meets it.
 """
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
-from fieldkit.model.clock import day_number
+from fieldkit.model.clock import EPOCH, day_number
 from fieldkit.model.columns import Array, Table, concat, ends, starts, take
-from fieldkit.model.periods import HALF_MONTHS, first_days, half_months
-from fieldkit.model.timeline import ALWAYS, FOREVER, repeated
+from fieldkit.model.periods import DAYS, HALF_MONTHS, first_days, half_months
+from fieldkit.model.settings import Weekday
+from fieldkit.model.timeline import ALWAYS, FOREVER, DaySet, repeated
 from fieldkit.programme.duty import EXCUSED, IMAGING, MET, MISSED, OPEN
 from fieldkit.programme.frequencies import with_frequencies
-from fieldkit.programme.spells import Regime, Spells, follows_on
+from fieldkit.programme.spells import Regime, Spells, follows_on, new_since
 from fieldkit.programme.stops import Stops
 from fieldkit.programme.visits import Visits
 from fieldkit.store.records import Records
@@ -47,27 +49,60 @@ def _calendar_periods(records: Records, spells: Spells, chosen: Array) -> Table:
     return {"spell": chosen[row], "opens": first_days(begins), "due": first_days(begins + length) - 1}
 
 
-def _biennial_periods(records: Records, spells: Spells, chosen: Array) -> list[Table]:
+def _short_periods(records: Records, spells: Spells, chosen: Array) -> Table:
+    """Days and weeks."""
+    table, size = take(spells.table, chosen), spells.of_regime(lambda regime: DAYS.get(regime.frequency, 0))[chosen]
+    origin = get_args(Weekday).index(records.settings.week_starts) - EPOCH.weekday()  # a day on which a week began
+    first, last = (table["first"] - origin) // size, (_reach(records, table) - origin) // size
+    row, step = repeated(np.where(table["last"] == FOREVER, last + 1, last) - first + 1)
+    opens = (first[row] + step) * size[row] + origin
+    return {"spell": chosen[row], "opens": opens, "due": opens + size[row] - 1}
+
+
+def _own_periods(records: Records, spells: Spells, chosen: Array) -> Table:
+    chosen = chosen[spells.of_regime(lambda regime: regime.window is not None)[chosen]]
+    opens = spells.of_regime(lambda regime: day_number(regime.window.first) if regime.window else 0)
+    due = spells.of_regime(lambda regime: day_number(regime.window.last) if regime.window else 0)
+    return {"spell": chosen, "opens": opens[chosen], "due": due[chosen]}
+
+
+def _biennial_periods(records: Records, spells: Spells, chosen: Array) -> Table:
     """Each is two calendar years, and begins in the year after the last reading."""
     found, table, today = [], spells.table, day_number(records.today)
     year = half_months(spells.since[chosen]) // _YEAR
+    met_by = records.once(Visits).meeting(spells.regimes[table["regime"][chosen[0]]].duty)
     while len(chosen):
         opens, due = first_days(year * _YEAR), first_days((year + 2) * _YEAR) - 1
         found.append({"spell": chosen, "opens": opens, "due": due})
-        done = records.once(Visits).read.first_within(table["component"][chosen], opens, due)
+        done = met_by.first_within(table["component"][chosen], opens, due)
         year = half_months(np.minimum(done, due)) // _YEAR + 1
         goes_on = (opens <= today) & (first_days(year * _YEAR) <= table["last"][chosen])
         chosen, year = chosen[goes_on], year[goes_on]
-    return found
+    return concat(found)
+
+
+_WAYS = (_calendar_periods, _short_periods, _own_periods, _biennial_periods)
+
+
+def _way(regime: Regime) -> int:
+    """Which of `_WAYS` gives its periods."""
+    if regime.has_own_periods:
+        return _WAYS.index(_own_periods)
+    if regime.frequency == "biennial":
+        return _WAYS.index(_biennial_periods)
+    return _WAYS.index(_short_periods if regime.frequency in DAYS else _calendar_periods)
 
 
 def _periods(records: Records, spells: Spells) -> Table:
     """Every period that a spell touches, unless it was due before the spell began. They are in the spells' order."""
-    biennial = spells.of_regime(lambda regime: regime.frequency == "biennial")
-    parts = [_calendar_periods(records, spells, np.flatnonzero(~biennial))]
-    parts += _biennial_periods(records, spells, np.flatnonzero(biennial))
-    periods = concat(parts)
-    rows = np.flatnonzero(periods["due"] >= spells.table["first"][periods["spell"]])
+    way, owed_from = spells.of_regime(_way), spells.table["first"]
+    used = np.flatnonzero(np.bincount(way, minlength=1)).tolist() or [0]
+    parts = [_WAYS[place](records, spells, np.flatnonzero(way == place)) for place in used]
+    periods, new_days = concat(parts), spells.of_regime(lambda regime: regime.new_days)
+    if new_days.any():
+        first_reading_due = records.once(new_since)[spells.table["component"]] + new_days
+        owed_from = np.where(new_days > 0, np.maximum(owed_from, first_reading_due + 1), owed_from)
+    rows = np.flatnonzero(periods["due"] >= owed_from[periods["spell"]])
     if len(parts) > 1:
         rows = rows[np.argsort(periods["spell"][rows], kind="stable")]
     return take(periods, rows)
@@ -84,7 +119,7 @@ def _taken_over(rows: Table, cut_short: Array, has_begun: Array) -> Array:
     return taken
 
 
-def _judged(records: Records, spells: Spells) -> Table:
+def _judged(records: Records, spells: Spells, met_by: DaySet) -> Table:
     """A period that outlasts its spell stays if it was met in time, or if the component owed nothing afterwards."""
     visits, table = records.once(Visits), spells.table
     rows = _periods(records, spells)
@@ -92,7 +127,7 @@ def _judged(records: Records, spells: Spells) -> Table:
     component = rows["component"] = table["component"][spell]
     camera = rows["by_camera"] = spells.of_regime(lambda regime: regime.duty == IMAGING)[spell]
     last = np.minimum(due, table["last"][spell])
-    done = rows["done"] = visits.read.first_within(component, opens, last)
+    done = rows["done"] = met_by.first_within(component, opens, last)
     if camera.any():
         done[camera] = visits.imaged.first_within(component[camera], opens[camera], last[camera])
     is_met, cut_short = done != FOREVER, due > last
@@ -116,7 +151,7 @@ def _up_to_the_next(records: Records, spells: Spells, rows: Table) -> Table:
     return take(rows, keep)
 
 
-def _outstanding(records: Records, rows: Table, current: Array) -> Array:
+def _outstanding(rows: Table, current: Array, met_by: DaySet) -> Array:
     """The open duties, and the misses that nothing has followed."""
     outstanding, missed = rows["state"] == OPEN, np.flatnonzero(rows["state"] == MISSED)
     if len(missed):
@@ -124,17 +159,17 @@ def _outstanding(records: Records, rows: Table, current: Array) -> Array:
         settled_on = np.minimum(rows["due"], np.minimum(rows["done"], rows["gone"]))
         np.maximum.at(last_settled, rows["component"][settled], settled_on[settled])
         component, due = rows["component"][missed], rows["due"][missed]
-        read_since = ~rows["by_camera"][missed] & (records.once(Visits).read.latest(component) > due)
+        read_since = ~rows["by_camera"][missed] & (met_by.latest(component) > due)
         outstanding[missed] = (current[component] >= 0) & (last_settled[component] < due) & ~read_since
     return outstanding
 
 
 def recurring(records: Records, duty: str) -> Recurring:
-    spells = with_frequencies(records, duty)
-    rows = _up_to_the_next(records, spells, _judged(records, spells))
+    spells, met_by = with_frequencies(records, duty), records.once(Visits).meeting(duty)
+    rows = _up_to_the_next(records, spells, _judged(records, spells, met_by))
     rows |= {name: spells.table[name][rows["spell"]] for name in ("unit", "regime")}
     current, goes_on = np.full(len(records.register), -1), spells.table["last"] == FOREVER
     current[spells.table["component"][goes_on]] = spells.table["regime"][goes_on]
     is_open = rows["state"] == OPEN
     current[rows["component"][is_open]] = rows["regime"][is_open]
-    return Recurring(rows | {"outstanding": _outstanding(records, rows, current)}, spells.regimes, current)
+    return Recurring(rows | {"outstanding": _outstanding(rows, current, met_by)}, spells.regimes, current)

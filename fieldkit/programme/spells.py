@@ -15,13 +15,16 @@ import numpy as np
 
 from fieldkit.model.clock import DAY, day_number
 from fieldkit.model.columns import Array, Coded, Table, distinct, take
-from fieldkit.model.periods import FREQUENCIES
+from fieldkit.model.ldar_kinds import COMPONENTS
+from fieldkit.model.periods import FREQUENCIES, Period
 from fieldkit.model.timeline import ALWAYS, FOREVER, Timeline
-from fieldkit.programme.duty import IMAGING, ROUTINE
+from fieldkit.programme.duty import DUTIES, IMAGING, ROUTINE
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.rules import EventRule, RecurringRule, Rules
+from fieldkit.programme.rules import RecurringRule, Rules, Selective
 from fieldkit.programme.start import programme_start
 from fieldkit.store.records import Records
+
+CALENDAR, SKIP, MEAN, BY_YEARS = "calendar", "skip", "mean", "years"  # the ladders
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +36,13 @@ class Regime:
     why: str
     clause: str
     first_month: bool = False
-    reducible: bool = False
+    ladder: str = ""  # the scheme by which its unit can earn another frequency
     reduction_clause: str = ""
     monthly_until_clean: int = 0
+    new_days: int = 0
+    # Some ladders name the days of each period themselves. A period that is skipped has none.
+    has_own_periods: bool = False
+    window: Period | None = None
 
     @cached_property
     def reason(self) -> str:
@@ -106,26 +113,32 @@ def covered(records: Records) -> Table:
     values = [plant.stream(name, day) for name, day in changes.entries]
     spells["carcinogenic"] = np.array([stream.get("carcinogenic", False) for stream in values], bool)[entry]
     spells = take(spells, np.array([stream.get("in_programme", True) for stream in values], bool)[entry])
-    days = np.array([ALWAYS, *(day_number(day) for day in plant.rules.dates[1:] if day <= records.today)])
-    packs = Timeline(np.zeros(len(days), np.int64), days)
-    spells, pack = split(spells, packs, np.zeros(len(spells["state"]), np.int64))
-    return spells | {"pack": pack}
+    book, units = plant.rules, records.states["unit"]
+    changes = changes_of(records, units.words, lambda name: map(date.isoformat, book.changes_of(name)))
+    spells, entry = split(spells, changes.timeline, units.codes[spells["state"]])
+    return spells | {"pack": np.array([book.number(day, unit) for unit, day in changes.entries], np.int64)[entry]}
 
 
-def fits(records: Records, rule: RecurringRule | EventRule, spells: Table) -> Array:
+def fits(records: Records, pack: Rules, rule: Selective, spells: Table) -> Array:
     """Which of the spells the rule selects."""
     chosen = np.ones(len(spells["state"]), bool)
     access = [*rule.access, ""] if "normal" in rule.access else rule.access  # an empty access is normal
     for name, words in (("type", rule.types), ("service", rule.services), ("access", access)):
         if words:
             chosen &= records.states[name].isin(*words)[spells["state"]]
+    if rule.designations or rule.without:
+        chosen &= records.states["designation"].map(lambda own: pack.designated(rule, own), bool)[spells["state"]]
     if rule.carcinogenic is not None:
         chosen &= spells["carcinogenic"] == rule.carcinogenic
     return chosen
 
 
 def _regime(pack: Rules, rule: RecurringRule, frequency: str) -> Regime:
-    if rule.access:
+    if rule.designations:
+        why = _("designated {words}").format(words=" / ".join(map(COMPONENTS["designation"].word, rule.designations)))
+    elif rule.duty != ROUTINE and rule.duty in DUTIES:
+        why = _(DUTIES[rule.duty])
+    elif rule.access:
         why = _("difficult or unsafe to reach")
     elif rule.carcinogenic:
         why = _("carcinogenic stream, never reduced for this type")
@@ -133,14 +146,17 @@ def _regime(pack: Rules, rule: RecurringRule, frequency: str) -> Regime:
         why = _("never reduced for this type")
     else:
         why = _("not a carcinogenic stream") if rule.duty == ROUTINE else rule.duty
+    by_years = frequency == "annual"
+    ladder = BY_YEARS if by_years else pack.reduction.scheme
     return Regime(
         duty=rule.duty,
         frequency=frequency,
         why=why,
         clause=rule.source,
-        reduction_clause=pack.reduction.source,
+        reduction_clause=pack.connectors.source if by_years else pack.reduction.source,
         first_month=rule.first_month,
-        reducible=rule.reducible,
+        ladder=ladder if rule.reducible else "",
+        new_days=rule.new_days,
         monthly_until_clean=rule.monthly_until_clean,
     )
 
@@ -178,7 +194,7 @@ def _by_rule(records: Records, spells: Table, duty: str, regimes: list[Regime]) 
     for number, pack in enumerate(records.once(Plant).rules.packs):
         untaken = spells["pack"] == number
         for rule in (rule for rule in pack.monitoring if rule.duty == duty):
-            chosen = untaken & fits(records, rule, spells)
+            chosen = untaken & fits(records, pack, rule, spells)
             untaken &= ~chosen
             if rule.frequency:
                 regime[chosen] = len(regimes)
@@ -201,6 +217,12 @@ def _with_imaging(records: Records, spells: Table, regimes: list[Regime]) -> Tab
         clause = plant.rules.packs[pack].ogi.source
         regimes.append(Regime(duty=IMAGING, frequency=frequencies[change], why=why, clause=clause))
     return spells
+
+
+def new_since(records: Records) -> Array:
+    """For each component, the day on which it was enrolled if that was after the programme's start; else `ALWAYS`."""
+    enrolled = records.register.days("enrolled", ALWAYS)
+    return np.where(enrolled > day_number(records.once(programme_start) or records.today), enrolled, ALWAYS)
 
 
 def owed(records: Records, duty: str) -> Spells:

@@ -13,6 +13,7 @@ import numpy as np
 from fieldkit.model.clock import day_of_number, has_time
 from fieldkit.model.columns import Array, texts
 from fieldkit.model.ldar_kinds import Reading, Repair
+from fieldkit.model.visual_kinds import VisualCheck
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.surveys import Surveys
 from fieldkit.store.records import Facts
@@ -22,11 +23,12 @@ class Act(IntEnum):
     """In their order at one moment."""
 
     RELEASE = 0
-    FAIL = 1
-    START = 2
-    FINISH = 3
-    PASS = 4
-    REMOVAL = 5
+    SIGN = 1  # seen, heard or smelt, where that is no leak until it has been read or declared
+    FAIL = 2
+    START = 3
+    FINISH = 4
+    PASS = 5
+    REMOVAL = 6
 
 
 class Step(NamedTuple):
@@ -34,16 +36,17 @@ class Step(NamedTuple):
     act: Act
     rank: float  # among readings at one moment, the highest first
     day: date
-    seen_by: str = ""  # "ppm", "ogi" or a sense
+    seen_by: str = ""  # "ppm", "ogi", "sensor" or a sense
     ppm: float | None = None
     over_range: bool = False
     record: int = 0  # the id of a reading or a survey
+    background: float = 0
     repair: Repair | None = None
 
 
 _MOMENT, _DAY = attrgetter("time", "act", "rank"), attrgetter("day")
 # Where a step with no time of day is taken to lie among those that have one.
-_WHOLE_DAY = {Act.RELEASE: -math.inf, Act.FAIL: -math.inf, Act.PASS: math.inf, Act.REMOVAL: math.inf}
+_WHOLE_DAY = dict.fromkeys((Act.RELEASE, Act.SIGN, Act.FAIL), -math.inf) | {Act.PASS: math.inf, Act.REMOVAL: math.inf}
 
 
 def _tie_break(sense: str) -> float:
@@ -63,8 +66,34 @@ def reading_steps(plant: Plant, readings: Facts[Reading], leaking: Array) -> lis
         np.where(np.isnan(readings["ppm"]), None, readings["ppm"]).tolist(),  # type: ignore[call-overload]
         over_range.tolist(),
         readings["id"].tolist(),
+        plant.backgrounds(readings).tolist(),
     )
     return list(map(Step, *columns))
+
+
+def with_signs(plant: Plant, component: int, readings: list[Step]) -> list[Step]:
+    """Where what was sensed is no leak by itself, it becomes a step of its own, and its ppm another."""
+    steps = []
+    for step in readings:
+        if step.seen_by == "ppm" or plant.standard_of(component, step.day).sign_is_leak:
+            steps.append(step)
+            continue
+        steps.append(step._replace(act=Act.SIGN, ppm=None, over_range=False))
+        if step.ppm is not None:
+            steps.append(step._replace(seen_by="ppm"))
+    return steps
+
+
+def visual_steps(plant: Plant, checks: list[VisualCheck]) -> list[Step]:
+    steps = []
+    for check in checks:
+        day = plant.clock.day(check.time)
+        if check.seen in ("dripping", "declared-leak"):
+            is_leak = check.seen != "dripping" or plant.standard_of(check.component, day).sign_is_leak
+            steps.append(Step(check.time, Act.FAIL if is_leak else Act.SIGN, rank=2, day=day, seen_by="visible"))
+        if check.sensor == "tripped":
+            steps.append(Step(check.time, Act.FAIL, rank=3, day=day, seen_by="sensor"))
+    return steps
 
 
 def other_steps(plant: Plant, surveys: Surveys, component: int, repairs: list[Repair]) -> list[Step]:
@@ -94,7 +123,7 @@ def _placed(day: list[Step]) -> list[Step]:
     last_fail, last_start, first_finish = -math.inf, -math.inf, math.inf
     for step in day:
         if has_time(step.time):
-            if step.act == Act.FAIL:
+            if step.act in (Act.SIGN, Act.FAIL):
                 last_fail = step.time
             elif step.act == Act.START:
                 last_start = step.time

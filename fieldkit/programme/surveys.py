@@ -177,16 +177,17 @@ def method21_coverage(records: Records, year: int) -> list[Coverage]:
     units = surveys.frequencies(day)
     if not units or day < period.first or day < (records.once(programme_start) or day):
         return []
-    rule, states, readings = plant.rules.at(day).ogi, records.states, plant.readings
+    states, readings = records.states, plant.readings
     types, active = states["type"], plant.in_programme(day)
-    large = types.isin("valve", "flange") & ~(states.numbers("size_in") < rule.large_in)
-    large |= (types.isin("pump") & ~(states.numbers("power_kw") < rule.large_kw)) | types.isin("compressor")
+    is_small = states.numbers("size_in") < plant.of_states(day, lambda standard: standard.rules.ogi.large_in)
+    is_weak = states.numbers("power_kw") < plant.of_states(day, lambda standard: standard.rules.ogi.large_kw)
+    large = (types.isin("valve", "flange") & ~is_small) | (types.isin("pump") & ~is_weak) | types.isin("compressor")
     large = large[states.on(day)]
     within = (readings["time"] >= plant.clock.start(period.first)) & (readings["time"] < plant.clock.start(day + DAY))
     read = np.bincount(readings["component"][within & ~np.isnan(readings["ppm"])], minlength=len(register)) > 0
     found = []
     for unit in sorted(units):
-        members = surveys.members(day, unit)
+        rule, members = plant.rules.at(day, unit).ogi, surveys.members(day, unit)
         members = members[active[members]]
         big, rest = members[large[members]], members[~large[members]]
         needed, done = math.ceil(len(rest) * rule.rest_percent / 100), int(read[rest].sum())

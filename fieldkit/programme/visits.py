@@ -8,9 +8,11 @@ from fieldkit.model.clock import day_number
 from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.timeline import DaySet
+from fieldkit.programme.duty import VISUAL, WITHOUT_ANALYZER
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant, has_result
 from fieldkit.programme.surveys import Surveys
+from fieldkit.programme.visual import VisualChecks
 from fieldkit.store.records import Facts, Records
 
 
@@ -21,6 +23,14 @@ def attempts(records: Records) -> Facts[Reading]:
         return found.take(slice(0))
     found = records.facts(READINGS, ["reason", "ppm", "sensory"])
     return found.take(~has_result(found) & (found["reason"] != 0))
+
+
+def is_measured(plant: Plant, readings: Facts[Reading]) -> Array:
+    """Whether each can meet a duty to read. Under some rules, what was only seen, heard or smelt cannot."""
+    measured = ~np.isnan(readings["ppm"])
+    sensed = np.flatnonzero(~measured)
+    measured[sensed] = ~plant.of_readings(readings.take(sensed), lambda standard: standard.rules.leak.needs_ppm)
+    return measured
 
 
 class Visits:
@@ -34,8 +44,9 @@ class Visits:
         self._happened = self.day <= day_number(records.today)
         self.is_routine = self._happened & ~self._is_recheck
         rows = np.flatnonzero(self._is_recheck & self._happened)
-        for day, some in self._plant.epochs(readings["time"][rows]):
-            self.is_routine[rows[some]] = self._plant.rules.at(day).repair.recheck_is_routine
+        rechecks_count = self._plant.of_readings(readings.take(rows), lambda own: own.rules.repair.recheck_is_routine)
+        self.is_routine[rows] = rechecks_count
+        self.is_routine &= is_measured(self._plant, readings)
 
     def _days(self, chosen: Array) -> DaySet:
         return DaySet(self.component[chosen], self.day[chosen])
@@ -47,6 +58,13 @@ class Visits:
     @cached_property
     def read(self) -> DaySet:
         return self._days(self.is_routine)
+
+    def meeting(self, duty: str) -> DaySet:
+        """The days that can meet a recurring duty of this name, outside OGI units."""
+        if duty not in WITHOUT_ANALYZER:
+            return self.read
+        checks = self._records.once(VisualChecks)
+        return checks.looked if duty == VISUAL else checks.sensor_checked
 
     @cached_property
     def tried(self) -> DaySet:

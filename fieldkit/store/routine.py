@@ -10,6 +10,7 @@ from functools import cached_property
 from fieldkit.model.clock import Clock
 from fieldkit.model.kinds import ATTACHMENTS, EDITS, FILES, KINDS, REPORTS, ROUTES, Edit
 from fieldkit.model.ldar_kinds import CALIBRATIONS, DISCARDS, NOTES, OGI, OGI_CHECKS, READINGS, REPAIRS, UNTAGGED
+from fieldkit.model.visual_kinds import VISUAL_CHECKS
 from fieldkit.store import damage
 from fieldkit.store.chain import Chain
 from fieldkit.store.decisions import CLAIMS, DAMAGE, Place
@@ -18,11 +19,14 @@ from fieldkit.store.layout import PERIOD, PERIOD_BITS
 from fieldkit.store.tables import column_of, id_ranges, name_ids, scalar, select, to_text
 from fieldkit.store.versions import identity
 
-FIELD_FACTS = {kind.name for kind in (READINGS, NOTES, CALIBRATIONS, OGI, OGI_CHECKS, UNTAGGED, DISCARDS, ATTACHMENTS)}
+FIELD_FACTS = {
+    kind.name
+    for kind in (READINGS, VISUAL_CHECKS, NOTES, CALIBRATIONS, OGI, OGI_CHECKS, UNTAGGED, DISCARDS, ATTACHMENTS)
+}
 # The last three change no result, and the laptop needs them at once.
 _ROUTINE_KINDS = FIELD_FACTS | {kind.name for kind in (REPAIRS, EDITS, FILES, ROUTES, REPORTS)}
 _DESCRIBING_A_REPAIR = ("tag", "action", "work_order", "leak_point")
-_DELAY = ("delay_until", "delay_reason", "delay_decided")
+_DELAY = ("delay_until", "delay_reason", "delay_decided", "delay_ground", "delay_approver")
 
 
 class Routine:

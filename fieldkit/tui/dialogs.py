@@ -112,6 +112,8 @@ class Ask:
             if item.type == "bool"
             else {w: _(label) for w, label in item.choices.items()}
         )
+        if item.several:
+            return cls(item.name, item.title, default, hint=f"{item.hint}: {', '.join(words.values())}")
         # A required yes or no is what someone observed, so it has no default.
         blank = {"": "—"} if words and (not item.required or item.type == "bool") else {}
         label = f"{item.title}*" if item.required else item.title

@@ -53,7 +53,7 @@ _PLACES = {
 
 def _count(site: Site) -> tuple[dict[str, int], list[str]]:
     """The counts, and what has been corrected in the site's rule pack."""
-    from fieldkit.display.rules import outdated_pack
+    from fieldkit.display.outdated_rules import outdated_pack
     from fieldkit.views.attention import attention
 
     with site.records() as records:

@@ -18,6 +18,7 @@ from fieldkit.tui.reports import write_document
 from fieldkit.views.leaks import by_deadline, chosen_leaks, leak_listing, shutdown_list, standing
 
 _WORK = ("action", "work_order", "leak_point")
+_DELAY = ("delay_until", "delay_reason", "delay_decided", "delay_ground", "delay_approver")
 
 
 def _record(heading: str, questions: list[Ask], act: repairs.Step, page: ListPage, leak: Leak) -> None:
@@ -85,7 +86,7 @@ def board() -> ListPage:
     steps: list[tuple[str, str, list[Ask], repairs.Step]] = [
         ("s", _("Start"), asks(REPAIRS, "started", *_WORK), repairs.start_repair),
         ("f", _("Finish"), asks(REPAIRS, "finished", *_WORK), repairs.finish_repair),
-        ("d", _("Delay"), asks(REPAIRS, "delay_until", "delay_reason", "delay_decided"), repairs.delay_repair),
+        ("d", _("Delay"), asks(REPAIRS, *_DELAY), repairs.delay_repair),
         ("r", _("Re-check"), asks(READINGS, "ppm", "time", "technician", "instrument"), repairs.record_reading),
     ]
     actions = [

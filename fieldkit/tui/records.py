@@ -6,7 +6,7 @@ from functools import partial
 from gettext import gettext as _
 
 from fieldkit.display.listing import Listing
-from fieldkit.display.rules import outdated_pack
+from fieldkit.display.outdated_rules import outdated_pack
 from fieldkit.errors import FieldkitError
 from fieldkit.importing.by_hand import enter
 from fieldkit.importing.forms import typed, typed_day
@@ -17,6 +17,7 @@ from fieldkit.model.ldar_kinds import COMPONENTS
 from fieldkit.model.schema import AnyKind
 from fieldkit.office import corrections, sites
 from fieldkit.office.reasons import need_reason
+from fieldkit.programme.pack_names import pack_choices
 from fieldkit.tui.dialogs import Ask, Choose, reason
 from fieldkit.tui.lists import Action, ListPage, from_records
 from fieldkit.views.browsing import browse
@@ -138,11 +139,12 @@ def _rules(page: ListPage, _row: Row) -> None:
     def adopt(values: dict[str, str]) -> None:
         with page.site.records() as records:
             day: date = typed_day(page.site, values["day"]) or records.today
-        sites.adopt_rules(page.site, values["pack"], day)
+        sites.adopt_rules(page.site, values["pack"], day, values["unit"])
 
     questions = [
-        Ask("pack", _("Rule pack"), hint=_("ispra, ispra-renewal, us-vva, or a TOML file")),
+        Ask("pack", _("Rule pack"), hint=pack_choices()),
         Ask("day", _("Effective from"), hint=_("The day; else today")),
+        Ask("unit", _("Unit"), hint=_("Empty: the whole site")),
     ]
     with page.site.records() as records:
         outdated = outdated_pack(records)

@@ -12,6 +12,7 @@ from fieldkit.model.fields import SECTORS
 from fieldkit.model.settings import SETTING_FIELDS
 from fieldkit.office.locations import file_name
 from fieldkit.office.sites import create_site
+from fieldkit.programme.pack_names import BUILT_IN
 from fieldkit.store.site import Site
 from fieldkit.tui.dialogs import Ask, Choose, Form, Notice
 from fieldkit.tui.home import HomePage
@@ -50,7 +51,7 @@ class WelcomePage(Page):
         questions = [
             Ask("name", _("Name")),
             Ask("sector", _("Sector"), choices={word: _(label) for word, label in SECTORS.items()}),
-            Ask("rules", _("Rules"), choices={name: name for name in ("ispra", "ispra-renewal", "us-vva")}),
+            Ask("rules", _("Rules"), choices={name: name for name in BUILT_IN}),
             Ask("timezone", _("Time zone"), "Europe/Rome", hint=_(SETTING_FIELDS["timezone"].metadata["help"])),
             Ask("holidays", _("Holidays"), "IT", hint=_(SETTING_FIELDS["holidays"].metadata["help"])),
         ]

@@ -13,7 +13,7 @@ from fieldkit.errors import FieldkitError, one_of
 from fieldkit.importing.forms import typed, typed_value
 from fieldkit.model.clock import day_number, has_time
 from fieldkit.model.columns import Array, Coded
-from fieldkit.model.schema import AnyKind
+from fieldkit.model.schema import JOINER, AnyKind
 from fieldkit.store.records import Records
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
@@ -42,6 +42,9 @@ class Condition:
         if isinstance(column, Coded):
             as_written = item.type == "text" or self.operator == "~" or not self.value
             word = self.value if as_written else typed(records, kind, {self.field: self.value})[self.field]
+            if item.several and not as_written and self.operator in ("=", "!="):
+                wanted = set(word.split(JOINER))
+                return column.map(lambda own: test(wanted <= set(own.split(JOINER)), True), bool)
             # An empty field is neither before nor after anything, and contains nothing.
             return column.map(lambda own: (own or self.operator in ("=", "!=")) and test(own, word), bool)
         if not self.value or self.operator == "~":

@@ -12,7 +12,7 @@ from fieldkit.errors import one_of
 from fieldkit.i18n import N_
 from fieldkit.model.clock import day_of_number
 from fieldkit.model.columns import Array, Coded, Row, distinct
-from fieldkit.model.periods import HALF_MONTHS, Period, first_days, half_months
+from fieldkit.model.periods import DAYS, HALF_MONTHS, Period, first_days, half_months
 from fieldkit.model.timeline import FOREVER
 from fieldkit.programme.duties import Duties, duties, duty_name
 from fieldkit.programme.duty import DUTIES, DUTY_STATES, IMAGING, ROUTINE
@@ -34,13 +34,15 @@ def _listing(records: Records, rows: Array) -> Listing:
     ledger, tags = records.once(duties), records.register["tag"]
     # A leak's duties were made in order, and those of one day stay so. The ground's own number differs by device.
     sort = (np.maximum(rows, ledger.monitoring_count - 1), ledger.opens[rows])
-    keys = (_names(ledger).codes[rows], *sort, records.register.tag_rank[ledger.component[rows]], ledger.due[rows])
+    by_tag = np.append(records.register.tag_rank, -1)[ledger.component[rows]]  # a unit's own duty has no tag
+    by_unit = np.argsort(np.argsort(ledger.unit.words))[ledger.unit.codes[rows]]
+    keys = (by_unit, _names(ledger).codes[rows], *sort, by_tag, ledger.due[rows])
     order = rows[np.lexsort(keys)]
 
     def line(row: int, component: int, opens: int, due: int, done: int, state: int, place: int) -> Row:
         ground = ledger.grounds[place]
         return {
-            "tag": tags[component],
+            "tag": tags[component] if component >= 0 else None,
             "unit": ledger.unit[row] or None,
             "duty": duty_name(ground),
             "opens": day_of_number(opens),
@@ -91,11 +93,11 @@ class UnitPeriod:
 
 
 def _periods(records: Records, rows: Array) -> tuple[Array, list[UnitPeriod]]:
-    """A recurring duty goes by its own period, and any other by the quarter in which it falls due."""
+    """A duty that recurs by the month or less often goes by its own period, and any other by its due date's quarter."""
     ledger = records.once(duties)
     first, last, names = ledger.opens[rows], ledger.due[rows], _names(ledger)
     names = Coded(np.where(ledger.is_repair, len(names.words), names.codes), [*names.words, _REPAIRS])
-    once, size = rows >= ledger.recurring_count, HALF_MONTHS["quarterly"]
+    once, size = (rows >= ledger.recurring_count) | (last - first < DAYS["weekly"]), HALF_MONTHS["quarterly"]
     quarter = half_months(last[once]) // size * size
     first[once], last[once] = first_days(quarter), first_days(quarter + size) - 1
     number, cases = distinct(ledger.unit.codes[rows], names.codes[rows], first, last)

@@ -8,18 +8,23 @@ from fieldkit.display.listing import Listing
 from fieldkit.display.rules import describe_rules
 from fieldkit.i18n import show
 from fieldkit.model.kinds import RULES
-from fieldkit.programme.rules import RuleBook
+from fieldkit.model.ldar_kinds import UNITS
+from fieldkit.programme.rule_book import RuleBook
 from fieldkit.store.records import Records
 
 
 def rule_listing(records: Records) -> Listing:
     """Each adopted pack whole, for scripts."""
-    return Listing([], [{"effective": rules.effective} | json.loads(rules.pack) for rules in records.all(RULES)])
+    rows = [{"effective": row.effective} | json.loads(row.pack) for row in records.all(RULES)]
+    for row in (row for row in records.all(UNITS) if row.pack):
+        rows.append({"effective": row.effective} | json.loads(row.pack or "") | {"unit": row.unit})
+    return Listing([], rows)
 
 
 def packs_in_words(records: Records) -> list[list[tuple[str, str]]]:
-    book = RuleBook(records)
-    return [
-        [(_("Rule pack"), pack.name), (_("From"), show(since) if since > date.min else "—"), *describe_rules(pack)]
-        for since, pack in zip(book.dates, book.packs, strict=True)
-    ]
+    described = []
+    for since, pack, unit in RuleBook(records).adopted:
+        pairs = [(_("Rule pack"), pack.name if pack else _("the site's")), *([(_("Unit"), unit)] if unit else [])]
+        pairs.append((_("From"), show(since) if since > date.min else "—"))
+        described.append([*pairs, *(describe_rules(pack) if pack else ())])
+    return described

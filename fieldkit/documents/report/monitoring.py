@@ -14,7 +14,8 @@ from fieldkit.model.columns import Array, Row
 from fieldkit.model.fields import TYPES
 from fieldkit.model.periods import FREQUENCIES, Period
 from fieldkit.programme.plant import Plant
-from fieldkit.programme.reduction import Tally, ladders, leaking_by_unit
+from fieldkit.programme.reduction import ladders
+from fieldkit.programme.tallies import Tally, leaking_by_unit
 from fieldkit.views import ogi
 from reports.document import Bars, Block, Heading, Text
 

@@ -36,13 +36,15 @@ def _delays(subject: Subject) -> Listing:
             "delay_until": delay.until,
             "delay_decided": delay.decided or _("not stated"),
             "delay_entered": delay.entered,
-            "in_time": delay in leak.timely_delays,
+            "in_time": allowance in leak.granted,
             "delay_reason": delay.reason,
+            "delay_ground": allowance.rule.ground if allowance.rule else delay.ground,
+            "delay_approver": delay.approver,
         }
         for leak in subject.leaks
-        for delay in leak.delays
+        for delay, allowance in zip(leak.delays, leak.allowances, strict=True)
     ]
-    return Listing(list(rows[0]) if rows else [], rows, labels={"in_time": _("Moved a date")})
+    return Listing(list(rows[0]) if rows else [], rows, labels={"in_time": _("Moved a date")}).filled()
 
 
 def repairs(subject: Subject) -> Iterator[Block]:

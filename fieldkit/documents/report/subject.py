@@ -24,6 +24,7 @@ from fieldkit.programme.duties import Duties, duties
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant
+from fieldkit.programme.rules import Rules
 from fieldkit.store.media import Media
 from fieldkit.store.records import Facts, Records
 from reports.document import Block, Text
@@ -53,6 +54,24 @@ class Subject:
     def with_year_before(self) -> Period:
         """A report prints the year before beside its own, so it says when either has been restated."""
         return Period(date(self.period.first.year - 1, 1, 1), self.period.last)
+
+    @cached_property
+    def adopted(self) -> list[tuple[date, Rules, str]]:
+        """The packs that held in the period for the site, or for its unit: each with its day, and its unit if any."""
+        book, period = self.records.once(Plant).rules, self.period
+        found = []
+        for unit in [self.unit] if self.unit else ["", *book.of_units]:
+            own = book.of_units.get(unit, [])
+            for day in [period.first, *(day for day in book.changes_of(unit) if day in period)]:
+                pack = book.as_adopted(day, unit)
+                held = [item for item in (*book.of_site, *own) if item.rules is pack and item.since <= day]
+                since, whose = (held[-1].since, held[-1].unit) if held else (date.min, "")
+                found.append((since, pack, whose))
+        return [item for place, item in enumerate(found) if item not in found[:place]]
+
+    @property
+    def is_us(self) -> bool:
+        return all(pack.is_us for _since, pack, _unit in self.adopted)
 
     @cached_property
     def chosen(self) -> Array:

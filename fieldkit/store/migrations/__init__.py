@@ -22,6 +22,21 @@ def _format_1(db: "Database") -> None:
 
 def _format_2(db: "Database") -> None:
     add_field(db, "repairs", "delay_decided", "text")
+    add_field(db, "repairs", "delay_ground", "text")
+    add_field(db, "repairs", "delay_approver", "text")
+    add_field(db, "components", "designation", "text")
+    add_field(db, "units", "rules", "text")
+    add_field(db, "units", "pack", "text")
+    for field in ("skip_periods", "new_source", "valve_improvement"):
+        add_field(db, "units", field, "number")
+    add_field(db, "downtime", "shutdown", "number")
+    add_field(db, "routes", "visual", "number")
+    add_fact_kind(
+        db,
+        "visual-checks",
+        "tag",
+        {"tag": "text", "time": "number", "seen": "text", "sensor": "text", "technician": "text", "note": "text"},
+    )
     add_field(db, "tanks", "enrolled", "text")
     add_field(db, "tanks", "removed", "text")
     add_field(db, "stocks", "carcinogenic", "number")
