@@ -3,11 +3,15 @@
 import gettext
 import locale
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
 
 LANGUAGES = ("en", "it")
+_DATE_ORDER = ContextVar("date_order", default="")  # of one thread, since a report is written beside the screens
 
 
 def N_(text: str) -> str:
@@ -51,6 +55,23 @@ def show_number(value: float, decimals: int | None = None) -> str:
     return text.translate({44: ".", 46: ","}) if language() == "it" else text
 
 
+@contextmanager
+def dates_in_order(order: str) -> Iterator[None]:
+    """Within it, English dates are "mdy" or "dmy", and not ISO. Italian ones always have the day first."""
+    token = _DATE_ORDER.set(order)
+    try:
+        yield
+    finally:
+        _DATE_ORDER.reset(token)
+
+
+def _show_day(day: date) -> str:
+    order = "dmy" if language() == "it" else _DATE_ORDER.get()
+    if not order:
+        return day.isoformat()[:10]
+    return f"{day.day:02}/{day.month:02}/{day.year}" if order == "dmy" else f"{day.month:02}/{day.day:02}/{day.year}"
+
+
 def show(value: object) -> str:
     """Any value as a person reads it. Unknown is blank, never zero."""
     if value is None:
@@ -60,8 +81,7 @@ def show(value: object) -> str:
     if isinstance(value, int | float):
         return show_number(value)
     if isinstance(value, date):
-        day = f"{value.day:02}/{value.month:02}/{value.year}" if language() == "it" else value.isoformat()[:10]
-        return f"{day} {value:%H:%M}" if isinstance(value, datetime) else day
+        return f"{_show_day(value)} {value:%H:%M}" if isinstance(value, datetime) else _show_day(value)
     if isinstance(value, list | tuple):
         return ", ".join(map(show, value))
     return str(value)

@@ -49,14 +49,13 @@ def round_(
     site: SiteFile = None,
 ) -> None:
     from drivers.analyzers.profile import protocol_named
-    from fieldkit.office.routes import route_named
+    from fieldkit.programme.walking import route_named
 
     if analyzer:
         protocol_named(analyzer)
     with reading(site) as records:
-        if name:
-            route_named(records, name)
-    open_screens(site, RoundRequest(route=name, analyzer=analyzer, port=port, simulate=simulate))
+        visual = bool(name and route_named(records, name).visual)
+    open_screens(site, RoundRequest(route=name, analyzer=analyzer, port=port, simulate=simulate, visual=visual))
 
 
 @app.command()
@@ -88,6 +87,7 @@ def make(
     rechecks: Annotated[bool, typer.Option("--rechecks", help=_("pending re-checks"))] = False,
     coverage: Annotated[bool, typer.Option("--coverage", help=_("the year's Method 21 coverage"))] = False,
     drift: Annotated[bool, typer.Option("--drift", help=_("readings to repeat after drift"))] = False,
+    visual: Annotated[bool, typer.Option("--visual", help=_("weekly looks and sensor checks"))] = False,
     narrow: Annotated[bool, typer.Option("--narrow", help=_("what would narrow the emissions' range"))] = False,
     year: Annotated[int | None, typer.Option(help=_("With --narrow: the year; else this one"))] = None,
     step: Annotated[int, typer.Option(min=1, help=_("With --narrow: which of the ranked steps"))] = 1,
@@ -99,9 +99,10 @@ def make(
     from fieldkit.office.routes import make_route
 
     flags = {"due": due, "rechecks": rechecks, "coverage": coverage, "drift": drift, "narrow": narrow}
+    flags["visual"] = visual
     sources = [source for source, given in flags.items() if given]
     if len(sources) > 1:
-        raise FieldkitError(_("Give only one of --due, --rechecks, --coverage, --drift and --narrow."))
+        raise FieldkitError(_("Give only one of --due, --rechecks, --coverage, --drift, --narrow and --visual."))
     if (year or step != 1) and not narrow:
         raise FieldkitError(_("--year and --step go with --narrow."))
     with opened(site) as own:

@@ -41,6 +41,7 @@ COMMANDS = {
         "monitor": N_("Print what an analyzer sends"),
         "simulate": N_("Run a simulated analyzer"),
     },
+    "visual": {"visual": N_("Weekly looks and sensor checks: what is due, a sheet, the round")},
     "ogi": {"ogi": N_("Daily checks, surveys and camera files")},
     "lists": {
         "components": N_("List components, filtered by any column"),
@@ -78,6 +79,7 @@ COMMANDS = {
         "issued": N_("List issued reports, or check one"),
         "daysheet": N_("Write a day's sheet for a technician to sign"),
     },
+    "periodic": {"periodic": N_("Give the semiannual report of the US rules")},
     "years": {
         "close": N_("Close a year, so that nothing changes it unseen"),
         "restatements": N_("List what has changed in closed years"),

@@ -16,6 +16,7 @@ from fieldkit.cli.options import Format, Restate, SiteFile, Values, commands, da
 from fieldkit.cli.output import Working, print_listing, print_pairs, print_result, say, warn, written
 from fieldkit.display.listing import Listing
 from fieldkit.i18n import show
+from fieldkit.measures import following_site
 from fieldkit.model.periods import Period
 from fieldkit.office import locations, sites
 from fieldkit.programme.pack_names import pack_choices
@@ -27,15 +28,22 @@ _PACKS = pack_choices()
 
 
 @app.command()
-def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo")) -> None:
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo"),
+    rules: Annotated[str, typer.Option(help=_("ispra for a refinery, or us-hon for a US chemical plant"))] = "ispra",
+) -> None:
     from fieldkit.demo.run import build_demo
+    from fieldkit.documents.periodic import write_periodic
     from fieldkit.documents.report.issue import write_report
+    from fieldkit.programme.periodic.report import last_half_year
+    from fieldkit.programme.rule_book import RuleBook
     from fieldkit.views import totals
     from fieldkit.views.leaks import repair_schedule
 
-    with build_demo(folder, say) as site:
-        with site.records() as records:
-            year = records.today.year
+    with build_demo(folder, say, rules) as site:
+        with site.records() as records, following_site(site.units()):
+            today, year = records.today, records.today.year
+            has_periodic = RuleBook(records).at(today).periodic.form
             say("", _("Repair schedule at {day}").format(day=show(records.today)))
             leaks = repair_schedule(records)
             print_listing(Listing(["tag", "found", "ppm", "state", "start_by", "finish_by", "late"], leaks.rows))
@@ -44,6 +52,8 @@ def demo(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("demo")
         say("")
         with Working():
             written(*write_report(site, folder / f"report-{year}.pdf", year))
+            if has_periodic:
+                written(*write_periodic(site, folder / "periodic.pdf", last_half_year(today)))
     own = Path(sys.argv[0])
     program = (
         "fieldkit" if shutil.which("fieldkit") or not own.name.startswith("fieldkit") else shlex.quote(own.as_posix())

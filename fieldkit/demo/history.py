@@ -1,9 +1,8 @@
 """The synthetic plant's census, and years of honest monitoring on it. No real site or person is behind any of it."""
 
-import random
-from collections import defaultdict
 from datetime import date, datetime, time, timedelta
 
+from fieldkit.demo.crews import PLACES, Crews
 from fieldkit.model.columns import Row
 from fieldkit.model.periods import Period
 from fieldkit.programme.calendar import WorkCalendar
@@ -25,15 +24,12 @@ _TYPES = {
     "relief-valve": ("PSV", 3),
     "open-ended-line": ("OE", 3),
 }
-_PLACES = ("at grade", "first deck", "pipe rack", "behind the exchanger", "by the stairs", "pump row")
 
 
-class History:
+class History(Crews):
     def __init__(self, seed: int, first_year: int, today: date) -> None:
-        self.chance, self.today, self.calendar = random.Random(seed), today, WorkCalendar(HOLIDAYS)
-        self.sheets: dict[str, list[Row]] = defaultdict(list)
-        self._calibrated: set[tuple[int, date]] = set()
-        self._certified: dict[int, date] = {}
+        super().__init__(seed, today, spans_ppm=(10_000,))
+        self.calendar = WorkCalendar(HOLIDAYS)
         self._census()
         self.quarters = Period(date(first_year, 1, 1), today).split("quarterly")
         for quarter in self.quarters:
@@ -60,7 +56,7 @@ class History:
                     "pid": f"{unit}-PID-{number // 60 + 1}",
                 }
                 row |= {
-                    "location": f"{self.chance.choice(_PLACES)}, line L-{number // 10 + 101}",
+                    "location": f"{self.chance.choice(PLACES)}, line L-{number // 10 + 101}",
                     "sequence": str(number),
                 }
                 row |= {
@@ -68,47 +64,6 @@ class History:
                     "power_kw": "15" if type_ == "pump" else "",
                 }
                 self.sheets["components"].append(row | {"access": "difficult" if number % 47 == 0 else "normal"})
-
-    def calibrate(self, crew: int, day: date) -> None:
-        if (crew, day) in self._calibrated:
-            return
-        self._calibrated.add((crew, day))
-        tests = [("daily", 0, "07:40"), ("daily", 10000, "07:43"), ("drift", 10000, "16:30")]
-        if not timedelta() <= day - self._certified.get(crew, date.min) < timedelta(days=60):
-            self._certified[crew] = day
-            tests += [
-                (test, 10000, f"07:{minute + n}")
-                for test, minute in (("precision", 10), ("response", 20))
-                for n in range(3)
-            ]
-        for test, gas, clock in tests:
-            value = (
-                {"seconds": round(self.chance.uniform(3, 4.5), 1)}
-                if test == "response"
-                else {"reading_ppm": round(gas * self.chance.gauss(1, 0.015))}
-            )
-            cylinder = {"cylinder": f"CYL-{day.year}", "cylinder_expiry": date(day.year + 1, 6, 30)} if gas else {}
-            self.sheets["calibrations"].append(
-                {
-                    "instrument": f"FID-{crew}",
-                    "time": f"{day} {clock}",
-                    "test": test,
-                    "gas_ppm": gas,
-                    "technician": f"TECH-{crew}",
-                }
-                | value
-                | cylinder
-            )
-
-    def read(
-        self, crew: int, moment: datetime, tag: str, ppm: float, *, campaign: str = "", background: float = 2
-    ) -> None:
-        if moment.date() < self.today:
-            self.calibrate(crew, moment.date())
-            who = {"technician": f"TECH-{crew}", "instrument": f"FID-{crew}"}
-            self.sheets["readings"].append(
-                {"tag": tag, "time": moment, "ppm": ppm, "background": background, **who, "campaign": campaign}
-            )
 
     def repair(self, row: Row, found: date, wait: int = 2) -> None:
         """A repair that starts after `wait` working days, or at once on the carcinogenic stream, and its re-check."""

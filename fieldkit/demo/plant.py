@@ -153,24 +153,23 @@ def _other_sources(sheets: dict[str, list[Row]], years: range) -> None:
         ]
 
 
+def fixed_sheets() -> dict[str, list[Row]]:
+    return {name: list(csv.DictReader(io.StringIO(text))) for name, text in _FIXED.items()}
+
+
 def write_sheets(folder: Path, sheets: dict[str, list[Row]]) -> dict[str, Path]:
-    """In an order in which they can be imported. A plain history gets its streams, and the demo every fixed sheet."""
+    """In an order in which they can be imported."""
     folder.mkdir(parents=True, exist_ok=True)
-    every = sheets | {
-        name: list(csv.DictReader(io.StringIO(text)))
-        for name, text in _FIXED.items()
-        if name == "streams" or "units" in sheets
-    }
     paths = {
         name: folder / f"{name}.csv"
         for name in sorted(IMPORTABLE, key=lambda name: name != "streams")
-        if every.get(name)
+        if sheets.get(name)
     }
     for name, path in paths.items():
         with path.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(dict.fromkeys(key for row in every[name] for key in row)))
+            writer = csv.DictWriter(file, list(dict.fromkeys(key for row in sheets[name] for key in row)))
             writer.writeheader()
-            writer.writerows(every[name])
+            writer.writerows(sheets[name])
     return paths
 
 
@@ -201,6 +200,6 @@ def demo_sheets(folder: Path, today: date) -> dict[str, Path]:
     history = History(seed=7, first_year=first_year, today=today)
     _stories(history, today.year - 1)
     _other_sources(history.sheets, range(today.year - 2, today.year + 1))
-    paths = write_sheets(folder, history.sheets)
+    paths = write_sheets(folder, history.sheets | fixed_sheets())
     _camera_card(folder / "card")
     return paths

@@ -64,6 +64,7 @@ class Listing:
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     shown: Callable[[Row], Row] | None = None  # where a row, and not its column, says which unit it is in
+    decimals: Mapping[str, int] = field(default_factory=dict)
 
     def label(self, key: str) -> str:
         return measures.relabelled(self.si_label(key), unit_of(key))
@@ -93,6 +94,8 @@ class Listing:
         value = self._amount(key, self.word(key, (self.shown(row) if self.shown else row).get(key)))
         if key == "ppm":
             return marked_over(show(value), row.get("over_range"))
+        if isinstance(value, float) and key in self.decimals:
+            return show_number(value, self.decimals[key])
         if isinstance(value, float) and key.endswith(("_kg", "_t", "percent")):
             return show_number(value, 3 if key.endswith("_t") or (key.endswith("_kg") and 0 < value < 1) else 1)
         if isinstance(value, list) and len(value) > 4:

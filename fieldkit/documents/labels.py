@@ -14,8 +14,8 @@ from fieldkit.i18n import show
 from fieldkit.model.clock import day_number
 from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import COMPONENTS, Component
-from fieldkit.office.routes import route_named, walking_order
 from fieldkit.programme.leak import Leak
+from fieldkit.programme.walking import route_named, walking_order
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
 from fieldkit.views.leaks import chosen_leaks, deadlines_text

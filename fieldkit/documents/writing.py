@@ -1,18 +1,30 @@
 """What every document shares: its frame, its tables and pictures, and being written as a PDF or as HTML."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from gettext import gettext as _
 from pathlib import Path
 
 from fieldkit.display.listing import Listing
 from fieldkit.errors import one_of
-from fieldkit.i18n import language
+from fieldkit.i18n import dates_in_order, language
+from fieldkit.programme.rule_book import RuleBook
 from fieldkit.store.media import Media
 from fieldkit.store.records import Records
 from reports import render
 from reports.document import Block, Document, Grid, Pictures, Text
 from reports.errors import NoPango
 from sync.files import atomic
+
+
+def _is_us(records: Records) -> bool:
+    book = records.once(RuleBook)
+    return any(book.at(records.today, unit).is_us for unit in ("", *book.of_units))
+
+
+def in_local_style(records: Records) -> AbstractContextManager[None]:
+    """Dates follow the setting `dates`. Without it, a site under the US rules has the month first."""
+    return dates_in_order(records.settings.dates or ("mdy" if _is_us(records) else ""))
 
 
 def document(records: Records, title: str, subtitle: str, blocks: list[Block]) -> Document:
@@ -24,6 +36,7 @@ def document(records: Records, title: str, subtitle: str, blocks: list[Block]) -
         page_words=(_("Page"), _("of")),
         blocks=blocks,
         subtitle=subtitle,
+        paper="letter" if _is_us(records) else "a4",
     )
 
 

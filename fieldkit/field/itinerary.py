@@ -9,9 +9,9 @@ from fieldkit.errors import FieldkitError
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import READINGS, Reading
-from fieldkit.office.routes import route_named, walking_order
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant, has_result
+from fieldkit.programme.walking import route_named, walking_order
 from fieldkit.store.records import Facts, Records
 
 _FIELDS = ["route", "ppm", "sensory"]

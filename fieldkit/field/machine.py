@@ -221,7 +221,7 @@ class Machine:
         self.said = _("Saved: {tag}, {value}").format(tag=after.tag, value=value_text(saved.reading))
         self.announced = announcement(stop, saved, after)
         is_leak = saved.leaking or (stop.awaits_retest and not saved.is_skip and after.open_leak is not None)
-        self.sounds.append(Sound.ALARM if is_leak else Sound.SAVED)
+        self.sounds.append(Sound.ALARM if is_leak or saved.is_sign else Sound.SAVED)
         if stop.number != self.stop.number:
             self.itinerary.arrive(stop.number)
         following = self.itinerary.after(stop.number)

@@ -43,8 +43,10 @@ def value_text(reading: Reading) -> str:
 
 
 def announcement(before: Stop, saved: Judged, after: Stop) -> list[str]:
-    """What a reading did to the leak that its component already had."""
-    if not before.open_leak or saved.is_skip:
+    """What a reading did to the leak that its component already had; or what a sign of one calls for."""
+    if saved.is_sign and not before.open_leak:
+        return [f"{after.tag}: {text}" for text in after.waiting]
+    if not before.open_leak or saved.is_skip or saved.is_sign:
         return []
     about = f"{after.tag}, {value_text(saved.reading)}"
     if before.awaits_retest and after.open_leak:

@@ -56,6 +56,22 @@ class Witness:
     campaign: str | None
 
 
+def check_standing(site: Site) -> None:
+    if site.peers.member(site.key.device).is_held:
+        raise FieldkitError(
+            _("This computer is retired, or waits to be admitted, so its readings would not count. Ask the office.")
+        )
+
+
+def tag_holder(site: Site, tag: str) -> int | None:
+    """The component with this whole tag, in any case, since Shift is hard to press with gloves on."""
+    try:
+        return site.census.holder(tag)
+    except FieldkitError:
+        alike = site.census.holders_in_any_case(tag)
+        return alike[0] if len(alike) == 1 else None
+
+
 class Round:
     def __init__(self, site: Site, route: str | None, technician: str, instrument: str) -> None:
         self.site, self.route, self.technician, self.instrument = site, route, technician, instrument
@@ -64,17 +80,11 @@ class Round:
         self._before_a_discard: LastSave | None = None
         self._times: dict[int, float] = {}
         site.author = technician
-        self._check_standing()
+        check_standing(self.site)
         with site.records() as records:
             self.clock, self.settings = records.clock, records.settings
             records.once(Plant).calendar.is_working(records.today)  # loads the holidays now, and not at the first leak
             self.itinerary = Itinerary(records, route)
-
-    def _check_standing(self) -> None:
-        if self.site.peers.member(self.site.key.device).is_held:
-            raise FieldkitError(
-                _("This computer is retired, or waits to be admitted, so its readings would not count. Ask the office.")
-            )
 
     @property
     def today(self) -> date:
@@ -84,12 +94,7 @@ class Round:
         return stop_of(self.site, number)
 
     def find(self, tag: str) -> int | None:
-        """The component with this whole tag, in any case, since Shift is hard to press with gloves on."""
-        try:
-            return self.site.census.holder(tag)
-        except FieldkitError:
-            alike = self.site.census.holders_in_any_case(tag)
-            return alike[0] if len(alike) == 1 else None
+        return tag_holder(self.site, tag)
 
     def parse_ppm(self, text: str) -> Observed:
         with self.site.records() as records:
@@ -183,7 +188,7 @@ class Round:
         with self.site.records(only=[stop.number]) as records:  # it is not among the latest
             if saved := same(judged_readings(records)):
                 return saved
-        self._check_standing()
+        check_standing(self.site)
         raise FieldkitError(_("Not saved: by this clock the tag was another component's. Check the date."))
 
     def discard(self, stop: Stop, gas: Observed, reason: str, witness: Witness | None = None) -> None:

@@ -11,6 +11,7 @@ from fieldkit.programme.plant import Plant
 from fieldkit.programme.standards import Standard
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
+from fieldkit.views.leaks import waiting_for
 
 _READINGS_KEPT = 4
 _ONLY = 0  # the position of the component, in records that are narrowed to one
@@ -24,6 +25,11 @@ class Judged(NamedTuple):
     def is_skip(self) -> bool:
         return self.reading.ppm is None and not self.reading.sensory
 
+    @property
+    def is_sign(self) -> bool:
+        """Seen, heard or smelt, where the rules ask for a reading before they call it a leak."""
+        return bool(self.reading.sensory) and not self.leaking
+
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
@@ -34,6 +40,7 @@ class Stop:
     readings: list[Judged]  # the latest first
     today: Judged | None  # the latest, if it is today's
     leak: Leak | None  # its latest leak, whether open or closed
+    waiting: list[str]  # what a sign of a leak, in its latest reading, calls for
     notes: list[Note]  # the latest first
     photo: str | None  # the name of its latest, among the site's media
 
@@ -98,6 +105,7 @@ def stop_of(site: Site, number: int) -> Stop:
             readings=readings[:_READINGS_KEPT],
             today=next((one for one in readings if records.clock.day(one.reading.time) == today), None),
             leak=latest_leak(records),
+            waiting=waiting_for(records) if readings and readings[0].is_sign else [],
             notes=sorted(notes.records(), key=lambda note: -note.time) if len(notes) else [],
             photo=_latest_photo(records),
         )

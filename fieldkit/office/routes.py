@@ -1,7 +1,6 @@
 """Routes: components in walking order, for someone to read."""
 
 import json
-import re
 from collections.abc import Collection
 from datetime import date
 from gettext import gettext as _
@@ -13,7 +12,6 @@ from fieldkit.emissions.totals import steps_to_narrow
 from fieldkit.errors import FieldkitError, one_of
 from fieldkit.i18n import N_
 from fieldkit.model.clock import day_number
-from fieldkit.model.columns import Array, Coded
 from fieldkit.model.kinds import ROUTES, Route
 from fieldkit.model.periods import Period
 from fieldkit.programme.due import next_due
@@ -21,6 +19,8 @@ from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.quality import Instruments, to_read_again
 from fieldkit.programme.surveys import method21_coverage
+from fieldkit.programme.visual_due import checks_of
+from fieldkit.programme.walking import route_named, walking_order
 from fieldkit.store.changes import Draft, save
 from fieldkit.store.records import Records
 from fieldkit.store.site import Site
@@ -32,19 +32,8 @@ SOURCES = {
     "coverage": N_("the year's Method 21 coverage"),
     "drift": N_("readings to repeat after drift"),
     "narrow": N_("what would narrow the emissions' range"),
+    "visual": N_("weekly looks and sensor checks"),
 }
-
-
-def _natural(column: Coded) -> Array:
-    """A sort key by which V-2 comes before V-10."""
-    padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), word) for word in column.words]
-    return np.argsort(np.argsort(np.array(padded, object), kind="stable"))[column.codes]
-
-
-def walking_order(records: Records, chosen: Array) -> Array:
-    register = records.register
-    unit, area, tag = (_natural(Coded.of(register[name].take(chosen).text())) for name in ("unit", "area", "tag"))
-    return chosen[np.lexsort((tag, area, register.numbers("sequence")[chosen], unit))]
 
 
 def _to_narrow(records: Records, year: int, unit: str, step: int) -> list[int]:
@@ -67,6 +56,8 @@ def _source(records: Records, source: str, day: date | None, unit: str, step: in
         # With no date: all that is overdue, and all that falls due at the next deadline.
         limit = day_number(day) if day else max(found.day[found.day >= day_number(records.today)].min(initial=10**6), 0)
         return found.component[found.day <= limit].tolist()
+    if source == "visual":
+        return list(checks_of(records))
     if source == "rechecks":
         return [leak.component for leak in records.once(schedule).leaks if leak.state == "awaiting-recheck"]
     if source == "coverage":
@@ -113,13 +104,9 @@ def make_route(
         if not name:
             name = _unused_name("-".join(filter(None, (unit, area, "" if source == "all" else source, today))), taken)
         stops = json.dumps(records.register["entity"].take(walking_order(records, chosen)).text().tolist())
-        save(site, ROUTES, Route(route=name, technician=technician, campaign=campaign, made=today, stops=stops))
+        route = Route(route=name, technician=technician, campaign=campaign, made=today, stops=stops)
+        save(site, ROUTES, route.changed(visual=True) if source == "visual" else route)
     return name, len(chosen)
-
-
-def route_named(records: Records, name: str) -> Route:
-    routes = {route.route: route for route in records.all(ROUTES)}
-    return routes[one_of(name, routes)]
 
 
 def assign_route(site: Site, name: str, technician: str) -> None:

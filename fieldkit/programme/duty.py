@@ -25,6 +25,20 @@ DUTY_STATES = choices(N_("open"), N_("met"), N_("missed"), N_("late"), N_("excus
 OPEN, MET, MISSED, LATE, EXCUSED = range(len(DUTY_STATES))
 NOT_MET = (MISSED, LATE)
 
+# What can call for a duty: the events, and two things that the records show by themselves.
+OCCASIONS = {
+    "release": N_("the release of {day}"),
+    "reset": N_("the reset of {day}"),
+    "maintenance": N_("the maintenance of {day}"),
+    "replacement": N_("the replacement of {day}"),
+    "out-of-service": N_("its leaving service on {day}"),
+    "in-service": N_("its return to service on {day}"),
+    "new-disk": N_("the new disk of {day}"),
+    "opened": N_("its opening on {day}"),
+    "enrolment": N_("its entering service on {day}"),
+    "repair": N_("the repair confirmed on {day}"),
+}
+
 # Why a duty stopped being owed.
 STOPPED = N_("out of service, or its unit down, for the whole time")
 GONE = N_("removed, or no longer owed, from {day}")

@@ -17,7 +17,7 @@ from fieldkit.model.fields import SENSES
 from fieldkit.model.periods import months_after
 from fieldkit.model.record import known
 from fieldkit.model.timeline import ALWAYS, FOREVER, Timeline
-from fieldkit.programme.duty import GONE, ISOLATED, STOPPED, Deadline
+from fieldkit.programme.duty import GONE, ISOLATED, OCCASIONS, STOPPED, Deadline
 from fieldkit.programme.follower import Sign
 from fieldkit.programme.grounds import Allowance, Grounds
 from fieldkit.programme.leaks import schedule
@@ -30,18 +30,6 @@ from fieldkit.programme.surveys import Surveys
 from fieldkit.programme.visits import is_measured
 from fieldkit.store.records import Records
 
-EVENTS = {
-    "release": N_("the release of {day}"),
-    "reset": N_("the reset of {day}"),
-    "maintenance": N_("the maintenance of {day}"),
-    "replacement": N_("the replacement of {day}"),
-    "out-of-service": N_("its leaving service on {day}"),
-    "in-service": N_("its return to service on {day}"),
-    "new-disk": N_("the new disk of {day}"),
-    "opened": N_("its opening on {day}"),
-    "enrolment": N_("its entering service on {day}"),
-    "repair": N_("the repair confirmed on {day}"),
-}
 ANSWERS = {"pass": N_("a passing reading"), "new-disk": N_("a new disk")}
 SIGN_ANSWERS = {
     "read-or-remove": N_("read it, or remove the sign"),
@@ -74,7 +62,7 @@ def time_allowed(rule: EventRule) -> str:
 
 
 def _reason(rule: EventRule, event: str, day: date) -> str:
-    after = _(EVENTS[event]).format(day=show(day))
+    after = _(OCCASIONS[event]).format(day=show(day))
     if rule.months:
         text = _("within {n} months of {event}").format(n=rule.months, event=after)
     elif rule.days:

@@ -13,8 +13,7 @@ from drivers.sheets.text import read_toml
 from fieldkit.errors import FieldkitError
 from fieldkit.model.fields import DELAY_GROUNDS, OGI_FREQUENCIES
 from fieldkit.model.ldar_kinds import COMPONENTS
-from fieldkit.programme.duty import DUTIES, FOLLOW_UP, ROUTINE, WITHOUT_ANALYZER
-from fieldkit.programme.follow_ups import EVENTS
+from fieldkit.programme.duty import DUTIES, FOLLOW_UP, OCCASIONS, ROUTINE, WITHOUT_ANALYZER
 from fieldkit.programme.pack_names import BUILT_IN
 from fieldkit.programme.rules import Rules, Selective
 
@@ -69,7 +68,7 @@ def _unknown_words(rules: Rules) -> list[str]:
         named += [("access", word) for word in rule.access]
         named += [("designation", word) for word in (*rule.designations, *rule.without)]
     faults = [f'{field} "{word}"' for field, word in named if word not in COMPONENTS[field].choices]
-    faults += [f'event "{word}"' for rule in rules.on_event for word in rule.events if word not in EVENTS]
+    faults += [f'event "{word}"' for rule in rules.on_event for word in rule.events if word not in OCCASIONS]
     faults += [f'ground "{rule.ground}"' for rule in rules.grounds if rule.ground not in DELAY_GROUNDS]
     # The product's own names keep their meaning, so that a list of duties can be relied on.
     taken = DUTIES.keys() - {ROUTINE, *WITHOUT_ANALYZER}

@@ -15,7 +15,11 @@ class FieldkitApp(Shell):
     def on_mount(self) -> None:
         self.restore_theme()
         # Only the screen that is wanted is loaded, so that it paints at once.
-        if self.request:
+        if self.request and self.request.visual:
+            from fieldkit.tui.visual import VisualPage
+
+            self.push_screen(VisualPage(self.request.route))
+        elif self.request:
             from fieldkit.tui.day import DayPage
 
             self.push_screen(DayPage(self.request))

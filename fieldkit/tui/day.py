@@ -247,7 +247,9 @@ class DayPage(Page):
 
         def choices(records: Records) -> Listing:
             me = self.who["technician"]
-            routes = sorted(route_progress(records), key=lambda item: (item.is_finished, item.route.technician != me))
+            routes = sorted(
+                route_progress(records, visual=False), key=lambda item: (item.is_finished, item.route.technician != me)
+            )
             listing = route_listing(routes)
             listing.rows = [*listing.rows, {"route": _("The whole site")}]
             return listing
@@ -256,7 +258,7 @@ class DayPage(Page):
             self._set_up()
             return
         with self.site.records() as records:
-            has_routes = records.pages.of_kind(ROUTES).count > 0
+            has_routes = any(not route.visual for route in records.all(ROUTES))
         if self.request.route or not has_routes:
             route, self.request.route = self.request.route, None
             begin(route)

@@ -22,6 +22,7 @@ _ATTENTION = {
     "rechecks": ("l", N_("re-checks to make")),
     "overdue": ("d", N_("components overdue")),
     "due": ("d", N_("components due this week")),
+    "visual": ("w", N_("visual checks to make")),
     "missed": ("u", N_("duties not met this year")),
     "restated": ("y", N_("closed years changed")),
     "exceptions": ("x", N_("field exceptions")),
@@ -32,6 +33,7 @@ _ATTENTION = {
 # A screen's module is loaded when it is opened, so that this one paints at once.
 _PLACES = {
     "r": (N_("Round"), "day", "DayPage"),
+    "w": (N_("Visual rounds"), "visual", "rounds"),
     "l": (N_("Leaks and repairs"), "leaks", "board"),
     "d": (N_("Due"), "planning", "due"),
     "u": (N_("Duties"), "duties", "PeriodsPage"),

@@ -20,7 +20,7 @@ from reports.document import Document
 Writer = Callable[[Site, Path, dict[str, str]], tuple[Path, str | None]]
 
 
-def _write(page: ListPage, heading: str, questions: list[Ask], name: str, writer: Writer) -> None:
+def write_file(page: ListPage, heading: str, questions: list[Ask], name: str, writer: Writer) -> None:
     given: dict[str, str] = {}
 
     def done(result: tuple[Path, str | None]) -> None:
@@ -39,7 +39,7 @@ def _write(page: ListPage, heading: str, questions: list[Ask], name: str, writer
 def write_document(page: ListPage, name: str, make: Callable[[Site], Document]) -> None:
     from fieldkit.documents.writing import write
 
-    _write(page, _("File"), [], file_name(name, ".pdf"), lambda site, path, _values: write(make(site), path))
+    write_file(page, _("File"), [], file_name(name, ".pdf"), lambda site, path, _values: write(make(site), path))
 
 
 def write_workbook(page: ListPage, name: str, export: Callable[[Records, Path], None]) -> None:
@@ -49,7 +49,7 @@ def write_workbook(page: ListPage, name: str, export: Callable[[Records, Path], 
             export(records, path)
         return path, None
 
-    _write(page, _("Export"), [], name, writer)
+    write_file(page, _("Export"), [], name, writer)
 
 
 def _report(page: ListPage, _row: Row) -> None:
@@ -74,7 +74,23 @@ def _report(page: ListPage, _row: Row) -> None:
         Ask("campaign", _("Campaign")),
         Ask("unit", _("Unit")),
     ]
-    _write(page, _("LDAR report"), questions, "report.pdf", writer)
+    write_file(page, _("LDAR report"), questions, "report.pdf", writer)
+
+
+def _periodic(page: ListPage, _row: Row) -> None:
+    from fieldkit.documents.periodic import write_periodic
+    from fieldkit.programme.periodic.report import last_half_year
+
+    def writer(site: Site, path: Path, values: dict[str, str]) -> tuple[Path, str | None]:
+        first, last = typed_day(site, values["first"]), typed_day(site, values["last"])
+        if not first or not last or first > last:
+            raise FieldkitError(_("Give the period's first and last days, in that order."))
+        return write_periodic(site, path, Period(first, last), values["unit"] or None)
+
+    with page.site.records() as records:
+        half = last_half_year(records.today)
+    questions = [Ask("first", _("From"), str(half.first)), Ask("last", _("To"), str(half.last)), Ask("unit", _("Unit"))]
+    write_file(page, _("Periodic report"), questions, "periodic.pdf", writer)
 
 
 def _day_sheet(page: ListPage, _row: Row) -> None:
@@ -85,7 +101,7 @@ def _day_sheet(page: ListPage, _row: Row) -> None:
         Ask("technician", _("Technician"), page.site.author),
         Ask("day", _("Date"), hint=_("The day; else today")),
     ]
-    _write(
+    write_file(
         page,
         _("Day sheet"),
         questions,
@@ -101,11 +117,11 @@ def _export(page: ListPage, _row: Row) -> None:
 
 
 def reports() -> ListPage:
-
     actions = [
         Action(key, label, run, needs_row=False)
         for key, label, run in (
             ("n", _("LDAR report"), _report),
+            ("p", _("Periodic report"), _periodic),
             ("d", _("Day sheet"), _day_sheet),
             ("x", _("Export"), _export),
         )

@@ -9,3 +9,4 @@ class RoundRequest:
     analyzer: str | None = None
     port: str | None = None
     simulate: bool = False
+    visual: bool = False

@@ -10,6 +10,7 @@ from fieldkit.model.clock import day_number
 from fieldkit.model.periods import Period
 from fieldkit.programme.due import next_due
 from fieldkit.programme.duties import duties
+from fieldkit.programme.visual_due import owed_now
 from fieldkit.store.site import Site
 from fieldkit.views.leaks import chosen_leaks
 
@@ -27,6 +28,7 @@ def attention(site: Site) -> dict[str, int]:
             "rechecks": len(waiting),
             "overdue": int(np.count_nonzero(due.late)),
             "due": int(np.count_nonzero(~due.late & (due.day <= day_number(week)))),
+            "visual": len(records.once(owed_now)),
             "missed": int(np.count_nonzero(ledger.not_met & ledger.chosen(Period.of(records.today.year)))),
             "restated": len([year for year in closed if awaiting_reason(records, year)]),
             "exceptions": len(field_exceptions(records)),

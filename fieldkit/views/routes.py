@@ -10,6 +10,7 @@ from fieldkit.display.listing import Line, Listing
 from fieldkit.model.clock import day_number
 from fieldkit.model.kinds import ROUTES, Route
 from fieldkit.model.ldar_kinds import READINGS
+from fieldkit.programme.visual_due import owed_now
 from fieldkit.store.records import Records
 
 
@@ -23,9 +24,9 @@ class RouteProgress(NamedTuple):
         return self.done == self.components
 
 
-def route_progress(records: Records) -> list[RouteProgress]:
-    """Unfinished ones first, then the newest."""
-    stored = records.all(ROUTES)
+def route_progress(records: Records, visual: bool | None = None) -> list[RouteProgress]:
+    """Unfinished ones first, then the newest. A visual route's stop is done for as long as it owes nothing."""
+    stored = [route for route in records.all(ROUTES) if visual in (None, bool(route.visual))]
     if not stored:
         return []
     readings = records.facts(READINGS, ["route"])
@@ -38,6 +39,8 @@ def route_progress(records: Records) -> list[RouteProgress]:
             set(json.loads(route.stops)),
             set(entities.take(readings["component"][names.isin(route.route)]).text()),
         )
+        if route.visual:
+            read = stops - removed - set(entities.take(np.array(list(records.once(owed_now)), int)).text())
         # A round passes over a component that has been removed, so the route must not wait for it.
         found.append(RouteProgress(route, components=len(stops - (removed - read)), done=len(read & stops)))
     found.sort(key=lambda item: (item.is_finished, -date.fromisoformat(item.route.made).toordinal(), item.route.route))
@@ -56,6 +59,7 @@ def route_listing(routes: list[RouteProgress]) -> Listing:
                 "components": components,
                 "done": done,
                 "progress": f"{done}/{components}",
+                "visual": route.visual,
             },
         )
         for route, components, done in routes

@@ -11,10 +11,10 @@ import numpy as np
 from fieldkit.audit.finding import Finding
 from fieldkit.display.listing import Listing
 from fieldkit.documents.report.subject import MEASUREMENT, PRINTED_ROWS, Subject
-from fieldkit.i18n import N_
 from fieldkit.model.clock import have_time
 from fieldkit.model.kinds import DOCUMENTS, ProgrammeDocument
 from fieldkit.model.ldar_kinds import Reading
+from fieldkit.programme.checklists import Checklist, checklist_of
 from fieldkit.store.records import Facts, Records
 from fieldkit.version import __version__
 from fieldkit.views.findings import finding_listing
@@ -23,18 +23,6 @@ from reports.spreadsheets import Worksheet, csv_cell
 
 PRINTED_NOTES = 40
 _ROWS_AT_ONCE = 50_000
-ITEMS = {
-    "a": N_("Components identified in the plant and on the P&ID"),
-    "b": N_("Procedures for finding leaks"),
-    "c": N_("Procedures for estimating VOC"),
-    "d": N_("Procedures for adding new components"),
-    "e": N_("Standards for replacing chronic emitters"),
-    "f": N_("Who is responsible, and who monitors"),
-    "g": N_("Procedures after maintenance or replacement"),
-    "h": N_("Training of LDAR staff"),
-    "i": N_("Training of other plant staff"),
-    "j": N_("QA/QC procedures"),
-}
 
 
 def _cells(facts: Facts[Reading], name: str) -> list[str]:
@@ -81,9 +69,9 @@ def _with_signer(finding: Finding) -> Finding:
     return replace(finding, signed_off=f"{finding.signed_off} ({finding.signed_by})")
 
 
-def _checklist(records: Records) -> Listing:
+def _checklist(records: Records, checklist: Checklist) -> Listing:
     given, missing, rows = {found.item: found for found in records.all(DOCUMENTS)}, _("MISSING"), []
-    for item, what in ITEMS.items():
+    for item, what in checklist.items.items():
         found = given.get(item, ProgrammeDocument(item=item))
         rows.append(
             {"item": item, "what": _(what), "reference": found.reference or missing, "role": found.role or missing}
@@ -102,8 +90,11 @@ def closing(subject: Subject) -> Iterator[Block]:
     if len(notes) > PRINTED_NOTES:
         message = _("{shown} of {count} rows are printed. The attachment {file} has them all.")
         yield Text(message.format(shown=PRINTED_NOTES, count=len(notes), file="figures.json"), "note")
-    yield Heading(_("The programme's documents (Allegato H, items a to j)"))
-    yield from subject.table("documents", _checklist(subject.records))
+    checklists = {checklist_of(pack).source: checklist_of(pack) for _since, pack, _unit in subject.adopted}
+    for number, checklist in enumerate(checklists.values(), 1):
+        yield Heading(_("The programme's documents ({source})").format(source=_(checklist.source)))
+        name = "documents" if number == 1 else f"documents-{number}"
+        yield from subject.table(name, _checklist(subject.records, checklist))
     _attach_data(subject)
     yield Heading(_("Records and signatures"))
     yield Pairs(

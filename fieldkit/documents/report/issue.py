@@ -1,25 +1,22 @@
 """Writing the report, and recording that it was issued."""
 
-import json
 from datetime import date
 from gettext import gettext as _
 from pathlib import Path
 
+from fieldkit.documents.issuing import Issued
 from fieldkit.documents.report import closing, duties, emissions, monitoring, repairs, rules, summary
 from fieldkit.documents.report.subject import Subject
-from fieldkit.documents.writing import check_name, document, write
+from fieldkit.documents.writing import check_name, document, in_local_style, write
 from fieldkit.errors import one_of
 from fieldkit.i18n import show
 from fieldkit.measures import following_site
-from fieldkit.model.kinds import REPORTS, IssuedReport
 from fieldkit.model.ldar_kinds import READINGS
 from fieldkit.model.periods import Period
-from fieldkit.store.changes import save
 from fieldkit.store.records import Records
 from fieldkit.store.site import Progress, Site, no_progress
 from fieldkit.store.verify import need_sound_records
 from reports.document import Block, Document
-from sync.files import file_hash
 
 _PARTS = (
     summary.summary,
@@ -78,19 +75,15 @@ def write_report(
     path, period = Path(path), Period.of(period) if isinstance(period, int) else period
     check_name(path)
     need_sound_records(site)
-    with site.settled(), site.records_for(period, as_of) as records, following_site(site.units()):
+    with (
+        site.settled(),
+        site.records_for(period, as_of) as records,
+        following_site(site.units()),
+        in_local_style(records),
+    ):
         made = _report(Subject(records, site.media, period, unit=unit, campaign=campaign, method=method), progress)
-        time, digest, heads = float(int(records.now)), records.digest, [head.batch for head in site.chain.heads()]
+        issued = Issued(site, records, period)
     del records  # drawing a large site's report needs the memory of all that was worked out
     path, advice = write(made, path)
-    issued = IssuedReport(
-        file=file_hash(path),
-        name=path.name,
-        time=time,
-        first=period.first.isoformat(),
-        last=period.last.isoformat(),
-        digest=digest,
-        heads=json.dumps(heads),
-    )
-    save(site, REPORTS, issued)
+    issued.record(path)
     return path, advice

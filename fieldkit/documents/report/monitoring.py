@@ -13,8 +13,10 @@ from fieldkit.i18n import show
 from fieldkit.model.columns import Array, Row
 from fieldkit.model.fields import TYPES
 from fieldkit.model.periods import FREQUENCIES, Period
+from fieldkit.programme.courses import COURSES
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.reduction import ladders
+from fieldkit.programme.spells import BY_YEARS
 from fieldkit.programme.tallies import Tally, leaking_by_unit
 from fieldkit.views import ogi
 from reports.document import Bars, Block, Heading, Text
@@ -63,6 +65,29 @@ def _leaking(subject: Subject, chosen: Array) -> Listing:
     )
 
 
+def _earned(subject: Subject) -> Listing:
+    """The periods that ended in the report's, as the rules count them."""
+    records = subject.records
+    judged: list[tuple[str, str | None, Tally, str]] = [
+        (unit, None, rung.tally, rung.frequency)
+        for unit, ladder in records.once(ladders).items()
+        for rung in ladder.rungs
+    ]
+    for ladder, courses in COURSES.items():
+        type_ = "connector" if ladder == BY_YEARS else "valve"
+        judged += [
+            (own.unit, type_, one.tally, one.frequency) for own in records.once(courses).values() for one in own.judged
+        ]
+    rows = [
+        _tally_row(unit, tally) | {"after": frequency} | {"type": type_}
+        for unit, type_, tally, frequency in sorted(judged, key=lambda item: item[0])
+        if tally.period.last in subject.period and subject.unit in (None, unit)
+    ]
+    columns = ["unit", "type", "period", "components", "read", "untried", "leaking", "percent", "after"]
+    labels = {"after": _("Frequency after")}
+    return Listing(columns, rows, words={"after": FREQUENCIES}, labels=labels, decimals={"percent": 2}).filled()
+
+
 def monitoring(subject: Subject) -> Iterator[Block]:
     records, period = subject.records, subject.period
     figures = stats(records, period, unit=subject.unit)
@@ -95,19 +120,13 @@ def monitoring(subject: Subject) -> Iterator[Block]:
         yield Heading(_("Readings by range"), 2)
         yield Bars(_("Readings in each range of ppm"), labels, {"": counts}, {"": list(map(show, counts))})
     yield Heading(_("Percent leaking"), 2)
+    if subject.is_us:
+        yield Text(_("Of all components read. The rules' own percentages are under Frequency earned."), "note")
     yield from subject.table("percent-leaking", _leaking(subject, subject.chosen))
-    yield Heading(_("Carcinogenic streams"), 2)
-    carcinogenic = records.once(Plant).stream_values("carcinogenic", min(period.last, records.today), False)
-    yield from subject.table("carcinogenic", _leaking(subject, subject.chosen & carcinogenic))
-    rows = [
-        _tally_row(unit, rung.tally) | {"after": rung.frequency}
-        for unit, ladder in sorted(records.once(ladders).items())
-        for rung in ladder.rungs
-        if rung.tally.period.last in period and subject.unit in (None, unit)
-    ]
-    if rows:
+    if not subject.is_us:
+        yield Heading(_("Carcinogenic streams"), 2)
+        carcinogenic = records.once(Plant).stream_values("carcinogenic", min(period.last, records.today), False)
+        yield from subject.table("carcinogenic", _leaking(subject, subject.chosen & carcinogenic))
+    if (earned := _earned(subject)).rows:
         yield Heading(_("Frequency earned"), 2)
-        columns = ["unit", "period", "components", "read", "untried", "leaking", "percent", "after"]
-        yield from subject.table(
-            "frequency", Listing(columns, rows, words={"after": FREQUENCIES}, labels={"after": _("Frequency after")})
-        )
+        yield from subject.table("frequency", earned)

@@ -63,7 +63,7 @@ def repairs(subject: Subject) -> Iterator[Block]:
     if (delays := _delays(subject)).rows:
         yield Heading(_("Decisions to delay"), 2)
         yield from subject.table("delays", delays, limit=40)
-    yield Heading(_("Chronic emitters and the next shutdown"), 2)
+    yield Heading(_("Waiting for a shutdown") if subject.is_us else _("Chronic emitters and the next shutdown"), 2)
     yield from subject.table("shutdown", shutdown_list(records, subject.unit).filled(), limit=40)
     if files := [still for leak in subject.leaks for still in stills(records, leak)]:
         yield Heading(_("Pictures of leaks"), 2)

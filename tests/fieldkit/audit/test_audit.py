@@ -8,7 +8,7 @@ import pytest
 from fieldkit import create_site, import_files
 from fieldkit.audit.findings import audit
 from fieldkit.demo.history import History
-from fieldkit.demo.plant import write_sheets
+from fieldkit.demo.plant import fixed_sheets, write_sheets
 from tests.support import Desk
 
 END = date(2025, 12, 31)
@@ -26,7 +26,8 @@ ABOUT_WORK = {
 
 
 def honest(site, folder, seed):
-    for kind, path in write_sheets(folder, History(seed, 2025, END).sheets).items():
+    sheets = History(seed, 2025, END).sheets | {"streams": fixed_sheets()["streams"]}
+    for kind, path in write_sheets(folder, sheets).items():
         import_files(site, kind, [path])
 
 
