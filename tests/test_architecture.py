@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 
 import pytest
 
@@ -14,10 +15,16 @@ SQL = re.compile(
 )
 
 
+@cache
+def nodes_of(path):
+    kinds = (ast.Constant, ast.Attribute, ast.BinOp)
+    return [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, kinds)]
+
+
 def modules_outside(exempt):
     for path in sorted(SOURCE.rglob("*.py")):
         if not path.is_relative_to(SOURCE / exempt):
-            yield path.relative_to(ROOT).as_posix(), ast.parse(path.read_text("utf-8"))
+            yield path.relative_to(ROOT).as_posix(), nodes_of(path)
 
 
 def lines_in(folder):
@@ -42,7 +49,7 @@ def reads_the_half_second(node):
 
 
 def places(test, outside):
-    return [f"{name}:{node.lineno}" for name, tree in modules_outside(outside) for node in ast.walk(tree) if test(node)]
+    return [f"{name}:{node.lineno}" for name, nodes in modules_outside(outside) for node in nodes if test(node)]
 
 
 @pytest.mark.parametrize("package", PACKAGES)
@@ -61,6 +68,18 @@ def test_the_guide_names_only_files_that_exist():
 def test_only_the_store_has_sql_or_the_connection():
     assert places(touches_sql, outside="store") == []
     assert len(places(touches_sql, outside="model")) > 100, "the check must see the store's own"
+
+
+def names_a_subpart(node):
+    is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+    return is_text and bool(re.search(r"\b(us-(vv|ggg|hon)|VV[ab]\b|GGGa|HON\b|[Ss]ubpart H)", node.value))
+
+
+def test_only_the_programme_names_a_subpart():
+    """The demo chooses a pack for its plant, as a user would, and its command's help says which."""
+    files = {place.split(":")[0] for place in places(names_a_subpart, outside="programme")}
+    assert {name for name in files if "/demo/" not in name} <= {"fieldkit/cli/setup.py"}
+    assert files, "the check must see the demo's"
 
 
 def test_only_the_clock_knows_how_a_missing_time_of_day_is_stored():

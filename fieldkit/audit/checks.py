@@ -34,6 +34,7 @@ _OTHERS = (
     discards.discarded_gas,
     reasons.unknown_words,
     duties.delays,
+    limits.gaps,
     limits.improvement,
     revisions.corrected_leaks,
     revisions.changed_rules,

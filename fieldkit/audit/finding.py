@@ -25,6 +25,7 @@ CODES = {
     "detectable-emissions": ("violation", N_("Repair them, and check that the designation still holds.")),
     "difficult-cap": ("violation", N_("Make some of them accessible, and monitor those with the rest.")),
     "uncapped": ("violation", N_("Close them.")),
+    "too-soon": ("warning", N_("Read them again later in the period.")),
     "pump-improvement": ("warning", N_("Run the programme until the mean is back under the limit.")),
     "undated-delay": ("warning", N_("Give the day of decision, as delay_decided.")),
     "stray-delay": ("warning", N_("Check the tag and the dates.")),

@@ -12,7 +12,7 @@ from fieldkit.model.periods import Period
 from fieldkit.programme.grounds import FAULTS, Allowance, Grounds
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
-from fieldkit.programme.limits import detectable_emissions, too_many_difficult
+from fieldkit.programme.limits import detectable_emissions, read_too_soon, too_many_difficult
 from fieldkit.programme.pump_months import pump_months
 from fieldkit.programme.start import programme_start
 from fieldkit.programme.visual import VisualChecks
@@ -105,6 +105,14 @@ def equipment(scope: Scope) -> Iterator[Finding]:
     yield from gather("detectable-emissions", cases, text)
     yield from _difficult(scope)
     yield from _uncapped(scope)
+
+
+def gaps(scope: Scope) -> Iterator[Finding]:
+    early = [(component, day) for component, day in read_too_soon(scope.records) if scope.covers(day, component)]
+    cases = [Case(scope.unit_of(component, day), scope.tags([component]), day) for component, day in early]
+    yield from gather(
+        "too-soon", cases, _("Unit {group}: readings too soon after the last period's: {count} ({when}).")
+    )
 
 
 def improvement(scope: Scope) -> Iterator[Finding]:

@@ -109,6 +109,7 @@ def _stories(history: History, year: int) -> None:
     sheets["downtime"].append({"unit": "CDU", "start": date(year, 9, 1), "end": date(year, 9, 19)})
     sheets["events"].append({"tag": chronic["tag"], "time": date(year, 3, 12), "event": "maintenance"})
     history.read(2, datetime.combine(calendar.add(date(year, 3, 12), 2), time(14, 20, 10)), chronic["tag"], 35)
+    sheets["visual-checks"].append({"tag": chronic["tag"], "time": date(year, 12, 1), "seen": "clear"})
     sheets["notes"].append(
         {"tag": chronic["tag"], "time": date(year, 11, 10), "note": "The seal is worn", "technician": "TECH-2"}
     )

@@ -35,7 +35,6 @@ _ABOUT_A_DELAY = (
 
 def _caveats() -> list[str]:
     return [
-        _("A repair that was not made in time counts in the month that holds its last day: on delay, or else late."),
         _("No regulator or lawyer has reviewed this reading of the rules."),
         _("This is not the CEDRI template."),
     ]

@@ -101,9 +101,8 @@ class VisualRound:
         if not stop.owed:
             self._go_on()
         words = [VISUAL_CHECKS[name].word(word) for name, word in (("seen", seen), ("sensor", sensor)) if word]
-        told = _("Saved: {tag}, {what}.").format(tag=stop.component.tag, what=", ".join(words))
-        is_trouble = seen in ("dripping", "declared-leak") or sensor == "tripped"
-        return f"{told} {standing(site, stop.component.tag)}" if is_trouble else told
+        told = _("Saved: {tag}, {value}").format(tag=stop.component.tag, value=", ".join(words))
+        return f"{told}. {standing(site, stop.component.tag)}" if check.shows_a_leak else told
 
     def _go_on(self) -> None:
         """To the next stop that owes something; with none, simply to the next."""
@@ -113,7 +112,7 @@ class VisualRound:
 
     def undo(self) -> str:
         if not (last := self._last):
-            raise FieldkitError(_("There is nothing to undo."))
+            raise FieldkitError(_("There is nothing to undo. Only the last save can be undone, and once."))
         with self.site.transaction():
             for number in last.ids:
                 corrections.set_void(self.site, record_id(VISUAL_CHECKS, number), void=True, reason=_("typing slip"))

@@ -22,6 +22,10 @@ class VisualCheck(TaggedFact):
     technician: Annotated[str | None, TECHNICIAN] = None
     note: Annotated[str | None, NOTE] = None
 
+    @property
+    def shows_a_leak(self) -> bool:
+        return self.seen in ("dripping", "declared-leak") or self.sensor == "tripped"
+
 
 VISUAL_CHECKS = declare(
     VisualCheck,

@@ -38,7 +38,7 @@ class _Clocks:
             self.finish.done = work.day
             if self._leak.needs_recheck:
                 self.recheck = self._recheck_after(work.day)
-                self._after_shutdown(self.recheck)
+                self._after_shutdown(self.recheck, self._granted)
                 self.all.append(self.recheck)
 
     def _reopen(self, day: date) -> None:
@@ -58,9 +58,8 @@ class _Clocks:
             return Deadline(RECHECK, finished, max(self.finish.first_due, finished), self.finish.delayed_to)
         return Deadline(RECHECK, finished, self._calendar.add(finished, rule.days_to_recheck, rule.working_days))
 
-    def _after_shutdown(self, recheck: Deadline) -> None:
+    def _after_shutdown(self, recheck: Deadline, granted: Allowance | None) -> None:
         """A unit that is down holds nothing that could leak, so the reading waits for its restart."""
-        granted = self._granted
         if not (granted and granted.rule and granted.shutdown) or recheck.opens > granted.shutdown.last:
             return
         if granted.rule.restart_days is None:
@@ -79,7 +78,7 @@ class _Clocks:
         if self.finish in in_time:
             self._granted = allowance
         if self.recheck and self.recheck in in_time:
-            self._after_shutdown(self.recheck)
+            self._after_shutdown(self.recheck, allowance)
         return bool(in_time)
 
     def close(self, day: date, how: str) -> None:

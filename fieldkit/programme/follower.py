@@ -41,6 +41,12 @@ def _unit_is_carcinogenic(records: Records, unit: str, day: date) -> bool:
     return records.once(Plant).unit_is_carcinogenic(unit, day)
 
 
+def _is_measured(step: Step, standard: Standard) -> bool:
+    """Whether an instrument showed a failure, whatever was seen or heard as well."""
+    is_high = step.over_range or (step.ppm is not None and standard.exceeds(step.ppm, step.background))
+    return step.seen_by in ("ppm", "ogi") or bool(is_high)
+
+
 def _month(day: date) -> int:
     return half_month(day) // 2
 
@@ -156,7 +162,7 @@ class Follower:
 
     def _fail_again(self, leak: Leak, step: Step) -> None:
         leak.needs_repair |= step.seen_by != "ppm"
-        leak.needs_recheck |= step.seen_by in ("ppm", "ogi")
+        leak.needs_recheck |= _is_measured(step, leak.standard)
         leak.last_failed, self._clean_months = step.day, []
         if step.ppm is not None:
             leak.last_ppm, leak.last_over_range = step.ppm, step.over_range
@@ -194,7 +200,7 @@ class Follower:
             urgency=urgency,
             start_by=step.day if urgency else self.plant.calendar.add(step.day, rule.days_to_start, rule.working_days),
             needs_repair=step.seen_by != "ppm",
-            needs_recheck=standard.equipment.unread_needs_recheck or step.seen_by in ("ppm", "ogi"),
+            needs_recheck=standard.equipment.unread_needs_recheck or _is_measured(step, standard),
             last_failed=step.day,
             last_ppm=step.ppm,
             last_over_range=step.over_range,

@@ -16,6 +16,7 @@ from fieldkit.programme.reduction import ladders
 from fieldkit.programme.spells import CALENDAR, Regime, Spells, owed, split
 from fieldkit.programme.surveys import Surveys
 from fieldkit.programme.visits import Visits
+from fieldkit.programme.visual import VisualChecks
 from fieldkit.store.records import Records
 
 _MONTH_BITS = 16
@@ -68,10 +69,12 @@ def _monthly_changes(records: Records, needed: int) -> tuple[Array, Array, Array
     A leak makes it monthly from the next month. Enough leak-free months in a row end that, from the month after them.
     """
     visits = records.once(Visits)
-    seen = [survey for survey in records.once(Surveys).all if survey.record.is_leak and survey.day <= records.today]
-    imaged = np.array([(survey.record.component, day_number(survey.day)) for survey in seen], np.int64).reshape(-1, 2)
+    seen = [(s.record.component, s.day) for s in records.once(Surveys).all if s.record.is_leak]
+    checks = [check for own in records.once(VisualChecks).troubles.values() for check in own if check.shows_a_leak]
+    seen += [(check.component, records.clock.day(check.time)) for check in checks]
+    seen_on = np.array([(one, day_number(day)) for one, day in seen if day <= records.today], np.int64).reshape(-1, 2)
     read = _months(visits.component, visits.day)
-    leaks = np.concatenate([read[visits.is_leak], _months(*imaged.T)])
+    leaks = np.concatenate([read[visits.is_leak], _months(*seen_on.T)])
     months = np.union1d(read[visits.is_routine], leaks)
     leaked = np.isin(months, leaks)
     run_begins = leaked | np.roll(leaked, 1) | (np.diff(months, prepend=-1) != 1)

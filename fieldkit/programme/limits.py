@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldkit.model.columns import Array
+from fieldkit.model.clock import day_of_number
+from fieldkit.model.columns import Array, starts, take
+from fieldkit.programme.duty import MET, ROUTINE
 from fieldkit.programme.follow_ups import follow_ups
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant
+from fieldkit.programme.recurring import recurring
 from fieldkit.programme.rules import DifficultRule
 from fieldkit.programme.tallies import exactly
+from fieldkit.programme.visits import Visits
 from fieldkit.store.records import Records
 
 
@@ -50,3 +54,16 @@ def detectable_emissions(records: Records) -> list[Leak]:
         return any(one.opens <= leak.found <= (one.done or (one.due if one.lapsed else date.max)) for one in own)
 
     return [leak for leak in leaks if not follows_a_release(leak)]
+
+
+def read_too_soon(records: Records) -> list[tuple[int, date]]:
+    """The components whose periods were met too close together, with the later day. A later reading mends it."""
+    routine = records.once(recurring, ROUTINE)
+    if not any(regime.least_gap_days for regime in routine.regimes):
+        return []
+    met = take(routine.table, routine.table["state"] == MET)
+    gap = np.array([regime.least_gap_days for regime in routine.regimes])[met["regime"]]
+    rows = np.flatnonzero((gap > 0) & (np.roll(gap, 1) > 0) & ~starts(met["component"]))
+    earliest = met["done"][rows - 1] + gap[rows]
+    rows = rows[~records.once(Visits).read.any_within(met["component"][rows], earliest, met["due"][rows])]
+    return list(zip(met["component"][rows].tolist(), map(day_of_number, met["done"][rows].tolist()), strict=True))

@@ -74,6 +74,7 @@ class ReductionRule(_Section):
     semiannual_under: float = 0
     annual_under: float = 0
     nonrepairable_percent: float = 0
+    nonrepairable_rounds_up: bool = False
     monthly_from_valves: int = 0
     one_period_raises: bool = False
 
@@ -123,6 +124,7 @@ class PeriodicRule(_Section):
     form: Literal["", "months", "periods"] = ""
     types: list[str] = field(default_factory=list)
     needs_address: bool = False
+    unrepaired_in: Literal["due", "found"] = "due"  # the month in which a repair not made in time is counted
 
 
 @dataclass(frozen=True)
@@ -178,6 +180,7 @@ class RecurringRule(Selective):
     first_month: bool = False
     monthly_until_clean: int = 0
     new_days: int = 0  # a new component owes no period that ends within them
+    least_gap_days: int = 0  # two readings that meet it closer together raise a warning
     duty: str = ROUTINE
 
 

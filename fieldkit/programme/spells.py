@@ -40,6 +40,7 @@ class Regime:
     reduction_clause: str = ""
     monthly_until_clean: int = 0
     new_days: int = 0
+    least_gap_days: int = 0
     # Some ladders name the days of each period themselves. A period that is skipped has none.
     has_own_periods: bool = False
     window: Period | None = None
@@ -157,6 +158,7 @@ def _regime(pack: Rules, rule: RecurringRule, frequency: str) -> Regime:
         first_month=rule.first_month,
         ladder=ladder if rule.reducible else "",
         new_days=rule.new_days,
+        least_gap_days=rule.least_gap_days,
         monthly_until_clean=rule.monthly_until_clean,
     )
 

@@ -1,5 +1,6 @@
 """The frequency of valves by the mean of their last percentages (40 CFR 63.168(d) and (e))."""
 
+import math
 from collections import defaultdict
 from datetime import date
 from fractions import Fraction
@@ -69,7 +70,9 @@ def tally_of_valves(course: Course, period: Period) -> Tally | None:
     found = records.once(Visits).found_leaking(valves, *days_of(period)) & ~carried
     found &= ~np.isin(valves, _forgiven(records, period))
     in_unit = records.once(valves_in_service, day) & records.states["unit"].isin(course.unit)[records.states.on(day)]
-    allowed = int(exactly(course.pack(day, _has_ladder).reduction.nonrepairable_percent) * int(in_unit.sum()) // 100)
+    rule = course.pack(day, _has_ladder).reduction
+    share = exactly(rule.nonrepairable_percent) * int(in_unit.sum()) / 100
+    allowed = math.ceil(share) if rule.nonrepairable_rounds_up else math.floor(share)
     return course.tally(period, valves, leaking=int(found.sum()) + max(int(carried.sum()) - allowed, 0))
 
 
@@ -86,7 +89,9 @@ def _frequency(course: Course, tally: Tally, mean: Fraction, periods: int, rule:
         if course.records.once(valves_in_service, tally.period.last).sum() < rule.monthly_from_valves:
             return "quarterly", _("never monthly, with under {count} valves").format(count=rule.monthly_from_valves)
         return ("quarterly", _("under an improvement programme")) if elections.valve_improvement else ("monthly", "")
-    if periods == 1 or not tally.is_covered(rule) or mean >= exactly(rule.semiannual_under):
+    if not tally.is_covered(rule):
+        return "monthly" if course.stages[-1].frequency == "monthly" else "quarterly", ""
+    if periods == 1 or mean >= exactly(rule.semiannual_under):
         return "quarterly", ""
     if not elections.skip_periods:
         return "quarterly", _("it may elect skip periods")

@@ -1,9 +1,9 @@
 """The visual round: one key for each pump, and no analyzer."""
 
-import time
 from collections.abc import Callable
 from gettext import gettext as _
 from pathlib import Path
+from time import monotonic
 
 from rich.text import Text
 from textual import events
@@ -78,7 +78,7 @@ class VisualPage(Page):
         """Letters and digits are never commands, since a scanner types them."""
         if self.round is None:
             return False
-        is_repeat = self._repeats.is_repeat(event.key, time.monotonic())
+        is_repeat = self._repeats.is_repeat(event.key, monotonic())
         if event.is_printable and event.character:
             self._typing = (self._typing + event.character).lstrip()[:_LONGEST_TAG]
         elif event.key == "backspace":

@@ -36,6 +36,7 @@ def test_an_adapter_under_a_new_name_is_found_by_its_serial_number_and_else_offe
     analyzer = link.Link(Tva2020(), "COM3")
     until(lambda: analyzer.connected and analyzer.watch.ports)
     plugged[:], simulator.plugged = [Port("COM4", "USB", after)], False
+    until(lambda: not analyzer.connected)
     until(analyzer.watch.appeared)
     simulator.plugged, tries = True, len(opened)
     if not is_found:

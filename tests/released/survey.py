@@ -50,6 +50,16 @@ SHEETS = {
         SPHERE,pressure,propane,9,,""",
     "activities": "source,year,quantity,factor,reason\nprocess-area,2025,1000,0.2,survey",
 }
+# It begins after the year that the rest is about.
+US_UNIT = {
+    "components": "tag,type,service,unit,enrolled\nH1,pump,light-liquid,H,2026-01-01\nH2,relief-valve,gas,H,2026-01-01",
+    "units": "unit,rules,valve_improvement,effective\nH,us-hon,yes,2026-01-01",
+    "visual-checks": "tag,date,seen\nH1,2026-03-02,dripping",
+    "events": "tag,date,event,note\nH2,2026-03-02,release,4 minutes",
+    "readings": "tag,date,ppm,background\nH2,2026-03-03,5,2",
+    "repairs": "tag,delay_decided,delay_until,delay_reason,delay_ground\nH1,2026-03-04,2026-12-31,seal,shutdown",
+    "downtime": "unit,start,end\nH,2026-06-01,2026-06-05",
+}
 ASKED = [
     "settings",
     "rules",
@@ -93,6 +103,8 @@ ASKED = [
         for name in ("factors", "stocks", "paints", "seals", "fittings", "activities", "typical_counts", "thresholds")
     ),
     "audit --year 2025",
+    "periodic --from 2026-01-01 --to 2026-06-30",
+    "visual due --as-of 2026-06-30",
     "exceptions",
     "stats --year 2025",
     "issued",
@@ -120,6 +132,8 @@ def build_site(folder):
     founder = Desk(folder / "laptop")
     for kind, text in SHEETS.items():
         desk.load(kind, "\n".join(line.strip() for line in text.splitlines()))
+    for kind, text in US_UNIT.items():
+        desk.load(kind, text)
     with desk.site() as site:
         work = Round(site, None, "TECH-1", "FID-1")
         work.discard(work.stop(work.find("P3")), {"ppm": 12_000.0}, "exhaust")

@@ -61,15 +61,19 @@ def _delayed_on(records: Records, leak: Leak) -> date | None:
     return day if leak.granted and was_open and _late_on(records, leak) != day else None
 
 
+def _counts_in(period: Period, leak: Leak, day: date | None) -> bool:
+    return day is not None and (day if leak.rules.periodic.unrepaired_in == "due" else leak.found) in period
+
+
 def counts(records: Records, leaks: list[Leak], period: Period) -> Counts:
-    late = {leak.component for leak in leaks if (_late_on(records, leak) or date.min) in period}
-    delayed = [leak for leak in leaks if (_delayed_on(records, leak) or date.min) in period]
+    late = {leak.component for leak in leaks if _counts_in(period, leak, _late_on(records, leak))}
+    delayed = [leak for leak in leaks if _counts_in(period, leak, _delayed_on(records, leak))]
     delayed = [leak for leak in delayed if leak.component not in late]
     return Counts(
         found=len({leak.component for leak in leaks if leak.found in period}),
         delayed=len({leak.component for leak in delayed}),
         late=len(late),
-        nonrepairable=len({leak.component for leak in delayed if leak.was_nonrepairable_in(period)}),
+        nonrepairable=len({leak.component for leak in delayed if any(one.waits_for_shutdown for one in leak.granted)}),
     )
 
 

@@ -9,7 +9,7 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.errors import FieldkitError, one_of
-from fieldkit.i18n import show
+from fieldkit.i18n import N_, show
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import UNTAGGED
@@ -25,6 +25,14 @@ from fieldkit.programme.start import programme_start
 from fieldkit.store.records import Records
 
 _TAGS_NAMED = 8
+_UNREPAIRED_IN = {
+    "due": N_(
+        "A repair that was not made in time counts in the month that holds its last day: on delay, or else late."
+    ),
+    "found": N_(
+        "A repair that was not made in time counts in the month of its leak, if its last day is in the period."
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -190,6 +198,7 @@ def periodic(records: Records, period: Period, unit: str | None = None) -> Perio
         _add_unit(result, records, name, packs[name], leaks[name])
     without = [name or "—" for name in names if name in packs and name not in units]
     result.notes += _of_the_period(records, period)
+    result.notes += sorted({_(_UNREPAIRED_IN[pack.periodic.unrepaired_in]) for own in packs.values() for pack in own})
     result.notes += _told(_("Units whose rules have no periodic report: {count} ({names})."), without)
     result.notes += _of_what_is_left_out(records, units, [leak for name in units for leak in leaks[name]], period)
     result.notes += _of_the_fields(result, any(pack.periodic.needs_address for own in packs.values() for pack in own))

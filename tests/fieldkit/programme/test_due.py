@@ -121,12 +121,13 @@ def test_the_half_year_in_which_a_step_was_earned_can_lose_it(plant):
 
 def test_us_valves_go_from_monthly_to_quarterly_and_skip_at_exactly_two_percent(plant):
     plant("rules", "us-vva", "--throughout")
+    plant("add", "units", "unit=A", "skip_periods=yes")
     campaigns(plant, {"2021-01-11": 2, "2021-02-11": 0, "2021-04-12": 2}, high=500)
     assert due(plant, "2021-01-20")["V0"][:2] == ("2021-02-28", "monthly")
     assert due(plant, "2021-02-20")["V0"][:2] == ("2021-04-30", "quarterly")
     found = due(plant, "2021-07-01")
     assert [found[tag][:2] for tag in ("V0", "V99", "P")] == [
-        ("2021-12-31", "semiannual"),
+        ("2021-10-31", "semiannual"),
         ("2021-05-31", "monthly"),
         ("2021-05-31", "monthly"),
     ]

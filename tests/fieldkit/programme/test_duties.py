@@ -166,7 +166,8 @@ def test_due_keeps_a_miss_though_a_duty_that_was_met_before_it_ends_later(plant)
 
 
 def test_a_met_duty_stays_listed_while_its_valve_is_about_to_return_to_that_frequency(tmp_path):
-    plant = Desk(tmp_path).init(rules="us-vva").valves("V1")
+    plant = Desk(tmp_path).init().valves("V1")
+    plant("rules", plant.file("own.toml", 'extends = "us-vva"\n[reduction]\nscheme = "calendar"'), "--throughout")
     clean = [
         "2022-01",
         "2022-02",

@@ -44,7 +44,7 @@ def leaks(desk, day, *keys):
     [
         ("ispra", {"P": 10000, "K": 10000, "V": 10000, "F": 10000, "M": 10000, "R": 10000}),
         ("ispra-renewal", {"P": 5000, "K": 5000, "V": 3000, "F": 3000, "M": 5000, "R": 3000}),
-        ("us-vva", {"P": 1999, "K": 499, "V": 499, "F": 499, "M": 499, "R": 499}),  # at or above 2,000 and 500
+        ("us-vva", {"P": 1999, "K": 499, "V": 499, "F": 499, "M": 499, "R": 899}),  # at or above; R is over background
     ],
 )
 def test_table_1_exactly_the_threshold(plant, rules, limits):

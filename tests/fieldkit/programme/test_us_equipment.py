@@ -175,3 +175,24 @@ def test_a_units_pack_is_stored_whole_and_outlives_its_file(tmp_path):
         assert json.loads(site.conn.execute("SELECT pack FROM now_units").fetchone()[0])["leak"]["ppm"]["valve"] == 200
     desk("correct", desk.json("list", "units")[0]["id"], "rules=ispra", "--reason", "A slip")
     assert desk.json("leaks") == []
+
+
+def test_two_yearly_readings_under_120_days_apart_are_a_warning_until_it_is_read_again(tmp_path):
+    plant = UsPlant(tmp_path, "us-vva", "2025-01-01").census("V,valve,gas,nde").read("V,2025-12-01,5", "V,03-30,5")
+    assert plant.found("04-01", "too-soon") == [("warning", ["V"])]
+    assert plant.read("V,03-31,5").found("04-01", "too-soon") == []
+
+
+def test_a_leak_that_was_seen_and_also_read_needs_its_recheck(tmp_path):
+    plant = (
+        UsPlant(tmp_path, "us-vva").census("K,compressor,gas").read("K,03-02,20000,,visible").repair("K,03-03,03-03")
+    )
+    assert plant.owed("03-04", "recheck") == [("recheck", "03-17", "open")]
+
+
+def test_a_monthly_unit_is_not_freed_by_months_that_it_left_unread(tmp_path):
+    plant, tags = UsPlant(tmp_path, "us-hon"), many("V", 250)
+    plant.census(*(f"{tag},valve,gas" for tag in tags)).read(
+        *a_round(tags, "01-10", tags[:5]), "V9,04-10,5", "V9,05-10,5"
+    )
+    assert plant.next_due("06-01", "V9") == ("06-30", "monthly")

@@ -119,7 +119,8 @@ def test_a_sheet_that_needs_options_imports_by_keys_alone(plant):
         keys.press("enter")
         await keys.see('"Translate a word" (key t)')
         keys.press("escape")
-        await keys.see("Save this mapping")
+        # The keys under a notice show through it, so seeing them does not show that it has closed.
+        await keys.until(lambda: '"Translate a word" (key t)' not in keys.text())
         keys.press("down", "t")
         await keys.fill("The sheet's word", "KOHOUT", "v")
         keys.press("o")
