@@ -1,23 +1,17 @@
-"""Seeded histories of a small plant, and a loader that enters one through the command line."""
+"""Seeded histories of a small plant, over four years under Allegato H."""
 
-import csv
-import io
 import os
 import random
-import shutil
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache
 
-from tests.fieldkit.programme.reference import Plant, Row, period
-from tests.fieldkit.programme.reference_leaks import DAY
-from tests.support import Desk
+from tests.fieldkit.programme.reference_packs import DAY, period
 
 LONG = os.environ.get("HYPOTHESIS_PROFILE") == "long"
-# Between them, the few cover what test_reference.py asks for.
-SEEDS = range(160) if LONG else (36, 25, 8, 13, 6, 23)
 END = date(2025, 12, 31)
-PACKS = ("ispra", "us-vva", "ispra-renewal")
+ITALIAN = ("ispra", "ispra-wgc", "ispra-renewal")
+AMERICAN = ("us-vva", "us-hon", "us-vvb", "us-ggga")
+PACKS = ITALIAN + AMERICAN
 STREAMS = {"BZ": ("yes", "yes"), "BZ2": ("yes", "yes"), "FUEL": ("no", "yes"), "WATER": ("no", "no")}
 OGI = ("bimonthly", "twice-quarterly", "monthly")
 CHOICES = {
@@ -52,6 +46,7 @@ class History:
     rules: str
     start: date | None
     facts: list
+    settings: dict = field(default_factory=dict)
 
     def until(self, day):
         """What had happened by the end of a day."""
@@ -70,6 +65,13 @@ class History:
         given = sorted((fact.day or date.min, fact[name]) for fact in given)
         return next((value for since, value in reversed(given) if since <= day), None)
 
+    def pack(self, unit, day):
+        site = max(
+            ((fact.day, fact.who) for fact in self.facts if fact.kind == "rules" and fact.day <= day), default=None
+        )
+        own = self.value(["units"], unit, "rules", day)
+        return own if own not in (None, "site") else site[1] if site else self.rules
+
     def first_tags(self):
         return {fact["new"]: fact.who for fact in self.facts if fact.kind == "retag"}
 
@@ -77,9 +79,12 @@ class History:
 class Writer:
     """Writes a history. Unit A is read diligently and seldom leaks, so that it earns reductions; B and C are not."""
 
+    packs, choices = ITALIAN, CHOICES
+    events = ("release", "release", "reset", "maintenance", "maintenance", "replacement", "repair")
+
     def __init__(self, seed):
         self.chance = chance = random.Random(seed)
-        self.rules = PACKS[seed % 3]
+        self.rules = self.packs[seed % len(self.packs)]
         self.first = date(2022, 1, 1) + DAY * chance.choice([0, chance.randrange(120), chance.randrange(500)])
         self.facts, self.lives, self.busy, self.surveyed = [], {}, set(), set()
 
@@ -87,7 +92,9 @@ class Writer:
         # The docs do not order two repairs that start on one day.
         if kind == "repairs" and any((kind, day, who) == (old.kind, old.day, old.who) for old in self.facts):
             return
-        if day is None or day <= END:
+        if kind == "units" and (old := [old for old in self.facts if (kind, day, who) == (old.kind, old.day, old.who)]):
+            old[0].cells.update(cells)  # A unit has one row for each day.
+        elif day is None or day <= END:
             self.facts.append(Fact(kind, day, who, at, cells))
 
     def odds(self, share):
@@ -115,13 +122,19 @@ class Writer:
     def streams(self):
         for name, (carcinogenic, in_programme) in STREAMS.items():
             self.add("streams", None, name, carcinogenic=carcinogenic, in_programme=in_programme)
+            if self.odds(0.3):
+                self.facts[-1].cells["cmr"] = self.chance.choice(["yes", "no"])
+
+    def component(self, number):
+        cells = {name: self.chance.choice(values) for name, values in self.choices.items()}
+        if number < 4:
+            cells.update(type="valve", service="gas", unit="A", stream="BZ", access="normal")
+        return cells
 
     def census(self):
         self.streams()
         for number in range(13):
-            tag, cells = f"C{number:02}", {name: self.chance.choice(values) for name, values in CHOICES.items()}
-            if number < 4:
-                cells.update(type="valve", service="gas", unit="A", stream="BZ", access="normal")
+            tag, cells = f"C{number:02}", self.component(number)
             enrolled = self.some_day() if number > 1 and self.odds(0.2) else self.chance.choice([None, self.first])
             removed = self.some_day(enrolled) + DAY if number > 1 and self.odds(0.2) else None
             self.add("census", enrolled, tag, **cells)
@@ -142,12 +155,12 @@ class Writer:
     def changes(self):
         for tag, (first, last) in self.lives.items():
             for day in self.change_days(self.chance.choice([0, 0, 1, 2]), first, last, tag):
-                name = self.chance.choice([*CHOICES, "unit", "stream"])
-                self.add("components", day, tag, **{name: self.chance.choice(CHOICES[name])})
+                name = self.chance.choice([*self.choices, "unit", "stream"])
+                self.add("components", day, tag, **{name: self.chance.choice(self.choices[name])})
             if self.odds(0.1) and first < last:
                 self.add("retag", self.some_day(first + DAY, last), tag, new=f"N{tag}")
         for day in self.change_days(self.chance.randrange(4)):
-            name = self.chance.choice(["carcinogenic", "in_programme"])
+            name = self.chance.choice(["carcinogenic", "in_programme", "cmr"])
             self.add(
                 "streams",
                 day,
@@ -164,7 +177,9 @@ class Writer:
                 ogi_frequency=self.chance.choice([*OGI, "method-21", "method-21"]),
             )
         for day in self.change_days(self.chance.choice([0, 0, 1, 2])):
-            self.add("rules", day, self.chance.choice(PACKS))
+            self.add("rules", day, self.chance.choice(self.packs))
+        for day in self.change_days(self.chance.choice([0, 0, 1, 2])):
+            self.add("units", day, self.chance.choice("ABC"), rules=self.chance.choice([*self.packs, "site"]))
 
     def stops(self):
         for unit in "ABC":
@@ -187,7 +202,7 @@ class Writer:
     def failing(self, tag, day, at=""):
         """It may pass after all, since the thresholds differ."""
         cells = self.chance.choice(
-            [{"ppm": ppm} for ppm in (500, 2000, 3000, 4000, 10000, 10001, 20000, 20000, 30000, 50000)]
+            [{"ppm": ppm} for ppm in (500, 501, 1000, 1001, 2000, 3000, 4000, 10000, 10001, 20000, 20000, 30000, 50000)]
             + [{"ppm": 9999, "over_range": "yes"}, {"sensory": "visible"}, {"sensory": "odour"}]
         )
         self.add("readings", day, tag, at, **cells)
@@ -195,7 +210,7 @@ class Writer:
     def rounds(self):
         for fact in [fact for fact in self.facts if fact.kind == "census"]:
             diligent = fact["unit"] == "A"
-            monthly = self.rules == "us-vva" and (diligent or self.odds(0.5))
+            monthly = self.rules in AMERICAN and (diligent or self.odds(0.5))
             day, last = self.lives[fact.who]
             while day <= last:
                 end = min(period("monthly" if monthly else "quarterly", day)[1], last)
@@ -218,7 +233,7 @@ class Writer:
         self.add("ogi", day, tag, at, distance_m=3 if self.odds(0.95) else 9, **cells)
 
     def surveys(self):
-        for unit in sorted({fact.who for fact in self.facts if fact.kind == "units"}):
+        for unit in sorted({fact.who for fact in self.facts if "ogi_frequency" in fact.cells}):
             day = self.first
             while (day := day + DAY * self.chance.randint(15, 70)) <= END:
                 # The docs do not order a survey and a reading of one day when only one of them has a time.
@@ -228,10 +243,7 @@ class Writer:
     def event(self, tag, day):
         if not self.claim(tag, day):
             return
-        at, what = (
-            self.chance.choice(["", "10:00"]),
-            self.chance.choice(["release", "release", "reset", "maintenance", "maintenance", "replacement", "repair"]),
-        )
+        at, what = self.chance.choice(["", "10:00"]), self.chance.choice(self.events)
         if what == "repair":
             self.add("repairs", day, tag, at, finished=day, finished_at=at and "11:00")
         else:
@@ -243,13 +255,18 @@ class Writer:
             else:
                 self.passing(tag, after, self.chance.choice(["", "08:00", "15:00"]))
 
+    def grounds(self, _tag, _day):
+        return {"delay_reason": "Parts late"}
+
+    def finding(self, tag, day, at):
+        self.failing(tag, day, at)
+
     def delay(self, tag, day):
         for _decision in range(self.chance.choice([1, 1, 2, 3])):
             if self.lives[tag][1] >= day and (tag, day, "delay") not in self.busy:
                 self.busy.add((tag, day, "delay"))
-                self.add(
-                    "delay", day, tag, delay_until=self.some_day(day + DAY, day + DAY * self.chance.choice([20, 150]))
-                )
+                until = self.some_day(day + DAY, day + DAY * self.chance.choice([20, 150]))
+                self.add("delay", day, tag, delay_until=until, **self.grounds(tag, day))
             day += DAY * self.chance.choice([3, 10, 25, 60])
 
     def leak(self, tag, day, claimed=False, hour=8):
@@ -271,7 +288,7 @@ class Writer:
         if timed and self.odds(0.2):
             self.survey(day, tag, clock(True), leak="yes")
         else:
-            self.failing(tag, day, clock(timed))
+            self.finding(tag, day, clock(timed))
         if self.odds(0.35):
             self.delay(tag, day + DAY * self.chance.choice([0, 1, 5, 7, 14, 15, 16, 22, 30, 45]))
         if self.odds(0.3) and step(1, 2, 4, 12):
@@ -316,206 +333,3 @@ def history(seed):
         part()
     start = writer.first + DAY * writer.chance.choice([0, 0, 45, 200]) if writer.odds(0.4) else None
     return History(writer.rules, start, writer.facts)
-
-
-def crowded(seed):
-    """One unit of 50 valves, where one leak is exactly 2% and five unread leave exactly 90%."""
-    writer = Writer(seed)
-    writer.first, chance = date(2024, 7, 1), writer.chance
-    writer.streams()
-    for number in range(50):
-        writer.add(
-            "census",
-            None,
-            f"C{number:02}",
-            type="valve",
-            service="gas",
-            unit="A",
-            area="N",
-            stream="BZ",
-            access="normal",
-        )
-        writer.lives[f"C{number:02}"] = (writer.first, END)
-    for day in (
-        date(2024, 7, 9),
-        date(2024, 8, 9),
-        date(2024, 10, 9),
-        *(date(2025, month, 9) for month in (1, 4, 7, 10)),
-    ):
-        leaks, reasons, unread = chance.choice(
-            [(0, 0, 0), (0, 5, 0), (0, 5, 0), (1, 0, 0), (1, 0, 0), (0, 6, 0), (1, 1, 0), (2, 0, 0), (0, 0, 1)]
-        )
-        for place, tag in enumerate(chance.sample(list(writer.lives), 50)):
-            if place < leaks:
-                writer.leak(tag, day)
-            elif place < leaks + reasons:
-                writer.add("readings", day, tag, reason="INACC")
-            elif place >= leaks + reasons + unread and writer.claim(tag, day):
-                writer.passing(tag, day)
-    return History(writer.rules, None, writer.facts)
-
-
-def honest(seed):
-    """A plant that repairs every leak at once, and takes just the readings and surveys that the reference asks for."""
-    writer = Writer(seed)
-    writer.first = date(2024, 1, 1)
-    writer.census()
-    writer.changes()
-    for tag, life in writer.lives.items():
-        day = writer.some_day(*life)
-        if writer.odds(0.3):
-            writer.add("readings", day, tag, "08:00", ppm=20000)
-            writer.add("repairs", day, tag, "09:00", finished=day, finished_at="10:00")
-            writer.passing(tag, day, "11:00")
-        elif writer.odds(0.4):
-            writer.add("events", day, tag, "08:00", event=writer.chance.choice(["release", "maintenance"]))
-    plant = History(writer.rules, writer.first, writer.facts)
-    while True:
-        duties = Plant(plant, END).ledger()
-        # A reduction can make a reading that was planned earlier needless.
-        used = {(duty.tag, duty.done) for duty in duties}
-        plant.facts[:] = [fact for fact in plant.facts if fact.at != "15:00" or (fact.who, str(fact.day)) in used]
-        unmet = [duty for duty in duties if duty.state in ("missed", "late")]
-        if not unmet:
-            return plant
-        for duty in unmet:
-            first, last = writer.lives[duty.tag]
-            last = min(date.fromisoformat(duty.due), last)
-            day = writer.between(max(date.fromisoformat(duty.opens), first), last)
-            if duty.duty != "ogi":
-                writer.add("readings", day, duty.tag, "15:00", ppm=5)
-                continue
-            writer.add("ogi", day, duty.tag, "15:00", distance_m=3, leak="no")
-            if day not in writer.surveyed:
-                writer.surveyed.add(day)
-                writer.add("ogi-checks", day, at="06:00", distance_m=6, seen="yes")
-
-
-def cuts(history, seed, count):
-    """Days to look back to: the end, and others that favour the edges of periods and the days of a repair."""
-    writer = Writer(seed)
-    writer.first = min(fact.day for fact in history.facts if fact.kind == "readings")
-    busy = [fact.day for fact in history.facts if fact.kind in ("repairs", "delay", "downtime")]
-    days = [
-        writer.chance.choice(busy) + DAY * writer.chance.randrange(4) if busy and number % 2 else writer.some_day()
-        for number in range(count - 1)
-    ]
-    return sorted({END, *(min(day, END) for day in days)})
-
-
-def moment(day, at):
-    return f"{day or ''} {at or ''}".strip()
-
-
-def sheet_row(fact, tag):
-    """The kind of sheet that takes a fact, and its row."""
-    cells, time = fact.cells, moment(fact.day, fact.at)
-    match fact.kind:
-        case "census":
-            return "components", {"tag": tag, "enrolled": fact.day, **cells}
-        case "components":
-            return "components", {"tag": tag, "effective": fact.day, **cells}
-        case "streams" | "units":
-            return fact.kind, {fact.kind[:-1]: fact.who, "effective": fact.day, **cells}
-        case "downtime":
-            return "downtime", {"unit": fact.who, "start": fact.day, **cells}
-        case "repairs":
-            finished = moment(fact.get("finished"), fact.get("finished_at"))
-            return "repairs", {"tag": tag, "started": time, "finished": finished}
-        case "delay":
-            return "repairs", {"tag": tag, "delay_decided": fact.day, "delay_reason": "Needs a shutdown", **cells}
-        case "ogi-checks":
-            return fact.kind, {"time": time, "camera": "G", "gas": "propane", "purity": 99.5, "flow_g_h": 30, **cells}
-        case "ogi":
-            return "ogi", {"tag": tag, "time": time, "camera": "G", **cells}
-    return fact.kind, {"tag": tag, "time": time, **cells}
-
-
-def enter(desk, facts, retags=()):
-    """Enters facts of one kind. A record names a component by the tag that it had on the record's day."""
-
-    def tag(fact):
-        return next(
-            (
-                new["new"]
-                for new in retags
-                if new.who == fact.who and (fact.kind in ("components", "removal") or new.day <= fact.day)
-            ),
-            fact.who,
-        )
-
-    if facts[0].kind in ("rules", "retag", "removal"):
-        for fact in facts:
-            if fact.kind == "rules":
-                desk("rules", fact.who, "--effective", fact.day)
-            elif fact.kind == "retag":
-                desk("component", "retag", fact.who, fact["new"], "--date", fact.day, "--reason", "New plate")
-            else:
-                desk("component", "remove", tag(fact), "--date", fact.day, "--reason", "Cut out")
-        return
-    kinds, rows = zip(*(sheet_row(fact, tag(fact)) for fact in facts), strict=True)
-    text = io.StringIO()
-    writer = csv.DictWriter(text, sorted({name for row in rows for name in row}), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    desk.load(kinds[0], text.getvalue())
-
-
-def load(desk, history, order=None):
-    """Fills an empty site that has the history's first rules. `order` seeds another order of arrival."""
-    facts, chance = list(history.facts), random.Random(order)
-    if order is not None:
-        chance.shuffle(facts)
-
-    def take(wanted):
-        taken = [fact for fact in facts if wanted(fact)]
-        facts[:] = [fact for fact in facts if not wanted(fact)]
-        return taken
-
-    # A record cannot arrive before the stream, the component or the tag that it names.
-    first = [take(lambda fact: fact.kind == "streams" and not fact.day), take(lambda fact: fact.kind == "census")]
-    retags = take(lambda fact: fact.kind == "retag")
-    for batch in filter(None, [*first, retags]):
-        enter(desk, batch)
-    batches = {}
-    for fact in facts:
-        batches.setdefault((fact.kind, order is not None and chance.random() < 0.5), []).append(fact)
-    for batch in batches.values() if order is None else chance.sample(list(batches.values()), len(batches)):
-        enter(desk, batch, retags)
-    if history.start:
-        desk("settings", f"programme_start={history.start}")
-    return desk
-
-
-def ledger(desk, history, day):
-    """The product's duties, in the reference's form. They name each component by its first tag."""
-    tags, rows = history.first_tags(), desk.json("duties", "--as-of", day)
-    return sorted(Row(tags.get(row["tag"], row["tag"]), *(row[name] or "" for name in Row._fields[1:])) for row in rows)
-
-
-def site(folders, history, order=None):
-    """`folders` is pytest's tmp_path_factory."""
-    return load(Desk(folders.mktemp("site")).init(rules=history.rules), history, order)
-
-
-def copy(folders, desk):
-    return Desk(shutil.copytree(desk.folder, folders.mktemp("site"), dirs_exist_ok=True))
-
-
-class Case:
-    """A history, its site and the days to look back to. Tests share it, so they change only copies of the site."""
-
-    def __init__(self, folders, seed, write):
-        self.seed, self.history = seed, write(seed)
-        self.desk, self.days = site(folders, self.history), cuts(self.history, seed, 4)
-        self.ledger = cache(lambda day: ledger(self.desk, self.history, day))
-        self.reference = cache(lambda day: Plant(self.history, day))
-
-
-BUILT = {}
-
-
-def shared_case(folders, seed, write):
-    if (seed, write) not in BUILT:
-        BUILT[seed, write] = Case(folders, seed, write)
-    return BUILT[seed, write]

@@ -3,36 +3,16 @@
 It was written from the docs and the rule packs, and not from the product's code, so that the two can check each other.
 """
 
-import tomllib
 from collections import defaultdict
 from datetime import date
-from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
-from tests.fieldkit.programme.reference_leaks import DAY, Duty, Work
+from tests.fieldkit.programme.reference_ladders import SCHEMES, Plan
+from tests.fieldkit.programme.reference_leaks import Duty
+from tests.fieldkit.programme.reference_packs import DAY, months_later, pack, period, profile
+from tests.fieldkit.programme.reference_work import Work
 
-PACKS = Path(__file__).parents[3] / "fieldkit/programme/rule_packs"
-MONTHS = {"monthly": 1, "bimonthly": 2, "quarterly": 3, "semiannual": 6, "annual": 12}
-
-
-@cache
-def pack(name):
-    own = tomllib.loads((PACKS / f"{name}.toml").read_text("utf-8"))
-    base = pack(own["extends"]) if "extends" in own else {}
-    return base | {key: base.get(key, {}) | value if isinstance(value, dict) else value for key, value in own.items()}
-
-
-def period(frequency, day):
-    if frequency == "biennial":
-        return date(day.year, 1, 1), date(day.year + 1, 12, 31)
-    if frequency == "twice-quarterly":
-        first, last = period("quarterly", day)
-        middle = date(day.year, first.month + 1, 15)
-        return (first, middle) if day <= middle else (middle + DAY, last)
-    before = (day.month - 1) // MONTHS[frequency] * MONTHS[frequency]
-    after = before + MONTHS[frequency]
-    return date(day.year, before + 1, 1), date(day.year + after // 12, after % 12 + 1, 1) - DAY
+REGISTER = ("census", "components", "removal", "streams", "units", "rules")
 
 
 class Row(NamedTuple):
@@ -47,82 +27,133 @@ class Row(NamedTuple):
     state: str
 
 
-class Plan(NamedTuple):
-    name: str
-    frequency: str
-    first_month: bool = False
-
-
 class Unit:
+    def __init__(self, name):
+        self.name, self.fields, self.stops = name, {}, []
+        self.ladders, self.packs = {}, {}  # By scheme.
+
+    @property
+    def ogi(self):
+        frequency = self.fields.get("ogi_frequency")
+        return None if frequency == "method-21" else frequency
+
+    def shutdowns(self):
+        """The first day, last day and restart of each. A stop with a time of day lasts a few hours of one day."""
+        found = []
+        for stop in self.stops:
+            if stop.get("shutdown", "no" if stop.at else "yes") == "no":
+                continue
+            first, last, restart = stop.day, stop["end"] - DAY * (not stop.at), stop["end"]
+            if found and first <= found[-1][2]:
+                first, last, restart = found[-1][0], max(last, found[-1][1]), max(restart, found.pop()[2])
+            found.append((first, last, restart))
+        return found
+
+
+class Units(dict):
+    def __missing__(self, name):
+        return self.setdefault(name, Unit(name))
+
+
+class Track:
+    """One component's recurring duties of one name. Surveys take the place of readings on the routine one."""
+
     def __init__(self):
-        self.ogi, self.down = None, []
-        self.frequency, self.run, self.earned = "quarterly", 0, date.min
+        self.plan = self.current = None
+        self.running = []  # The duties of the present plan.
+        self.began = date.min
 
 
 class Component:
     def __init__(self, tag):
         self.tag, self.fields = tag, {}
-        self.removed = self.out = self.released = False
-        self.looks, self.reasons, self.leaks, self.duties = [], [], [], []
-        self.follow_ups = []  # Those still waiting, each with its event.
-        self.plan = self.current = None
-        self.running = []  # The duties of the present plan.
-        self.ran = date.min  # The last day on which it was in service.
-        self.monthly, self.clean = True, 0
+        self.removed = self.released = False
+        self.looks, self.reasons, self.leaks, self.duties, self.outages = [], [], [], [], []
+        self.met = defaultdict(list)  # The days of the records that can meet each recurring duty.
+        self.tracks = {name: Track() for name in ("routine", "visual", "sensor")}
+        self.follow_ups, self.releases = [], []  # Those still waiting; and all those that a delay can move.
+        self.may_return = []  # Those that a time out of service puts off.
+        self.sign = self.signed = None  # The duty of an unanswered sign, and the profile of its day.
+        self.cleared = False  # A reading has passed one of its drips.
+        self.first_ran, self.ran = date.max, date.min  # The first and last days on which it was in service.
+        self.new, self.judged_new = None, False
+        self.delayed_on, self.waited_for_shutdown = date.min, {}  # The last days; the second for each leak.
+        self.monthly, self.clean, self.failed_on = True, 0, date.min
         self.repairs = {}  # The leak of each repair under way.
-        self.began, self.last_look = date.min, ""
+        self.last_look = ""
 
     @property
     def leak(self):
         return self.leaks[-1] if self.leaks and not self.leaks[-1].closed else None
+
+    @property
+    def out(self):
+        return bool(self.outages) and self.outages[-1][1] == date.max
 
 
 class Plant(Work):
     """`seen` collects the names of the rules that came into play."""
 
     def __init__(self, history, today):
-        self.today, self.seen = today, set()
+        self.today, self.seen, self.settings, self.shares = today, set(), history.settings, []
         facts = history.until(today).facts
         self.days = defaultdict(list)
         for fact in facts:
             self.days[fact.day].append(fact)
             if fact.kind == "repairs" and fact.get("finished") not in (None, fact.day):
                 self.days[fact["finished"]].append(fact)
-        self.rules, self.streams, self.units, self.components = pack(history.rules), {}, defaultdict(Unit), {}
+        self.pack, self.streams, self.units, self.components = history.rules, {}, Units(), {}
         self.fixed_start = history.start
         looked = [fact.day for fact in facts if fact.kind in ("readings", "ogi")]
         enrolled = [fact.day for fact in facts if fact.kind == "census" and fact.day]
         self.start = history.start or min(looked or enrolled or [today])
-        self.register(self.days.pop(None, []))
+        self.oxide_from = self.settings.get("ethylene_oxide_from") or date.fromisoformat(
+            pack("us-hon")["ethylene_oxide_from"]
+        )
+        always = self.days.pop(None, [])
         self.day = min([self.start, *self.days])
+        self.register(always)
         while self.day <= today:
             self.live(self.days.get(self.day, []))
             self.day += DAY
         self.day = today
         for one in self.components.values():
-            self.look_ahead(one)
+            for name in one.tracks:
+                self.look_ahead(one, name)
 
     def ledger(self):
-        rows = []
+        first, duties = self.fixed_start or date.min, list(self.shares)
         for one in self.components.values():
-            first = self.fixed_start or date.min
-            duties = [duty for duty in one.duties if duty.due >= first]
-            duties += [duty for leak in one.leaks if (leak.closed or date.max) >= first for duty in leak.duties]
-            rows += [(d.tag, d.unit, d.name, d.opens, d.due, d.done, d.state(self.today)) for d in duties]
+            duties += [duty for duty in one.duties if duty.due >= first]
+            leaks = [leak for leak in one.leaks if leak.timed and (leak.closed or date.max) >= first]
+            duties += [duty for leak in leaks for duty in leak.duties]
+        rows = [(d.tag, d.unit, d.name, d.opens, d.due, d.done, d.state(self.today)) for d in duties]
         return sorted(Row(*(str(cell or "") for cell in row)) for row in rows)
 
     def live(self, facts):
         self.register(facts)
+        ladders = [ladder for unit in self.units.values() for ladder in unit.ladders.values()]
+        for ladder in ladders:
+            ladder.begin_day()
+        named = {fact.who for fact in facts}
         for one in self.components.values():
-            if facts:
-                self.work(one, facts)
-            self.follow(one, facts)
+            own = facts if one.tag in named or "" in named else []
+            if own:
+                self.work(one, own)
+            if one.follow_ups or one.releases or one.may_return:
+                self.follow(one, own)
+            if one.leaks:
+                self.watch_delays(one)
+            if not self.stopped(one, own):
+                one.first_ran, one.ran = min(one.first_ran, self.day), self.day
             if self.day >= self.start:
-                self.recur(one, facts)
+                for name in one.recurs:
+                    self.recur(one, name)
+        for ladder in ladders:
+            ladder.end_day()
+            if self.day == ladder.last < self.today:
+                ladder.judge()
         if (self.day + DAY).day == 1 and self.day < self.today:
-            for name, unit in list(self.units.items()):
-                if period(unit.frequency, self.day)[1] == self.day >= self.start:
-                    self.judge(name, unit)
             for one in self.components.values():
                 self.end_month(one)
 
@@ -135,167 +166,180 @@ class Plant(Work):
             elif fact.kind == "streams":
                 self.streams.setdefault(fact.who, {}).update(fact.cells)
             elif fact.kind == "units":
-                self.units[fact.who].ogi = None if fact["ogi_frequency"] == "method-21" else fact["ogi_frequency"]
+                self.units[fact.who].fields.update(fact.cells)
             elif fact.kind == "downtime":
-                self.units[fact.who].down.append((fact.day, fact["end"]))
+                self.units[fact.who].stops.append(fact)
             elif fact.kind == "rules":
-                self.rules = pack(fact.who)
+                self.pack = fact.who
+        if any(fact.kind in REGISTER for fact in facts) or self.day in (self.start, self.oxide_from):
+            for one in self.components.values():
+                self.classify(one)
+                rules = one.profile.rules
+                one.unit.packs[rules["reduction"].get("scheme", "calendar")] = rules
+                if "connectors" in rules:
+                    one.unit.packs["years"] = rules
+                # A ladder begins with its first component.
+                if self.day >= self.start and (pool := self.pool(one)) and pool[1] not in one.unit.ladders:
+                    one.unit.ladders[pool[1]] = SCHEMES[pool[1]](self, one.unit)
 
-    # What holds for a component today.
+    # What holds today.
 
-    def carcinogenic(self, one):
-        return self.streams[one.fields["stream"]]["carcinogenic"] == "yes"
+    def pack_of(self, unit):
+        own = unit.fields.get("rules", "site")
+        return self.pack if own == "site" else own
 
-    def in_programme(self, one):
-        return not one.removed and self.streams[one.fields["stream"]]["in_programme"] == "yes"
+    def classify(self, one):
+        own, stream = one.fields, self.streams[one.fields["stream"]]
+        one.unit, one.in_programme = self.units[own["unit"]], not one.removed and stream["in_programme"] == "yes"
+        designations = frozenset(own.get("designation", "none").split("+"))
+        if "ethylene-oxide" in designations and self.pack_of(one.unit) == "us-hon":
+            self.seen.add(f"ethylene oxide {'ignored' if self.day < self.oxide_from else 'in force'}")
+        if self.day < self.oxide_from:
+            designations -= {"ethylene-oxide"}
+        if self.pack_of(one.unit) != self.pack:
+            self.seen.add("a unit's own pack")
+        flags = stream["carcinogenic"] == "yes", stream.get("cmr", stream["carcinogenic"]) == "yes"
+        one.profile = profile(self.pack_of(one.unit), own["type"], own["service"], own["access"], designations, *flags)
+        owed = [name for name, rule in one.profile.monitoring.items() if "frequency" in rule]
+        # Only for speed: most components never have the other two.
+        one.recurs = [name for name, track in one.tracks.items() if name == "routine" or track.plan or name in owed]
 
-    def rule(self, one):
-        if not self.in_programme(one):
-            return {}
-        own = one.fields
-        for rule in self.rules["monitoring"]:
-            if (
-                ("types" not in rule or own["type"] in rule["types"])
-                and ("services" not in rule or own["service"] in rule["services"])
-                and ("access" not in rule or own["access"] in rule["access"])
-                and ("carcinogenic" not in rule or rule["carcinogenic"] == self.carcinogenic(one))
-            ):
-                return rule
-        return {}
+    def pool(self, one, if_read=False):
+        """The unit in whose percentage it counts, and the scheme that judges it."""
+        rule = one.profile.monitoring.get("routine", {})
+        if not one.in_programme or one.unit.ogi:
+            return None
+        scheme = one.profile.rules["reduction"].get("scheme", "calendar")
+        if rule.get("reducible"):
+            return one.unit.name, "years" if rule["frequency"] == "annual" else scheme
+        if if_read and one.fields["access"] != "normal" and one.profile.equipment.get("counts_as") == "valve":
+            return one.unit.name, scheme
+        return None
 
-    def plan(self, one):
-        rule, unit = self.rule(one), self.units[one.fields["unit"]]
-        if unit.ogi and self.in_programme(one):
-            return Plan("ogi", unit.ogi)
+    def ladder(self, one, name):
+        rule = one.profile.monitoring.get(name, {})
+        if name != "routine" or not self.pool(one) or ("monthly_until_clean" in rule and one.monthly):
+            return None
+        return one.unit.ladders.get(self.pool(one)[1])
+
+    def plan(self, one, name):
+        if not one.in_programme:
+            return None
+        if name == "routine" and one.unit.ogi:
+            return Plan("ogi", one.unit.ogi)
+        rule = one.profile.monitoring.get(name, {})
         if "frequency" not in rule:
             return None
         if "monthly_until_clean" in rule and one.monthly:
-            return Plan("routine", "monthly")
-        frequency = unit.frequency if rule.get("reducible") else rule["frequency"]
-        return Plan("routine", frequency, frequency == "quarterly" and rule.get("first_month", False))
-
-    def pool(self, one):
-        """The unit whose percentage it counts in."""
-        unit = one.fields["unit"]
-        return unit if self.rule(one).get("reducible") and not self.units[unit].ogi else None
+            return Plan(name, "monthly")
+        ladder = rule.get("reducible") and self.ladder(one, name)
+        return ladder.plan() if ladder else Plan(name, rule["frequency"])
 
     def down(self, one, day):
-        return any(start <= day < end for start, end in self.units[one.fields["unit"]].down)
+        return any(stop.day <= day < stop["end"] for stop in one.unit.stops)
 
     def stopped(self, one, facts):
         """Whether it stood still for all of today."""
-        ran_a_while = any(fact.who == one.tag and fact.get("event") == "out-of-service" and fact.at for fact in facts)
-        return (one.out and not ran_a_while) or self.down(one, self.day)
+        if one.out and not any(f.who == one.tag and f.get("event") == "out-of-service" and f.at for f in facts):
+            return True
+        return bool(one.unit.stops) and self.down(one, self.day)
 
-    def owe(self, one, plan, day):
-        opens, due = period(plan.frequency, day)
-        if plan.first_month:
-            due = period("monthly", opens)[1]
-        return Duty(one.tag, one.fields["unit"], plan.name, opens, due)
+    def watch_delays(self, one):
+        for leak in one.leaks:
+            if leak.first_decision:
+                leak.settle()
+            if leak.holding and self.day <= min(leak.holding.end(), leak.closed or date.max):
+                one.delayed_on = self.day
+                if "shutdowns" in leak.holding.ground:
+                    one.waited_for_shutdown[leak] = self.day
 
-    def recur(self, one, facts):
-        plan, duty = self.plan(one), one.current
+    # Recurring duties.
+
+    def span(self, plan, day):
+        if plan.frequency == "first month":
+            return period("monthly", period("quarterly", day)[0])
+        return plan.span or period(plan.frequency, day, self.settings.get("week_starts", "monday"))
+
+    def too_new(self, one, plan, due):
+        days = plan.name == "routine" and one.new and one.profile.monitoring["routine"].get("new_days")
+        if days and due <= one.new + DAY * days:
+            self.seen.add("too new to owe a period")
+            return True
+        return False
+
+    def recur(self, one, name):
+        track, plan = one.tracks[name], self.plan(one, name)
+        duty = track.current
         if duty and self.day > duty.due:
             duty = None
-        elif duty and plan != one.plan:
+        elif duty and plan != track.plan:
             if not duty.done and plan:
                 self.seen.add("a duty gave way")
-                one.duties[:] = [other for other in one.duties if other is not duty]
+                one.duties.remove(duty)
             duty.excused = not duty.done
             duty = None
         elif duty and duty.done and plan.frequency == "biennial" and self.day.year > duty.done.year:
             duty = None
-        if plan != one.plan:
-            one.running = []
-        fresh = plan and not duty and self.owe(one, plan, self.day)
-        if fresh and fresh.due >= self.day:
-            duty, one.began = fresh, self.day
-            # A frequency that comes back within its period brings back the same duty.
-            one.duties[:] = [
-                old for old in one.duties if (old.name, old.opens, old.due) != (duty.name, duty.opens, duty.due)
-            ]
-            one.duties.append(duty)
-            one.running.append(duty)
-            self.seen.add(f"{plan.name} {plan.frequency}")
-            duty.done = next(
-                (look.day for look in one.looks if look.name == duty.name and look.day >= duty.opens), None
-            )
-        one.plan, one.current = plan, duty
-        if not self.stopped(one, facts):
-            one.ran = self.day
+        if plan != track.plan:
+            track.running = []
+        if plan and plan.frequency and not duty:
+            duty = self.begin_period(one, track, plan)
+        track.plan, track.current = plan, duty
         # A duty goes with the component to another unit even once it is met.
-        for running in one.running[-2:]:
+        for running in track.running[-2:]:
             if self.day <= running.due:
-                running.unit = one.fields["unit"]
+                running.unit = one.unit.name
         if duty and not duty.done:
-            if facts and any(look.day == self.day and look.name == duty.name for look in one.looks):
-                duty.done = self.day
-            elif one.ran < one.began and (self.day == duty.due or self.known_down(one, duty.due)):
+            if one.met[duty.name][-1:] == [self.day]:
+                duty.done, duty.excused = self.day, False
+            elif one.ran < track.began and (self.day == duty.due or self.known_down(one, duty.due)):
                 self.seen.add("a period out of service")
                 duty.excused = True
 
-    def look_ahead(self, one):
-        duty, plan = one.current, self.plan(one)
-        if not plan or (duty and duty.state(self.today) == "open"):
+    def begin_period(self, one, track, plan):
+        opens, due = self.span(plan, self.day)
+        if due < self.day or self.too_new(one, plan, due):
+            return None
+        done = next((day for day in one.met[plan.name] if day >= opens), None)
+        duty, track.began = Duty(one.tag, one.unit.name, plan.name, opens, due, done), self.day
+        # A frequency that comes back within its period brings back the same duty.
+        if opens < self.day:
+            one.duties[:] = [old for old in one.duties if (old.name, old.opens, old.due) != (duty.name, opens, due)]
+        one.duties.append(duty)
+        track.running.append(duty)
+        self.seen.add(f"{plan.name} {plan.frequency}")
+        return duty
+
+    def look_ahead(self, one, name):
+        duty, was = one.tracks[name].current, self.plan(one, name)
+        if not was or (duty and duty.state(self.today) == "open"):
             return
-        self.end_month(one)
-        was, plan = plan, self.plan(one)
+        if name == "routine":
+            self.end_month(one)
+        plan, ladder = self.plan(one, name), self.ladder(one, name)
         if self.today < self.start:
             day = self.start
+            if name == "routine" and self.pool(one) == (one.unit.name, "years"):
+                plan = Plan(name, "own", (day, months_later(day, 12) - DAY))
         elif plan != was:
             day = period("monthly", self.today)[1] + DAY
+        elif ladder:
+            day = None
         elif plan.frequency == "biennial":
             day = date((duty.done or duty.due).year + 1, 1, 1)
         else:
-            day = period(plan.frequency, self.today)[1] + DAY
-        while True:
-            duty = self.owe(one, plan, day)
-            if duty.due >= day and not any(look.name == duty.name and look.day >= duty.opens for look in one.looks):
-                # None is listed if a stop would excuse it.
-                if not (
-                    one.out
-                    or all(self.down(one, duty.opens + DAY * n) for n in range((duty.due - duty.opens).days + 1))
-                ):
-                    one.duties.append(duty)
-                return
-            day = period("annual" if plan.frequency == "biennial" else plan.frequency, day)[1] + DAY
+            day = self.span(plan, self.today)[1] + DAY
+        opens, due = ladder.next() if ladder else self.span(plan, day)
+        while not ladder and (any(day >= opens for day in one.met[plan.name]) or self.too_new(one, plan, due)):
+            opens, due = self.span(plan, date(opens.year + 1, 1, 1) if plan.frequency == "biennial" else due + DAY)
+        # None is listed if a stop would excuse it.
+        if not (one.out or all(self.down(one, opens + DAY * n) for n in range((due - opens).days + 1))):
+            one.duties.append(Duty(one.tag, one.unit.name, plan.name, opens, due))
 
     def end_month(self, one):
         looks = [look for look in one.looks if look.day >= self.day.replace(day=1)]
-        if any(look.failed for look in looks):
+        if one.failed_on >= self.day.replace(day=1):
             one.monthly, one.clean = True, 0
         else:
             one.clean = one.clean + 1 if any(look.name == "routine" for look in looks) else 0
             one.monthly = one.monthly and one.clean < 2
-
-    def judge(self, name, unit):
-        first, rules = period(unit.frequency, self.day)[0], self.rules["reduction"]
-        counted = read = explained = leaking = 0
-        for one in self.components.values():
-            looks = [look for look in one.looks if look.day >= first and look.name == "routine"]
-            if ((looks and looks[0].pool) or self.pool(one)) != name or one.ran < first:
-                continue
-            delayed = rules["delayed_leak"] and any(
-                min(leak.delayed_to or date.min, leak.closed or date.max) >= first for leak in one.leaks
-            )
-            counted += 1
-            read += bool(looks)
-            explained += not looks and any(day >= first for day in one.reasons)
-            leaking += delayed or any(look.failed for look in [look for look in looks if not look.recheck] or looks)
-        if not counted:
-            return
-        few = 100 * leaking <= rules["percent"] * read if rules["at_limit"] else 100 * leaking < rules["percent"] * read
-        was = unit.frequency
-        if leaking and 100 * leaking == rules["percent"] * read:
-            self.seen.add(f"exactly at the limit, and {'good' if few else 'bad'}")
-        if few and explained and read + explained == counted:
-            self.seen.add("reasons for the rest" if 100 * read >= rules["read_percent"] * counted else "too few read")
-        if not (few and 100 * read >= rules["read_percent"] * counted and read + explained == counted):
-            unit.frequency, unit.run = "quarterly", 0
-        elif first > unit.earned:
-            unit.run += 1
-            if unit.run >= rules["semiannual_after"]:
-                unit.frequency = "annual" if unit.run >= rules["annual_after"] else "semiannual"
-        if unit.frequency != was:
-            self.seen.add(f"{was} to {unit.frequency}")
-            unit.earned = self.day if unit.run else date.min

@@ -9,32 +9,23 @@ from datetime import date
 
 import pytest
 
-from tests.fieldkit.programme.histories import (
-    END,
-    LONG,
-    PACKS,
-    SEEDS,
-    Fact,
-    Writer,
-    copy,
-    enter,
-    history,
-    honest,
-    ledger,
-    shared_case,
-    site,
-)
-from tests.fieldkit.programme.reference_leaks import DAY
+from tests.fieldkit.programme.histories import END, ITALIAN, LONG, PACKS, Fact, Writer, history
+from tests.fieldkit.programme.histories_honest import honest
+from tests.fieldkit.programme.histories_site import case_name, cases, copy, enter, ledger, shared_case, site
+from tests.fieldkit.programme.histories_us import american
+from tests.fieldkit.programme.reference_packs import DAY
 
 REGISTER = ("census", "components")
+RECURRING = ("routine", "ogi", "visual", "sensor")
+CHECKED = cases(share=0.25) if LONG else cases([history, american])
 
 
-@pytest.fixture(scope="module", params=SEEDS[: 60 if LONG else 3])
+@pytest.fixture(scope="module", params=CHECKED, ids=case_name)
 def case(request, tmp_path_factory):
-    return shared_case(tmp_path_factory, request.param, history)
+    return shared_case(tmp_path_factory, *request.param)
 
 
-@pytest.fixture(scope="module", params=range(12 if LONG else 2))
+@pytest.fixture(scope="module", params=range(28) if LONG else (0, 4))
 def plant(request, tmp_path_factory):
     return shared_case(tmp_path_factory, request.param, honest)
 
@@ -45,8 +36,11 @@ def those(rows, states, due_by):
 
 def test_nothing_after_its_date_makes_a_duty_met_or_excused(case):
     last = case.ledger(END)
-    deadlines = sorted({row.due for row in last if row.duty not in ("routine", "ogi") and row.due < str(END)})
-    for day in [*case.days, *map(date.fromisoformat, random.Random(case.seed).sample(deadlines, 3))]:
+    deadlines = sorted({row.due for row in last if row.duty not in RECURRING and row.due < str(END)})
+    for day in [
+        *case.days,
+        *map(date.fromisoformat, random.Random(case.seed).sample(deadlines, min(len(deadlines), 3))),
+    ]:
         if day < (case.history.start or day):
             continue  # A leak that closes before a start that was set has no duties.
         then, good, bad = case.ledger(day), ("met", "excused"), ("missed", "late")
@@ -60,24 +54,31 @@ def test_no_duty_falls_due_before_what_creates_it(case):
     for row in case.desk.json("duties", "--as-of", END):
         tag, opens, due = tags.get(row["tag"], row["tag"]), *map(date.fromisoformat, (row["opens"], row["due"]))
         assert opens <= due, row
+        if row["duty"] == "share":
+            assert tag is None and opens > start, row
+            continue
         assert value(REGISTER, tag, "type", due), row
-        if row["duty"] not in ("routine", "ogi"):
-            assert any(fact.who == tag and opens in (fact.day, fact.get("finished")) for fact in facts), row
+        if row["duty"] not in RECURRING:
+            # A survey of the whole unit can close a leak, and so call for the reading after a repair.
+            own = [fact for fact in facts if fact.who == tag or (fact.get("unit"), fact.kind) == (row["unit"], "ogi")]
+            assert any(opens in (fact.day, fact.get("finished")) for fact in own), row
             continue
         assert due >= start, row
         if row["state"] == "missed":
-            packs = [fact.who for fact in facts if fact.kind == "rules" and fact.day <= due]
-            assert ("40 CFR" in row["clause"]) == ([case.history.rules, *packs][-1] == "us-vva"), row
+            unit = value(REGISTER, tag, "unit", due)
+            assert ("40 CFR" in row["clause"]) == (case.history.pack(unit, due) not in ITALIAN), row
             assert value(["streams"], value(REGISTER, tag, "stream", due), "in_programme", due) == "yes", row
-            camera = value(["units"], value(REGISTER, tag, "unit", due), "ogi_frequency", due)
-            assert (row["duty"] == "routine") == (camera in (None, "method-21")), row
+            camera = value(["units"], unit, "ogi_frequency", due)
+            assert row["duty"] != ("ogi" if camera in (None, "method-21") else "routine"), row
             stops = {fact.get("event"): fact.day for fact in facts if fact.who == tag}
             assert not (stops.get("out-of-service", date.max) < opens and due < stops.get("in-service", date.max)), row
 
 
 def test_a_years_violations_are_those_of_its_quarters(case):
+    year = max(2025 - case.seed // 3 % 3, min(case.first.year + 1, 2025))
+
     def violations(*options):
-        found = case.desk.json("audit", "--year", 2023 + case.seed % 3, *options, "--as-of", END)
+        found = case.desk.json("audit", "--year", year, *options, "--as-of", END)
         # Coverage is about the year as a whole.
         found = [each for each in found if each["severity"] == "violation" and each["code"] != "m21-coverage"]
         cases = {(each["code"], each["group"], item) for each in found for item in each["tags"] + each["days"]}
@@ -90,6 +91,7 @@ def test_a_years_violations_are_those_of_its_quarters(case):
 
 def test_a_change_leaves_the_duties_due_before_it(case, tmp_path_factory):
     writer, facts = Writer(case.seed), case.history.facts
+    writer.first = case.first
     desk, before, changed = copy(tmp_path_factory, case.desk), case.ledger(END), 0
     removed = {fact.who for fact in facts if fact.kind in ("removal", "retag")}
     tags = [
@@ -98,7 +100,9 @@ def test_a_change_leaves_the_duties_due_before_it(case, tmp_path_factory):
         if fact.kind == "census" and fact.who not in removed and (fact.day or date.min) <= writer.first
     ]
     changes = [
-        ("rules", PACKS[(case.seed + 1) % 3], {}),
+        ("rules", writer.chance.choice([name for name in PACKS if name != case.history.rules]), {}),
+        ("units", "A", {"rules": writer.chance.choice(PACKS), "skip_periods": "yes"}),
+        ("components", writer.chance.choice(tags), {"designation": "exempt"}),
         ("streams", "BZ", {"carcinogenic": "no"}),
         ("streams", "FUEL", {"in_programme": "no"}),
         ("units", "A", {"ogi_frequency": "monthly"}),
@@ -132,7 +136,7 @@ def test_an_honest_plant_misses_nothing(plant):
     states = Counter(row.state for row in plant.ledger(END))
     assert states["met"] > 20
     assert states["missed"] == states["late"] == 0
-    assert not plant.desk.codes("--year", 2024, "--as-of", END) & {"overdue", "late-repair", "still-late"}
+    assert not plant.desk.codes("--year", plant.first.year, "--as-of", END) & {"overdue", "late-repair", "still-late"}
 
 
 def owed(plant):
@@ -140,7 +144,9 @@ def owed(plant):
     readings, tags = plant.desk.json("readings"), plant.history.first_tags()
     for reading in readings:
         tag, day = tags.get(reading["tag"], reading["tag"]), reading["time"][:10]
-        answered = [row for row in plant.ledger(END) if (row.tag, row.done) == (tag, day) and row.duty != "ogi"]
+        answered = [
+            row for row in plant.ledger(END) if (row.tag, row.done) == (tag, day) and row.duty not in RECURRING[1:]
+        ]
         if not answered:
             continue
         duty = min(answered, key=lambda row: row.due)
