@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENV = ROOT / ".venv"
 PYTHON = ENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 SCRIPTS = ("offline", "messages", "pictures")
+MEMORY = Path("/dev/shm")
 PANGO = {
     "apt-get": "apt-get install -y libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
     "dnf": "dnf install -y pango dejavu-sans-fonts",
@@ -70,6 +71,9 @@ def main() -> int:
     if options.task == "test":
         # Each core has a worker already, so numpy's own threads would only get in their way.
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        # The tests commit thousands of times, and in memory no commit waits for the disk.
+        if MEMORY.is_dir() and os.access(MEMORY, os.W_OK) and shutil.disk_usage(MEMORY).free > 4 << 30:
+            environment.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
         return subprocess.run(
             [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *rest], cwd=ROOT, env=environment
         ).returncode

@@ -110,9 +110,8 @@ def equipment(scope: Scope) -> Iterator[Finding]:
 def gaps(scope: Scope) -> Iterator[Finding]:
     early = [(component, day) for component, day in read_too_soon(scope.records) if scope.covers(day, component)]
     cases = [Case(scope.unit_of(component, day), scope.tags([component]), day) for component, day in early]
-    yield from gather(
-        "too-soon", cases, _("Unit {group}: readings too soon after the last period's: {count} ({when}).")
-    )
+    text = _("Unit {group}: readings too soon after the last period's: {count} ({when}).")
+    yield from gather("too-soon", cases, text)
 
 
 def improvement(scope: Scope) -> Iterator[Finding]:

@@ -105,6 +105,9 @@ class _History(Crews):
             self._round(self.those(unit, "valve"), quarter.first + _days(8), leaks=self.chance.choice([1, 1, 2]))
         for year in Period(self.first, self.today).split("annual"):
             self._round(self.those(unit, "connector"), year.first + _days(135), leaks=2)
+            # No rule asks for these, but unread they would take the average factors.
+            others = [row for row in self.sheets["components"] if row["type"] in ("compressor", "relief-valve")]
+            self._round([row["tag"] for row in others if row["unit"] == unit], year.first + _days(220), leaks=0)
 
     def check(self, tag: str, day: date, clock: str = "07:00", **results: str) -> None:
         if day < self.today:

@@ -68,7 +68,7 @@ def _equipment(rule: EquipmentRule) -> str:
         (not rule.unread_needs_recheck, _("a drip or an alarm needs no re-check")),
         (rule.must_be_closed, _("it must be kept closed")),
     ]
-    text = ", ".join(words for holds, words in told if holds) or _("as above")
+    text = ", ".join(words for holds, words in told if holds) or _("the general threshold and days")
     return f"{_whom(rule, _('all others'))}: {text} ({rule.source})"
 
 

@@ -9,12 +9,13 @@ from fieldkit.emissions import bounds, stakes
 from fieldkit.emissions.ledger import Ledger
 from fieldkit.emissions.measured import is_measured
 from fieldkit.emissions.points import IMAGED, READ, SENSED, UNREAD
-from fieldkit.emissions.rates import CORRELATION, MEASURED_METHANE, OGI_COLUMNS, ceiling_doubts
+from fieldkit.emissions.rates import AVERAGE, CORRELATION, MEASURED_METHANE, OGI_COLUMNS, ceiling_doubts
 from fieldkit.i18n import N_, show
 from fieldkit.measures import show_mass
 from fieldkit.model.clock import DAY
 from fieldkit.model.columns import Array, Table, take
 from fieldkit.model.ldar_kinds import OGI, READINGS, UNTAGGED
+from fieldkit.model.schema import JOINER
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.surveys import Surveys
 from fieldkit.programme.untagged import registered_as, signed_off_at, untagged_leaks
@@ -22,6 +23,7 @@ from fieldkit.programme.visual import VisualChecks
 from fieldkit.store.records import Records
 
 _TAGS_NAMED = 5
+_CONTROLLED = {"dual-seal", "sealless", "routed", "rupture-disk", "vacuum", "no-detectable-emissions"}
 _AT_STAKE = {
     stakes.BEFORE_ENROLMENT: N_(
         "{count} components were read before they were enrolled ({tags}). If the readings are right, the total lacks"
@@ -91,6 +93,23 @@ def of_readings(book: Ledger, lines: Table) -> Iterator[str]:
     elif np.isin(points["origin"][points["leak"]], (SENSED, IMAGED)).any():
         yield from _open_but_lowered(book, lines)
     yield from _with_no_rate(book, lines)
+    yield from _with_no_credit(book, lines)
+
+
+def _with_no_credit(book: Ledger, lines: Table) -> Iterator[str]:
+    designations = book.records.register["designation"]
+    if not any(designations.words):
+        return
+    is_controlled = designations.map(lambda own: not _CONTROLLED.isdisjoint(own.split(JOINER)), bool)
+    chosen = np.isin(lines["component"], np.flatnonzero(is_controlled)) & (
+        book.points["table"][lines["point"]] == AVERAGE
+    )
+    if chosen.any():
+        message = _(
+            "{count} components are sealed, routed or under vacuum by their designation, and took the average factor"
+            " all the same: {mass} of TOC ({tags}). No credit is given for a control."
+        )
+        yield _told(book, message, take(lines, chosen))
 
 
 def _with_no_rate(book: Ledger, lines: Table) -> Iterator[str]:

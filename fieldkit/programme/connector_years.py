@@ -81,7 +81,7 @@ def _with_half_way(course: Course, stage: Stage, step: YearsStep) -> tuple[Stage
     half = Deadline(SHARE, period.first, Period.lasting(period.first, 12 * step.half_years).last)
     day, clause = _half_way(course, period), course.pack(period.first, _has_ladder).connectors.source
     tally = tally_of_connectors(course, Period(period.first, day)) if day else None
-    if day and not (tally and tally.read):
+    if day and (course.read_on(_on_the_ladder(course)["component"], Period(period.first, day)) == FOREVER).all():
         half.lapse(day, GONE)
     else:
         half.done = day

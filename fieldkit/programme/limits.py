@@ -45,13 +45,13 @@ def too_many_difficult(records: Records, day: date) -> Iterator[OverCap]:
 
 
 def detectable_emissions(records: Records) -> list[Leak]:
-    """Leaks of equipment that may have none. A relief valve's does not count while it is put right after a release."""
+    """Leaks of equipment that may have none. A relief valve's does not count in the days allowed after a release."""
     leaks = [leak for leak in records.once(schedule).leaks if leak.standard.equipment.is_limit]
     releases = [item for item in records.once(follow_ups) if item.event == "release"] if leaks else []
 
     def follows_a_release(leak: Leak) -> bool:
         own = (item.deadline for item in releases if item.component == leak.component)
-        return any(one.opens <= leak.found <= (one.done or (one.due if one.lapsed else date.max)) for one in own)
+        return any(one.opens <= leak.found <= min(one.due, one.done or date.max) for one in own)
 
     return [leak for leak in leaks if not follows_a_release(leak)]
 

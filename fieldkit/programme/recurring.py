@@ -146,8 +146,9 @@ def _up_to_the_next(records: Records, spells: Spells, rows: Table) -> Table:
     keep = (rows["opens"] <= today) & (spells.table["first"][rows["spell"]] <= today)
     is_open = rows["state"] == OPEN
     has_open = np.bincount(rows["component"][keep & is_open], minlength=len(records.register)) > 0
-    ahead = np.flatnonzero(is_open & ~has_open[rows["component"]])
-    keep[ahead[starts(rows["component"][ahead])]] = True
+    ahead = np.flatnonzero(~keep & (rows["state"] != MET) & ~has_open[rows["component"]])
+    ahead = ahead[starts(rows["component"][ahead])]
+    keep[ahead] = is_open[ahead]
     return take(rows, keep)
 
 
