@@ -24,6 +24,8 @@ FEW = {
 }
 MANY = {history: 105, american: 200, mixed: 70, crowded: 24, valves: 60, connectors: 60}
 
+EMPTY, BUILT = {}, {}
+
 
 def cases(writers=FEW, share=1):
     """Pairs of a seed and a writer. `share` is the part of the many seeds that a long run takes."""
@@ -141,11 +143,17 @@ def ledger(desk, history, day):
     )
 
 
+def empty_site(folders, rules):
+    """Checking a pack is the slowest part of making a site, so it is done once."""
+    if rules not in EMPTY:
+        desk = Desk(folders.mktemp("site"))
+        EMPTY[rules] = desk.init(rules=desk.file("own.toml", OWN[rules]) if rules in OWN else rules)
+    return EMPTY[rules]
+
+
 def site(folders, history, order=None):
     """`folders` is pytest's tmp_path_factory."""
-    desk = Desk(folders.mktemp("site"))
-    rules = desk.file("own.toml", OWN[history.rules]) if history.rules in OWN else history.rules
-    return load(desk.init(rules=rules), history, order)
+    return load(copy(folders, empty_site(folders, history.rules)), history, order)
 
 
 def copy(folders, desk):
@@ -161,9 +169,6 @@ class Case:
         self.first = min(fact.day for fact in self.history.facts if fact.kind == "readings")
         self.ledger = cache(lambda day: ledger(self.desk, self.history, day))
         self.reference = cache(lambda day: Plant(self.history, day))
-
-
-BUILT = {}
 
 
 def case_name(params):

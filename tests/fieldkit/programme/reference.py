@@ -76,6 +76,7 @@ class Component:
         self.sign = self.signed = None  # The duty of an unanswered sign, and the profile of its day.
         self.cleared = False  # A reading has passed one of its drips.
         self.first_ran, self.ran = date.max, date.min  # The first and last days on which it was in service.
+        self.scheme, self.joined = None, {}  # Its ladder, and the day on which it last came onto each.
         self.new, self.judged_new = None, False
         self.delayed_on, self.waited_for_shutdown = date.min, {}  # The last days; the second for each leak.
         self.monthly, self.clean, self.failed_on = True, 0, date.min
@@ -174,13 +175,19 @@ class Plant(Work):
         if any(fact.kind in REGISTER for fact in facts) or self.day in (self.start, self.oxide_from):
             for one in self.components.values():
                 self.classify(one)
-                rules = one.profile.rules
-                one.unit.packs[rules["reduction"].get("scheme", "calendar")] = rules
-                if "connectors" in rules:
-                    one.unit.packs["years"] = rules
-                # A ladder begins with its first component.
-                if self.day >= self.start and (pool := self.pool(one)) and pool[1] not in one.unit.ladders:
-                    one.unit.ladders[pool[1]] = SCHEMES[pool[1]](self, one.unit)
+                self.join_ladder(one)
+
+    def join_ladder(self, one):
+        """A unit's ladder begins with its first component, and goes on through a time under another pack."""
+        rules, unit = one.profile.rules, one.unit
+        unit.packs[rules["reduction"].get("scheme", "calendar")] = rules
+        if "connectors" in rules:
+            unit.packs["years"] = rules
+        was, (_unit, one.scheme) = one.scheme, self.pool(one) or (None, None)
+        if one.scheme != was:
+            one.joined[one.scheme] = self.day
+        if one.scheme and self.day >= self.start and one.scheme not in unit.ladders:
+            unit.ladders[one.scheme] = SCHEMES[one.scheme](self, unit)
 
     # What holds today.
 

@@ -82,7 +82,9 @@ class Ladder:
             looks = self.routine(one)
             pool = looks[0].pool if looks else None
             pool = pool if pool and pool[1] == self.scheme else self.plant.pool(one)
-            if pool != (self.unit.name, self.scheme) or one.ran < self.first:
+            if pool != (self.unit.name, self.scheme) or one.ran < max(
+                self.first, one.joined.get(self.scheme, date.min)
+            ):
                 continue
             tally.counted.add(one)
             if one.fields["access"] != "normal" and self.scheme in ("skip", "mean"):

@@ -19,12 +19,14 @@ OWN = {
         name = "small-hon"
         extends = "us-hon"
         [reduction]
+        source = "40 CFR, scaled"
         percent = 20
         semiannual_under = 10
         annual_under = 5
         nonrepairable_percent = 10
         monthly_from_valves = 10
         [connectors]
+        source = "40 CFR, scaled"
         nonrepairable_percent = 10
         steps = [
             { after = [1], under = 10, years = 2 },
@@ -36,8 +38,10 @@ OWN = {
         name = "small-vvb"
         extends = "us-vvb"
         [reduction]
+        source = "40 CFR, scaled"
         percent = 10
         [connectors]
+        source = "40 CFR, scaled"
         steps = [
             { under = 10, years = 8, half_years = 4, half_percent = 20, rest_months = 6 },
             { under = 20, years = 4 },

@@ -72,7 +72,8 @@ class Work:
             bad = self.fails(fact, one.profile) or is_sign(fact)
             if bad or fact.kind == "readings" or (fact.kind == "ogi" and self.counts(fact, facts)):
                 looks.append((fact.at or ("00:00" if bad else "23:59"), bad, fact))
-        return sorted(looks, key=lambda look: look[0])
+        # A mere sign comes before the reading that may answer it.
+        return sorted(looks, key=lambda look: (look[0], look[1] and self.fails(look[2], one.profile)))
 
     def steps(self, one, facts):
         """What happened to it today, in order."""
@@ -231,7 +232,7 @@ class Work:
         recheck = bool(one.leak and one.leak.recheck)
         if measured or fact.kind == "ogi" or self.fails(fact, profile):
             self.judge_look(one, fact)
-        if self.fails(fact, profile):
+        if self.fails(fact, profile) or is_sign(fact):
             one.failed_on = self.day
         if fact.kind == "visual-checks" or (
             fact.kind == "readings" and not measured and profile.rules["leak"].get("needs_ppm")
@@ -276,7 +277,7 @@ class Work:
         if leak and not leak.timed and failed and timed:
             self.seen.add("a leak gains deadlines")
             leak.close(self.day)
-        elif leak and (self.fails(fact, leak.profile) if leak.recheck else failed):
+        elif leak and (leak.profile.too_high(fact) if leak.recheck and by_ppm else failed):
             leak.fail(self.day, by_ppm, read, any(grounds[why] for why in leak.rules["same_day"]))
         elif leak:
             leak.passed(self.day, by_ppm)

@@ -75,7 +75,8 @@ def test_no_duty_falls_due_before_what_creates_it(case):
 
 
 def test_a_years_violations_are_those_of_its_quarters(case):
-    year = max(2025 - case.seed // 3 % 3, min(case.first.year + 1, 2025))
+    read = [fact.day for fact in case.history.facts if fact.kind == "readings" and "ppm" in fact.cells]
+    year = random.Random(case.seed).choice([day for day in read if day >= (case.history.start or day)]).year
 
     def violations(*options):
         found = case.desk.json("audit", "--year", year, *options, "--as-of", END)
@@ -111,7 +112,8 @@ def test_a_change_leaves_the_duties_due_before_it(case, tmp_path_factory):
     ]
     taken = {fact.day for fact in facts if fact.kind in ("rules", "streams", "units", "components")}
     # The latest comes first, so that no change hides the next.
-    days = sorted({writer.some_day(writer.first + DAY * 90, END - DAY) for _change in changes} - taken, reverse=True)
+    days = {writer.some_day(writer.first + DAY * 90, END - DAY) for _change in changes[: None if LONG else 4]}
+    days = sorted(days - taken, reverse=True)
     for day, (kind, who, cells) in zip(days, writer.chance.sample(changes, len(days)), strict=True):
         enter(desk, [Fact(kind, day, who, cells=cells)])
         after = ledger(desk, case.history, END)
