@@ -86,12 +86,15 @@ class Writer:
         self.chance = chance = random.Random(seed)
         self.rules = self.packs[seed % len(self.packs)]
         self.first = date(2022, 1, 1) + DAY * chance.choice([0, chance.randrange(120), chance.randrange(500)])
-        self.facts, self.lives, self.busy, self.surveyed = [], {}, set(), set()
+        self.facts, self.lives, self.busy, self.surveyed, self.worked = [], {}, set(), set(), set()
 
     def add(self, kind, day, who="", at="", **cells):
-        # The docs do not order two repairs that start on one day.
-        if kind == "repairs" and any((kind, day, who) == (old.kind, old.day, old.who) for old in self.facts):
-            return
+        # The docs do not order two repairs that start or finish on one day.
+        if kind == "repairs" or cells.get("event") == "replacement":
+            days = {(who, day), (who, cells.get("finished", day))}
+            if days & self.worked:
+                return
+            self.worked |= days
         if kind == "units" and (old := [old for old in self.facts if (kind, day, who) == (old.kind, old.day, old.who)]):
             old[0].cells.update(cells)  # A unit has one row for each day.
         elif day is None or day <= END:

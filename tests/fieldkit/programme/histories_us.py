@@ -69,7 +69,9 @@ class American(Writer):
             ppm, background = self.chance.choice([(100, 1), (500, 0), (510, 10), (510, 20), (1500, 10), (5000, 5)])
             self.add("readings", day, tag, at, ppm=ppm, background=background)
         elif self.odds(0.05):
-            self.add("readings", day, tag, at, ppm=self.chance.choice([5, 20000]), sensory="visible")
+            # The docs do not place work with no time against a record that is both a sign and a pass.
+            ppm = self.chance.choice([5 if at else 20000, 20000])
+            self.add("readings", day, tag, at, ppm=ppm, sensory="visible")
         else:
             super().failing(tag, day, at)
 

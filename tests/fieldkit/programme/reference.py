@@ -240,7 +240,7 @@ class Plant(Work):
         if "monthly_until_clean" in rule and one.monthly:
             return Plan(name, "monthly")
         ladder = rule.get("reducible") and self.ladder(one, name)
-        return ladder.plan() if ladder else Plan(name, rule["frequency"])
+        return ladder.plan() if ladder else Plan(name, "first month" if rule.get("first_month") else rule["frequency"])
 
     def down(self, one, day):
         return any(stop.day <= day < stop["end"] for stop in one.unit.stops)
@@ -328,6 +328,8 @@ class Plant(Work):
             day = self.start
             if name == "routine" and self.pool(one) == (one.unit.name, "years"):
                 plan = Plan(name, "own", (day, months_later(day, 12) - DAY))
+            elif self.span(plan, day)[1] < day:
+                day = period("quarterly", day)[1] + DAY
         elif plan != was:
             day = period("monthly", self.today)[1] + DAY
         elif ladder:
