@@ -38,6 +38,7 @@ _OTHERS = (
     limits.improvement,
     revisions.corrected_leaks,
     revisions.changed_rules,
+    revisions.changed_rules_of_units,
     unsettled.set_aside,
     unsettled.awaiting_review,
     unsettled.unregistered,

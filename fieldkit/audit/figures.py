@@ -21,9 +21,11 @@ from fieldkit.i18n import N_, show, show_number
 from fieldkit.inventory.whole import ALL_SOURCES, site_inventory
 from fieldkit.measures import converted, relabelled
 from fieldkit.model.columns import Array
+from fieldkit.model.fields import TYPES
 from fieldkit.model.periods import Period
 from fieldkit.programme.duties import Duties, duties
 from fieldkit.programme.duty import DUTY_STATES
+from fieldkit.programme.leaks import schedule
 from fieldkit.store.records import Records
 from fieldkit.version import __version__
 
@@ -33,17 +35,18 @@ MEASURES = {
     "benzene_kg": N_("Benzene (kg)"),
     "methane_kg": N_("Methane (kg)"),
     "constituent_kg": N_("Constituent (kg)"),
+    "leaks": N_("Leaks"),
     "duties": N_("Duties"),
     "violations": N_("Violations"),
     "check": N_("Which duties were not met (a check number)"),
 }
-_SUBJECTS = ALL_SOURCES | DUTY_STATES | BREACHES | {"total": N_("all sources")}
+_SUBJECTS = ALL_SOURCES | TYPES | DUTY_STATES | BREACHES | {"total": N_("all sources")}
 _CALCULATING = ("model", "programme", "emissions", "inventory", "audit")
 
 
 class Figure(NamedTuple):
     measure: str
-    of: str  # a source, a state of duties, or the code of a violation
+    of: str  # a source, a type, a state of duties, or the code of a violation
     name: str = ""  # the unit, the source's own name, or the instrument
 
     @property
@@ -138,6 +141,9 @@ def year_figures(records: Records, year: int) -> Figures:
     if (not_met := ledger.chosen(period) & ledger.not_met).any():
         found[Figure("check", "")] = _check_number(then, ledger, not_met)
     cases = Counter[Figure]()
+    for leak in then.once(schedule).leaks:  # those that a periodic report counts
+        if leak.found in period and (type_ := leak.standard.equipment.counts_as):
+            cases[Figure("leaks", type_, then.states["unit"][leak.state_found])] += 1
     for finding in violations(Scope(then, period)):
         cases[Figure("violations", finding.code, finding.group)] += finding.count
     return found | dict(cases)

@@ -13,12 +13,14 @@ from fieldkit.audit.scope import Scope
 from fieldkit.audit.thresholds import no_longer_leaks
 from fieldkit.i18n import show
 from fieldkit.measures import show_amount
-from fieldkit.model.columns import Array
+from fieldkit.model.columns import Array, Row
 from fieldkit.model.fields import SENSES
 from fieldkit.model.kinds import RULES
-from fieldkit.model.ldar_kinds import OGI, READINGS, UNTAGGED
+from fieldkit.model.ldar_kinds import OGI, READINGS, UNITS, UNTAGGED
 from fieldkit.model.schema import AnyKind
+from fieldkit.model.visual_kinds import VISUAL_CHECKS
 from fieldkit.programme.plant import READING_FIELDS
+from fieldkit.programme.visual import found_something
 from fieldkit.store.records import Facts, Records
 from fieldkit.store.versions import VOID
 
@@ -52,9 +54,17 @@ def _as_read(ppm: float | None, over_range: bool | None, sensory: str | None = N
     return ", ".join([*parts, _(SENSES[sensory])] if sensory else parts)
 
 
+def _as_found(kind: AnyKind, row: Row) -> str:
+    if kind is VISUAL_CHECKS:
+        return ", ".join(kind[name].word(row[name]) for name in ("seen", "sensor") if row[name])
+    return _("seen by OGI") if kind is OGI else _as_read(row["ppm"], row["over_range"], row.get("sensory"))
+
+
 def _leaking(scope: Scope, facts: Facts) -> Array:  # type: ignore[type-arg]
     if facts.kind is READINGS:
-        return scope.plant.leaking(facts)
+        return scope.plant.high(facts) & ~scope.plant.of_vents(facts)  # with the signs that call for a reading
+    if facts.kind is VISUAL_CHECKS:
+        return found_something(facts)
     if facts.kind is OGI:
         return (facts["leak"] == 1) & (facts["vent"] != 1)
     return np.array([scope.plant.may_leak(seen) for seen in facts.records()], bool)
@@ -78,7 +88,7 @@ def _superseded(scope: Scope, kind: AnyKind, fields: list[str]) -> Iterator[_Los
         is_no_later = item.now in still_leaks and records.clock.day(still_leaks[item.now]) <= day
         if is_no_later or (subject, row["time"]) in moments:
             continue
-        was = _("seen by OGI") if kind is OGI else _as_read(row["ppm"], row["over_range"], row.get("sensory"))
+        was = _as_found(kind, row)
         if kind is UNTAGGED:
             was = was or show_amount(row["kg_h"], "kg/h")
             unit, tag = row["unit"] or "", ""
@@ -101,6 +111,7 @@ def corrected_leaks(scope: Scope) -> Iterator[Finding]:
         *_superseded(scope, READINGS, READING_FIELDS),
         *_superseded(scope, OGI, ["leak", "vent"]),
         *_superseded(scope, UNTAGGED, ["ppm", "over_range", "kg_h"]),
+        *_superseded(scope, VISUAL_CHECKS, ["seen", "sensor"]),
         *_thresholds_raised(scope),
     ]
     by_change: dict[tuple[int, str], list[_Lost]] = {}
@@ -135,3 +146,13 @@ def changed_rules(scope: Scope) -> Iterator[Finding]:
         details = _who(records, edit.batch, edit.reason) | {"since": show(since), "pack": pack}
         if edit.field in (VOID, "pack"):
             yield from gather("rules-changed", [Case("", [])], text, key=f"{edit.entity} {edit.id}", **details)
+
+
+def changed_rules_of_units(scope: Scope) -> Iterator[Finding]:
+    """The same for a unit's own pack."""
+    records = scope.records
+    text = _("On {entered} {author} replaced, voided or withdrew the rules of unit {group}. Reason: {reason}.")
+    for unit, by in records.revisions.taken_back(UNITS, "rules", naming="unit"):
+        if scope.unit in (None, unit):
+            details = _who(records, by.batch, by.reason)
+            yield from gather("rules-changed", [Case(unit, [])], text, key=f"{by.entity} {by.id}", **details)

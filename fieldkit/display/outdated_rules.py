@@ -10,6 +10,13 @@ from fieldkit.programme.rule_book import RuleBook
 from fieldkit.programme.rules import Rules
 from fieldkit.store.records import Records
 
+_LINES_TOLD = 8
+
+
+def _some(lines: list[str]) -> list[str]:
+    more = len(lines) - _LINES_TOLD
+    return [*lines[:_LINES_TOLD], _("And {count} more.").format(count=more)] if more > 0 else lines
+
 
 @dataclass(frozen=True)
 class Outdated:
@@ -24,8 +31,8 @@ class Outdated:
         remedy = _("To adopt it: `fieldkit rules {name} --effective DATE`, or --throughout for the past too.")
         return [
             heading.format(name=self.name),
-            *(_("It now says: {rule}.").format(rule=line) for line in self.gained),
-            *(_("It no longer says: {rule}.").format(rule=line) for line in self.lost),
+            *_some([_("It now says: {rule}.").format(rule=line) for line in self.gained]),
+            *_some([_("It no longer says: {rule}.").format(rule=line) for line in self.lost]),
             remedy.format(name=f"{self.name} --unit {shlex.quote(self.unit)}" if self.unit else self.name),
         ]
 

@@ -1,5 +1,6 @@
 """Stored values as people know them: dates and times as such, in the site's zone."""
 
+import json
 from datetime import date
 from gettext import gettext as _
 from typing import Any
@@ -37,6 +38,8 @@ def version_text(kind: AnyKind, field: str, value: object, clock: Clock) -> str:
     if isinstance(value, dict):
         told = [name for name in value if name in kind.by_name and name not in ("tag", "nth")]
         return ", ".join(f"{name} {show(display(kind[name], value[name], clock))}" for name in told)
+    if field == "pack" and isinstance(value, str):
+        return json.loads(value)["name"]  # the whole of it runs to pages
     if field in kind.by_name:
         return show(kind[field].word(display(kind[field], value, clock))) or "—"
     if value == VOID:

@@ -8,7 +8,7 @@ from gettext import gettext as _
 import numpy as np
 
 from fieldkit.display.values import marked_over
-from fieldkit.documents.writing import document
+from fieldkit.documents.writing import document, in_local_style
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
 from fieldkit.model.clock import day_number
@@ -97,7 +97,7 @@ def _leak_tag(component: Component, leak: Leak) -> Label:
 
 
 def leak_tags(site: Site, wanted: Wanted, paper: Paper = "a4") -> Document:
-    with site.records() as records:
+    with site.records() as records, in_local_style(records):
         leaks = {leak.component: leak for leak in chosen_leaks(records)}
         chosen = np.array([place for place in _chosen(records, wanted).tolist() if place in leaks], int)
         components = records.register.components(chosen)

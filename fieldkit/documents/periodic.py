@@ -42,7 +42,7 @@ def _caveats() -> list[str]:
 
 def _part(part: Part) -> Iterator[Block]:
     yield Heading(f"{part.title} ({part.clause})" if part.clause else part.title, 2)
-    listing = replace(part.listing, columns=_ABOUT_A_DELAY) if part.name == "delays" else part.listing
+    listing = replace(part.listing, columns=_ABOUT_A_DELAY) if part.name == "delays" else part.listing.filled()
     yield grid(listing) if listing.rows else Text(_("None."))
 
 

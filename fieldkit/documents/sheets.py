@@ -10,15 +10,17 @@ from fieldkit.display.listing import Listing
 from fieldkit.display.values import displayed_record
 from fieldkit.documents.report.emissions import fit_plot
 from fieldkit.documents.stills import stills
-from fieldkit.documents.writing import document, grid, pictures
+from fieldkit.documents.writing import document, grid, in_local_style, pictures
 from fieldkit.emissions.fit import Fit
 from fieldkit.errors import FieldkitError
 from fieldkit.i18n import show
 from fieldkit.model.clock import DAY
 from fieldkit.model.ldar_kinds import COMPONENTS, DISCARDS, READINGS, Reading
+from fieldkit.model.visual_kinds import VISUAL_CHECKS, VisualCheck
 from fieldkit.programme.leak import STATES, Leak
 from fieldkit.programme.plant import Plant, has_result
 from fieldkit.programme.quality import Instruments
+from fieldkit.programme.visual import found_something
 from fieldkit.store.record_ids import batch_of
 from fieldkit.store.records import Facts, Records
 from fieldkit.store.site import Site
@@ -53,7 +55,7 @@ def _repair_sheet(site: Site, records: Records, leak: Leak, new_page: bool) -> I
 
 def repair_sheets(site: Site, tags: list[str], unit: str | None = None) -> Document:
     """A page for each open leak of these tags. With no tags, for each one in the unit or the whole site."""
-    with site.records(only=[site.census.holder(tag) for tag in tags] or None) as records:
+    with site.records(only=[site.census.holder(tag) for tag in tags] or None) as records, in_local_style(records):
         leaks, blocks = chosen_leaks(records, unit=unit), list[Block]()
         if not 0 < len(leaks) <= MAX_SHEETS:
             message = _("Open leaks here: {count}. Choose from 1 to {limit}, by tag or by unit.")
@@ -92,8 +94,11 @@ def _day(records: Records, readings: Facts[Reading], day: date) -> Iterator[Bloc
     yield Heading(_("Calibrations"), 2)
     tests = [test for test in Instruments(records, day).tests if test.day == day and test.instrument in instruments]
     yield grid(calibration_listing(tests[-6:], clock)) if tests else Text(_("None."), "bad")
-    yield Heading(_("Leaks, and components not read"), 2)
-    rows = [displayed_record(READINGS, reading, clock) for reading in readings.take(leaking | ~read).records()]
+    yield Heading(_("Leaks, signs of one, and components not read"), 2)
+    rows = [
+        displayed_record(READINGS, reading, clock)
+        for reading in readings.take(leaking | ~read | (readings["sensory"] != 0)).records()
+    ]
     listing = Listing(["time", "tag", "ppm", "sensory", "reason"], rows, READINGS)
     if any(row["kg_h"] is not None for row in rows):
         listing.columns = [*listing.columns, "kg_h"]
@@ -109,19 +114,32 @@ def _discards(records: Records, technician: str, day: date) -> Iterator[Block]:
         yield grid(Listing(["time", "tag", "ppm", "reason"], rows, DISCARDS))
 
 
+def _visual_checks(records: Records, checks: Facts[VisualCheck]) -> Iterator[Block]:
+    yield Heading(_(VISUAL_CHECKS.label), 2)
+    found = sorted(checks.take(found_something(checks)).records(), key=lambda check: check.time)
+    yield Text(_("Made: {count}. Not clear: {found}.").format(count=show(len(checks)), found=show(len(found))))
+    if found:
+        rows = [displayed_record(VISUAL_CHECKS, check, records.clock) for check in found]
+        yield grid(Listing(["time", "tag", "seen", "sensor", "note"], rows, VISUAL_CHECKS))
+
+
 def day_sheet(site: Site, technician: str, day: date | None) -> Document:
-    with site.records() as records:
+    with site.records() as records, in_local_style(records):
         day = day or records.today
-        readings = records.facts(READINGS, start=records.clock.start(day), end=records.clock.start(day + DAY))
+        span = records.clock.start(day), records.clock.start(day + DAY)
+        readings, checks = records.facts(READINGS, None, *span), records.facts(VISUAL_CHECKS, None, *span)
         readings = readings.take(readings.coded("technician").isin(technician))
-        if not len(readings):
+        checks = checks.take(checks.coded("technician").isin(technician))
+        if not len(readings) and not len(checks):
             message = _("{technician} has no reading on {day}. Check both.")
             raise FieldkitError(message.format(technician=technician, day=show(day)))
-        shown = {batch_of(number) for number in readings["id"].tolist()}
+        shown = {batch_of(number) for number in (*readings["id"].tolist(), *checks["id"].tolist())}
         # A reading that has been deleted is in no shown batch, but was not entered before its day.
         need_sound_batches(site, shown.union(records.log.entered_since(records.clock.start(day))))
         readings = readings.take(np.argsort(readings["time"], kind="stable"))
-        blocks = [Heading(f"{_('Day sheet')}: {technician}, {show(day)}"), *_day(records, readings, day)]
+        blocks: list[Block] = [Heading(f"{_('Day sheet')}: {technician}, {show(day)}")]
+        blocks += _day(records, readings, day) if len(readings) else ()
+        blocks += _visual_checks(records, checks) if len(checks) else ()
         blocks += _discards(records, technician, day)
         blocks.append(Signatures([_("Technician"), _("Checked by")], [_("Date and signature")]))
         return document(records, _("Day sheet"), show(day), blocks)

@@ -8,12 +8,14 @@ from fieldkit.field.rounds import check_standing, tag_holder
 from fieldkit.model.ldar_kinds import Component
 from fieldkit.model.visual_kinds import VISUAL_CHECKS, VisualCheck
 from fieldkit.office import corrections
+from fieldkit.office.reasons import need_reason
 from fieldkit.programme.duty import SENSOR, VISUAL
+from fieldkit.programme.leaks import latest_leak
 from fieldkit.programme.visual_due import checks_of, owed_now
 from fieldkit.store.changes import save
 from fieldkit.store.record_ids import record_id
 from fieldkit.store.site import Site
-from fieldkit.views.leaks import standing
+from fieldkit.views.leaks import deadlines_text, waiting_for
 from fieldkit.views.visual import stops
 
 
@@ -34,6 +36,7 @@ class _Saved:
     stop: VisualStop
     owed: list[str]
     ids: list[int]
+    found_something: bool
 
 
 class VisualRound:
@@ -90,19 +93,33 @@ class VisualRound:
     def record(self, seen: str | None = None, sensor: str | None = None) -> str:
         """Returns what to tell the technician. The round moves on once the stop owes nothing more."""
         stop, site = self.stop, self.site
+        if seen == "uncapped" and stop.duties:
+            raise FieldkitError(_("Not saved. Type or scan the tag of the open line first."))
         check = VisualCheck(
             tag=stop.component.tag, time=float(int(site.now())), seen=seen, sensor=sensor, technician=self.technician
         )
+        found_something = check.shows_a_leak or seen == "uncapped"
         with site.saving_in_round():
             before = site.log.last_id(VISUAL_CHECKS)
             save(site, VISUAL_CHECKS, check)
-            self._last = _Saved(stop, stop.owed, site.log.ids_after(VISUAL_CHECKS, before))
+            self._last = _Saved(stop, stop.owed, site.log.ids_after(VISUAL_CHECKS, before), found_something)
         stop.owed = [duty for duty in stop.owed if not (seen if duty == VISUAL else sensor)]
         if not stop.owed:
             self._go_on()
         words = [VISUAL_CHECKS[name].word(word) for name, word in (("seen", seen), ("sensor", sensor)) if word]
         told = _("Saved: {tag}, {value}").format(tag=stop.component.tag, value=", ".join(words))
-        return f"{told}. {standing(site, stop.component.tag)}" if check.shows_a_leak else told
+        if not check.shows_a_leak:
+            return told
+        passed = _("An earlier drip was read and passed, so no reading is owed. You can still declare a leak.")
+        return f"{told}. {self.to_do(stop) or passed}"
+
+    def to_do(self, stop: VisualStop) -> str:
+        """What an open leak, or a sign of one, calls for."""
+        with self.site.records(only=[stop.component.id]) as records:
+            leak = latest_leak(records)
+            return (
+                f"{_('LEAK')}. {deadlines_text(leak)}" if leak and not leak.closed else " ".join(waiting_for(records))
+            )
 
     def _go_on(self) -> None:
         """To the next stop that owes something; with none, simply to the next."""
@@ -110,12 +127,17 @@ class VisualRound:
         later = [(self._place + step) % count for step in range(0 if was_detour else 1, count + 1)]
         self._place = next((place for place in later if self.stops[place].owed), later[0])
 
-    def undo(self) -> str:
+    @property
+    def undoing_needs_a_reason(self) -> bool:
+        return self._last is not None and self._last.found_something
+
+    def undo(self, reason: str = "") -> str:
         if not (last := self._last):
             raise FieldkitError(_("There is nothing to undo. Only the last save can be undone, and once."))
+        reason = need_reason(reason) if last.found_something else _("typing slip")
         with self.site.transaction():
             for number in last.ids:
-                corrections.set_void(self.site, record_id(VISUAL_CHECKS, number), void=True, reason=_("typing slip"))
+                corrections.set_void(self.site, record_id(VISUAL_CHECKS, number), void=True, reason=reason)
         self._last, last.stop.owed = None, last.owed
         self.go_to(last.stop.component.tag)
         return _("Undone: {tag}.").format(tag=last.stop.component.tag)

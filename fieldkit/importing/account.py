@@ -1,7 +1,7 @@
 """What an import tells the user: how each file was read, what it changed, and which rows it skipped."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from gettext import gettext as _
 from pathlib import Path
 
@@ -129,6 +129,11 @@ def add_misread(result: Imported, again: Again, correct: bool) -> None:
         result.warnings += [*lines, message.format(count=show(len(misread)))]
 
 
+def _worth_telling(changes: list[Change]) -> list[Change]:
+    """A unit's pack changes with its name, and runs to pages."""
+    return [change for change in changes if change.field != "pack"]
+
+
 def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock) -> None:
     # A restored row counts as added, and an edited one as changed, so neither also counts as there already.
     edited = len({change.entity for change in outcome.changed})
@@ -136,6 +141,7 @@ def add_outcome(result: Imported, kind: AnyKind, outcome: Outcome, clock: Clock)
     result.added += outcome.added + outcome.restored
     result.known += outcome.known - restored_facts - edited
     result.changed += edited + outcome.corrected
+    outcome = replace(outcome, changed=_worth_telling(outcome.changed), kept=_worth_telling(outcome.kept))
     result.changes += [_change(kind, clock, change) for change in outcome.changed]
     for change in outcome.kept[:SHOWN]:
         result.warnings.append(_("Left as edited by hand: {change}").format(change=_change(kind, clock, change)))

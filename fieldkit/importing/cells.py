@@ -78,10 +78,12 @@ def _hint(word: str, known: dict[str, object]) -> str | None:
 
 
 def _several(item: Field, cell: str) -> str | None:
-    """The choices that a cell lists, in the order of the field's own. None if any of them is not known."""
+    """The choices that a cell lists, in the order of the field's own. None if any is not known, or they disagree."""
     known = vocabulary.values(item.choices)
     chosen = {known.get(fold(part)) for part in re.split("[+,;/&]", cell) if part.strip()}
-    return None if None in chosen else JOINER.join(word for word in item.choices if word in chosen)
+    if None in chosen or ("none" in chosen and len(chosen) > 1):
+        return None
+    return JOINER.join(word for word in item.choices if word in chosen)
 
 
 def word_cells(item: Field, column: Column) -> Cells:
@@ -104,6 +106,7 @@ def word_cells(item: Field, column: Column) -> Cells:
         word if key.isdigit() and not re.fullmatch(r"[\d.,]*", word) else key
         for key, word in zip(keys, words, strict=True)
     ]
+    single = dict(known)
     if item.several:
         known |= {key: joined for key, word in zip(keys, words, strict=True) if (joined := _several(item, word))}
     cells = Cells({item.name: item.column(map(known.get, keys))})
@@ -115,7 +118,7 @@ def word_cells(item: Field, column: Column) -> Cells:
         count=len(cells.unknown_words), words=a_few(cells.unknown_words, 20)
     )
     for index in strange:
-        near = _hint(keys[index], known) if item.choices and len(strange) < 1000 else None
+        near = _hint(keys[index], single) if item.choices and len(strange) < 1000 else None
         cells.errors[index] = unknown(words[index], near, remedy)
         cells.summaries[index] = f"{summary} {remedy}"
     return cells

@@ -13,7 +13,7 @@ from fieldkit.importing.restating import check_closed_years
 from fieldkit.importing.standing import not_counting_since, unseen_requests
 from fieldkit.model.inventory_kinds import ACTIVITIES, FITTINGS, MOVEMENTS, TANKS, WEATHER
 from fieldkit.model.kinds import CLOSINGS, DATED_CHANGES, Edit
-from fieldkit.model.ldar_kinds import COMPONENTS, CONSTITUENTS, STREAMS, UNITS
+from fieldkit.model.ldar_kinds import COMPONENTS, CONSTITUENTS, REPAIRS, STREAMS, UNITS
 from fieldkit.model.schema import AnyKind
 from fieldkit.programme.start import programme_start
 from fieldkit.store.records import Records
@@ -104,11 +104,20 @@ def _typical_fittings_lost(records: Records, written: Written) -> Iterator[str]:
         yield f"{', '.join(tanks)}: {message}."
 
 
+def _puts_off_a_delay(records: Records, edits: list[Edit]) -> bool:
+    """With no day of decision."""
+    ends, dated = ({edit.entity for edit in edits if edit.field == name} for name in ("delay_until", "delay_decided"))
+    changed = records.revisions.of_field(REPAIRS, "delay_until", ends - dated) if ends else []
+    return any(item.earlier[-1] and item.earlier[-1] < (item.by.value or "") for item in changed)
+
+
 def _notes(records: Records, written: Written, start: date | None) -> Iterator[str]:
     if past := _past_changed(records, written, start):
         yield past
     yield from _still_overridden(records, written.edits)
     yield from _typical_fittings_lost(records, written)
+    if _puts_off_a_delay(records, written.edits):
+        yield _("Putting off a delay's end is a new decision, made today. To mend a slip, give delay_decided too.")
     voided = [edit for edit in written.edits if edit.kind == DATED_CHANGES.name and edit.field == VOID]
     if gone := len(voided) - len(records.undated(DATED_CHANGES, [edit.entity for edit in voided])["id"]):
         yield _("Dated changes that no longer count: {count}. `fieldkit restore` brings one back.").format(count=gone)

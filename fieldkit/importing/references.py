@@ -275,6 +275,12 @@ def _with_packs(records: Records, parsed: Parsed) -> None:
     table["pack"] = texts(packs)
 
 
+def _warn_of_empty_units(records: Records, parsed: Parsed) -> None:
+    """A misspelt unit would leave the real one under the wrong rules."""
+    if empty := sorted(set(parsed.good()["unit"].tolist()) - set(records.states["unit"].words)):
+        parsed.notes.append(_("No component is in these units yet: {units}.").format(units=", ".join(empty[:10])))
+
+
 def _warn_of_census(records: Records, parsed: Parsed) -> None:
     table = parsed.table
     if "unit" in table:
@@ -307,6 +313,8 @@ def _warn(records: Records, parsed: Parsed) -> None:
         if groundless and any(pack.grounds for pack in records.once(RuleBook).packs):
             message = _("Under the US rules a delay needs its ground, as delay_ground: {tags}. See `fieldkit audit`.")
             parsed.notes.append(message.format(tags=", ".join(groundless[:20])))
+    elif kind is UNITS:
+        _warn_of_empty_units(records, parsed)
     elif kind is FACTORS:
         for factor in FACTORS.records(table):
             if warning := implausible(factor, records.settings.sector):

@@ -10,6 +10,7 @@ from fieldkit.i18n import N_
 from fieldkit.model.fields import MEASURED
 from fieldkit.model.ldar_kinds import COMPONENTS, REPAIRS, STREAMS
 from fieldkit.model.schema import AnyKind, Field
+from fieldkit.model.visual_kinds import SEEN
 from fieldkit.model.words import aliases, italian
 
 YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "vero"}
@@ -68,7 +69,7 @@ def wanted(item: Field, *, with_aliases: bool = True) -> Wanted:
     own = [item.name, item.label, italian(item.label)]
     if not with_aliases:
         return Wanted(item.name, own)
-    key = "measured" if is_measured(item) else item.name
+    key = "measured" if is_measured(item) else "look" if item.choices is SEEN else item.name
     names, second = (
         [name for language in ("", "italian_") for name in aliases(f"{rank}{language}headings").get(key, [])]
         for rank in ("", "second_")

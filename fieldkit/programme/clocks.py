@@ -4,15 +4,15 @@ from datetime import date, timedelta
 
 from fieldkit.model.periods import Period
 from fieldkit.programme.calendar import WorkCalendar
-from fieldkit.programme.duty import FINISH, GONE, NO_DATE, NOT_MET, PASSED, RECHECK, REWORKED, START, Deadline
+from fieldkit.programme.duty import FINISH, GAVE_UP, GONE, NO_DATE, NOT_MET, PASSED, RECHECK, REWORKED, START, Deadline
 from fieldkit.programme.grounds import Allowance, Delay, Grounds
 from fieldkit.programme.leak import Leak, Work
 from fieldkit.programme.steps import Act
 
 
 class _Clocks:
-    def __init__(self, leak: Leak, calendar: WorkCalendar) -> None:
-        self._leak, self._rule, self._calendar = leak, leak.rules.repair, calendar
+    def __init__(self, leak: Leak, calendar: WorkCalendar, grounds: Grounds) -> None:
+        self._leak, self._rule, self._calendar, self._grounds = leak, leak.rules.repair, calendar, grounds
         self.start = Deadline(START, leak.found, leak.start_by)
         self.finish = Deadline(FINISH, leak.found, self._finish_by(leak.start_by))
         self.recheck: Deadline | None = None
@@ -28,7 +28,7 @@ class _Clocks:
         if self.recheck:
             if work.act == Act.FAIL:
                 self.recheck.done = work.day
-            self.recheck.lapse(work.day, REWORKED)
+            self.recheck.lapse(work.day, GAVE_UP if work.act == Act.GIVE_UP else REWORKED)
             self._reopen(work.day)
         if work.act == Act.START and not self.start.done:
             self.start.done = work.day
@@ -38,7 +38,7 @@ class _Clocks:
             self.finish.done = work.day
             if self._leak.needs_recheck:
                 self.recheck = self._recheck_after(work.day)
-                self._after_shutdown(self.recheck, self._granted)
+                self._wait_for_restart(self.recheck)
                 self.all.append(self.recheck)
 
     def _reopen(self, day: date) -> None:
@@ -58,14 +58,15 @@ class _Clocks:
             return Deadline(RECHECK, finished, max(self.finish.first_due, finished), self.finish.delayed_to)
         return Deadline(RECHECK, finished, self._calendar.add(finished, rule.days_to_recheck, rule.working_days))
 
-    def _after_shutdown(self, recheck: Deadline, granted: Allowance | None) -> None:
-        """A unit that is down holds nothing that could leak, so the reading waits for its restart."""
-        if not (granted and granted.rule and granted.shutdown) or recheck.opens > granted.shutdown.last:
-            return
-        if granted.rule.restart_days is None:
+    def _wait_for_restart(self, recheck: Deadline) -> None:
+        """Equipment that is down holds nothing that could leak, so the reading waits until it runs again."""
+        restart = self._grounds.restart_after(self._leak.rules, self._leak.state_found, recheck.opens)
+        if not restart and self._granted and recheck.opens <= self._granted.until:
+            restart = self._granted.restart
+        if restart and restart.days is None:
             recheck.lapse(recheck.opens, NO_DATE)
-        else:
-            recheck.delayed_to = granted.shutdown.restart + timedelta(granted.rule.restart_days)
+        elif restart and restart.days is not None:
+            recheck.delayed_to = restart.day + timedelta(restart.days)
 
     def delay(self, allowance: Allowance, day: date) -> bool:
         """Move each date that had not passed on the day of the decision. Returns whether there was any."""
@@ -78,7 +79,7 @@ class _Clocks:
         if self.finish in in_time:
             self._granted = allowance
         if self.recheck and self.recheck in in_time:
-            self._after_shutdown(self.recheck, allowance)
+            self._wait_for_restart(self.recheck)
         return bool(in_time)
 
     def close(self, day: date, how: str) -> None:
@@ -95,7 +96,7 @@ def _when(item: Work | Delay) -> tuple[date, bool]:
 
 def judge(leak: Leak, calendar: WorkCalendar, grounds: Grounds, last_whole_day: date) -> None:
     """Give the leak its deadlines, and the names of those that it missed. It can be called again with more delays."""
-    clocks, leak.allowances, leak.granted = _Clocks(leak, calendar), [], []
+    clocks, leak.allowances, leak.granted = _Clocks(leak, calendar, grounds), [], []
     story: list[Work | Delay] = [*leak.work, *leak.delays]
     story.sort(key=_when)
     for item in story:

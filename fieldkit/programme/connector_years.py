@@ -13,6 +13,7 @@ from fieldkit.model.record import known
 from fieldkit.model.timeline import FOREVER
 from fieldkit.programme.course import Course, Judged, Share, Stage, days_of
 from fieldkit.programme.duty import GONE, ROUTINE, SHARE, Deadline
+from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import Rules, YearsStep
 from fieldkit.programme.spells import BY_YEARS, follows_on, owed
 from fieldkit.programme.tallies import Tally, exactly, ladder_begins
@@ -75,11 +76,14 @@ def _half_way(course: Course, period: Period) -> date | None:
     return day_of_number(day) if day <= day_number(min(period.last, course.records.today)) else None
 
 
-def _with_half_way(course: Course, stage: Stage, step: YearsStep) -> tuple[Stage, Period]:
-    """A stage as its first half leaves it, and the period on which it is judged."""
+def _with_half_way(course: Course, stage: Stage, step: YearsStep, change: date | None) -> tuple[Stage, Period]:
+    """A stage as its first half leaves it, and the period on which it is judged. `change` ends the ladder."""
     period = known(stage.window)
     half = Deadline(SHARE, period.first, Period.lasting(period.first, 12 * step.half_years).last)
     day, clause = _half_way(course, period), course.pack(period.first, _has_ladder).connectors.source
+    if change and (day is None or day >= change):
+        day = None
+        half.lapse(change, GONE)
     tally = tally_of_connectors(course, Period(period.first, day)) if day else None
     if day and (course.read_on(_on_the_ladder(course)["component"], Period(period.first, day)) == FOREVER).all():
         half.lapse(day, GONE)
@@ -105,21 +109,33 @@ def _next_step(pack: Rules, tally: Tally, years: int) -> YearsStep:
     return next((step for step in fitting if tally.exact_percent < exactly(step.under)), _YEARLY)
 
 
+def _other_steps_from(course: Course, period: Period, steps: list[YearsStep]) -> date | None:
+    """The day in the period on which the unit came under a pack with another ladder, if it did."""
+    book, today = course.records.once(Plant).rules, course.records.today
+    packs = ((day, book.at(day, course.unit)) for day in book.changes_of(course.unit) if day in period and day <= today)
+    return next((day for day, pack in packs if _has_ladder(pack) and pack.connectors.steps != steps), None)
+
+
 def _walk(course: Course, began: date) -> Course:
-    first, step, why = began, _YEARLY, course.not_judged_yet
+    """Years that were earned on one pack's ladder do not hold on another's, which begins with a first survey."""
+    first, step, why, is_first_survey = began, _YEARLY, course.not_judged_yet, True
+    steps = course.pack(began, _has_ladder).connectors.steps
     while course.goes_on:
         period, year = Period.lasting(first, 12 * step.years), Period(first, date(first.year, 12, 31))
-        stage = Stage(first, EVERY_YEARS[step.years], why, period)
-        if step.half_years and first <= course.records.today:
-            stage, period = _with_half_way(course, stage, step)
-        elif not course.stages and course.is_over(year) and _is_all_read(course, year):
+        stage, change = Stage(first, EVERY_YEARS[step.years], why, period), _other_steps_from(course, period, steps)
+        if step.half_years and first <= course.records.today and change != first:
+            stage, period = _with_half_way(course, stage, step, change)
+        elif is_first_survey and course.is_over(year) and _is_all_read(course, year):
             period = year  # so that the periods after a first survey are calendar years
-        course.stages.append(stage)
-        if course.is_over(period) and (tally := tally_of_connectors(course, period)):
+        course.stages += [stage] if change != first else []
+        first, is_first_survey = period.last + DAY, False
+        if change and change in period:
+            first, step, why, is_first_survey = change, _YEARLY, course.not_judged_yet, True
+            steps = course.pack(change, _has_ladder).connectors.steps
+        elif course.is_over(period) and (tally := tally_of_connectors(course, period)):
             pack = course.pack(period.last, _has_ladder)
             step, why = _next_step(pack, tally, step.years), tally.result(course.unit, pack.reduction)
             course.judged.append(Judged(tally, EVERY_YEARS[step.years]))
-        first = period.last + DAY
     return course
 
 

@@ -36,7 +36,7 @@ OCCASIONS = {
     "new-disk": N_("the new disk of {day}"),
     "opened": N_("its opening on {day}"),
     "enrolment": N_("its entering service on {day}"),
-    "repair": N_("the repair confirmed on {day}"),
+    "repair": N_("the repair of {day}"),
 }
 
 # Why a duty stopped being owed.
@@ -45,6 +45,7 @@ GONE = N_("removed, or no longer owed, from {day}")
 PASSED = N_("the leak was closed by a passing reading on {day}")
 NO_DATE = N_("the rules set no date for the reading after a shutdown")
 ISOLATED = N_("out of service from {day}, so it is owed on its return")
+GAVE_UP = N_("the repair was delayed on {day}, so that attempt had failed")
 REWORKED = N_("there was more work on {day}")
 
 

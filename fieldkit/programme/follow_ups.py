@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -25,11 +25,12 @@ from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import EventRule, Rules
 from fieldkit.programme.spells import covered, fits, follows_on, new_since, spell_on
 from fieldkit.programme.start import stated_start
-from fieldkit.programme.stops import Stops
+from fieldkit.programme.stops import Stops, downtime, own_stops, unbroken
 from fieldkit.programme.surveys import Surveys
 from fieldkit.programme.visits import is_measured
 from fieldkit.store.records import Records
 
+_SOON = timedelta(days=5)  # a stop that begins later has nothing to do with the event
 ANSWERS = {"pass": N_("a passing reading"), "new-disk": N_("a new disk")}
 SIGN_ANSWERS = {
     "read-or-remove": N_("read it, or remove the sign"),
@@ -50,6 +51,7 @@ class FollowUp:
     clause: str
     reason: str
     deadline: Deadline
+    stops_excuse: bool = False
     delayed_under: Rules | None = None  # the pack, if it lets this duty be delayed
     delays: tuple[Allowance, ...] = ()
 
@@ -81,8 +83,7 @@ def _occasions(records: Records) -> list[_Occasion]:
         found += [_Occasion(component, row.time, row.event) for row in events if row.event != "replacement"]
     wanted = {event for pack in plant.rules.packs for rule in pack.on_event for event in rule.events}
     if "repair" in wanted:
-        repaired = [leak for leak in followed.leaks if leak.closed_by in ("recheck", "ogi", "repair")]
-        found += [_Occasion(leak.component, known(leak.closed_at), "repair") for leak in repaired]
+        found += [_Occasion(component, time, "repair") for component, time in followed.repaired]
     if "enrolment" in wanted:
         since = records.once(new_since)
         for component in np.flatnonzero(since != ALWAYS).tolist():
@@ -140,11 +141,13 @@ def _owed(plant: Plant, answers: _Answers, occasion: _Occasion, pack: Rules, rul
         clause=rule.source,
         reason=_reason(rule, occasion.event, day),
         deadline=deadline,
+        stops_excuse=rule.stops_excuse and not rule.waits_for_return,
         delayed_under=pack if rule.may_be_delayed else None,
     )
     if rule.waits_for_return and not (deadline.done and deadline.done <= due):
-        for left, returned in plant.outages.get(occasion.component, ()):
-            if left < plant.clock.start(due + DAY) and returned > occasion.time:
+        soon = plant.clock.start(min(due, day + _SOON) + DAY)
+        for left, returned in unbroken(own_stops(plant.records, occasion.component, plant.records.once(downtime))):
+            if left < soon and returned > occasion.time:
                 deadline.lapsed, deadline.excuse = max(plant.clock.day(left), day), ISOLATED
                 if returned < plant.clock.start(plant.records.today + DAY):
                     back = _Occasion(occasion.component, returned, "in-service")
@@ -212,8 +215,7 @@ def follow_ups(records: Records) -> list[FollowUp]:
     found = _of_events(records)
     spans = [(item.component, day_number(item.deadline.opens), day_number(item.deadline.first_due)) for item in found]
     stopped = records.once(Stops).cover(*np.array(spans, np.int64).reshape(-1, 3).T)
-    for place in np.flatnonzero(stopped).tolist():
-        deadline = found[place].deadline
-        deadline.lapsed, deadline.excuse = deadline.opens, STOPPED
+    for item in (item for item, was_stopped in zip(found, stopped, strict=True) if was_stopped and item.stops_excuse):
+        item.deadline.lapsed, item.deadline.excuse = item.deadline.opens, STOPPED
     found += [_of_sign(sign) for sign in records.once(schedule).signs if sign.step.day <= records.today]
     return [item for item in found if item.deadline.due >= (stated_start(records) or date.min)]

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+from fieldkit.model.clock import DAY
 from fieldkit.model.periods import half_month
 from fieldkit.model.record import known
 from fieldkit.programme.duty import FOLLOW_UP, GONE, Deadline
-from fieldkit.programme.grounds import Delay
+from fieldkit.programme.grounds import Delay, Grounds
 from fieldkit.programme.leak import Leak, Work
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.standards import Standard
@@ -32,6 +33,8 @@ class Findings:
     ogi_rechecks: set[int] = field(default_factory=set)
     # Work finished with no leak open: the component, the time, and "maintenance" or "replacement".
     maintenance: list[tuple[int, float, str]] = field(default_factory=list)
+    # The component and the time of each repair: when it was confirmed, or finished if no reading is owed for that.
+    repaired: list[tuple[int, float]] = field(default_factory=list)
     signs: list[Sign] = field(default_factory=list)
     # The component and the time of each repair that ended what a sensory reading had found, with no re-check owed.
     cleared: list[tuple[int, float]] = field(default_factory=list)
@@ -60,12 +63,32 @@ class Follower:
         self._sign: Sign | None = None  # that still waits for its answer
         self._sign_has_passed = False
         self._was_last_sensed = False  # its last reading had no ppm
+        self._owes_no_recheck = False  # of the open leak's last repair
         self._clean_months: list[int] = []  # in a row, since the open leak last failed
 
     def is_leaking(self) -> bool:
         return self.open is not None
 
+    def catch_up(self, day: date) -> None:
+        """A delay that is decided after an attempt, with no re-check between, says that the attempt failed.
+
+        One after work in a shutdown says no such thing, since that work cannot be checked yet.
+        """
+        leak = self.open
+        if not (leak and self.delays and leak.rules.grounds and leak.finished and leak.owes_repair):
+            return
+        decided = [one.decided for one in self.delays if one.decided and leak.finished <= one.decided < day]
+        if decided and not self._was_stopped(leak, leak.finished):
+            leak.work.append(Work(min(decided), Act.GIVE_UP))
+            leak.state, leak.finished = "open", None
+
+    def _was_stopped(self, leak: Leak, day: date) -> bool:
+        start, end = self.plant.clock.start(day), self.plant.clock.start(day + DAY)
+        was_out = any(left < end and returned > start for left, returned in self.plant.outages.get(self.component, ()))
+        return was_out or bool(self.plant.records.once(Grounds).restart_after(leak.rules, leak.state_found, day))
+
     def take(self, step: Step) -> None:
+        self.catch_up(step.day)
         if step.record and step.seen_by != "ogi":
             self._was_last_sensed = step.ppm is None
         if step.act == Act.SIGN:
@@ -108,8 +131,8 @@ class Follower:
         fails = step.act == Act.FAIL
         if self._sign and not self.removed:
             if step.seen_by == "ppm" or (fails and step.seen_by == "ogi"):
-                self._answer_sign(step)
-                self._sign_has_passed |= not fails
+                sign = self._answer_sign(step)
+                self._sign_has_passed |= not fails and sign.standard.equipment.read_once
             elif fails:
                 self._declare(step)
         leak = self.open
@@ -132,7 +155,8 @@ class Follower:
         return equipment.repair and not is_slight
 
     def _is_delayed(self, leak: Leak, day: date) -> bool:
-        return any(leak.found <= one.decided < day if one.decided else leak.found <= one.until for one in self.delays)
+        """A delay with no day of decision is given its leak only afterwards, so it cannot keep one open."""
+        return any(one.decided and leak.found <= one.decided < day for one in self.delays)
 
     def _pass_unrepaired(self, leak: Leak, step: Step) -> None:
         needed, month = leak.rules.repair.delayed_clean_months, _month(step.day)
@@ -149,7 +173,7 @@ class Follower:
     def _recheck(self, leak: Leak, step: Step) -> None:
         """By the leak's own threshold. A reading that passes it, and fails a newer one, is a new leak."""
         by_camera, fails = step.seen_by == "ogi", step.act == Act.FAIL
-        if step.record:
+        if step.record and leak.owes_repair and not self._owes_no_recheck:  # else it is an ordinary reading
             (self.findings.ogi_rechecks if by_camera else self.findings.rechecks).add(step.record)
         if step.seen_by == "ppm" and not step.over_range:
             fails = bool(leak.standard.exceeds(known(step.ppm), step.background))
@@ -218,9 +242,15 @@ class Follower:
 
     def _finish(self, step: Step) -> None:
         leak, repair = self.open, known(step.repair)
+        if not repair.entity:  # a replacement, which has no row among the repairs
+            self._sign_has_passed = False
         if leak and any(repair is own for own in leak.repairs):
             leak.work.append(Work(step.day, Act.FINISH))
             leak.state, leak.finished = "awaiting-recheck", step.day
+            restart = self.plant.records.once(Grounds).restart_after(leak.rules, leak.state_found, step.day)
+            self._owes_no_recheck = restart is not None and restart.days is None
+            if self._owes_no_recheck and leak.needs_recheck:
+                self.findings.repaired.append((self.component, step.time))
             if not leak.needs_recheck:
                 self._close(step, "repair")
                 self._clear(step)
@@ -228,7 +258,7 @@ class Follower:
             self._answer_sign(step)
             self._clear(step)
         else:
-            event = "maintenance" if repair.entity else "replacement"  # a replacement has no row among the repairs
+            event = "maintenance" if repair.entity else "replacement"
             self.findings.maintenance.append((self.component, step.time, event))
 
     def _clear(self, step: Step) -> None:
@@ -238,5 +268,8 @@ class Follower:
 
     def _close(self, step: Step, how: str) -> None:
         if leak := self.open:
+            is_told = leak.state == "awaiting-recheck" and self._owes_no_recheck and how != "repair"
+            if leak.started and how not in ("removal", "worse") and not is_told:
+                self.findings.repaired.append((self.component, step.time))
             leak.state, leak.closed, leak.closed_at, leak.closed_by = "closed", step.day, step.time, how
             leak.ppm_after, self.open = step.ppm, None

@@ -12,6 +12,7 @@ from fieldkit.model.periods import first_days, half_months
 from fieldkit.model.timeline import ALWAYS, Timeline
 from fieldkit.programme.course import Stage
 from fieldkit.programme.courses import COURSES
+from fieldkit.programme.leaks import schedule
 from fieldkit.programme.reduction import ladders
 from fieldkit.programme.spells import CALENDAR, Regime, Spells, owed, split
 from fieldkit.programme.surveys import Surveys
@@ -66,7 +67,7 @@ def _reduced(records: Records, spells: Spells, ladder: str) -> Spells:
 def _monthly_changes(records: Records, needed: int) -> tuple[Array, Array, Array]:
     """The components, the days, and whether each is monthly from that day (40 CFR 60.482-7a).
 
-    A leak makes it monthly from the next month. Enough leak-free months in a row end that, from the month after them.
+    A leak or a replacement makes it monthly from the next month, until the month after enough leak-free ones in a row.
     """
     visits = records.once(Visits)
     seen = [(s.record.component, s.day) for s in records.once(Surveys).all if s.record.is_leak]
@@ -75,15 +76,20 @@ def _monthly_changes(records: Records, needed: int) -> tuple[Array, Array, Array
     seen_on = np.array([(one, day_number(day)) for one, day in seen if day <= records.today], np.int64).reshape(-1, 2)
     read = _months(visits.component, visits.day)
     leaks = np.concatenate([read[visits.is_leak], _months(*seen_on.T)])
+    replaced = [(one, time) for one, time, work in records.once(schedule).maintenance if work == "replacement"]
+    renewed_on = [(one, day_number(day)) for one, time in replaced if (day := records.clock.day(time)) <= records.today]
+    renewals = _months(*np.array(renewed_on, np.int64).reshape(-1, 2).T)
+    leaks = np.concatenate([leaks, np.setdiff1d(renewals, read[visits.is_routine])])  # unread, that month is not clean
     months = np.union1d(read[visits.is_routine], leaks)
-    leaked = np.isin(months, leaks)
-    run_begins = leaked | np.roll(leaked, 1) | (np.diff(months, prepend=-1) != 1)
+    leaked, renewed = np.isin(months, leaks), np.isin(months, renewals)
+    run_begins = leaked | renewed | np.roll(leaked, 1) | (np.diff(months, prepend=-1) != 1)
     settles = ~leaked & (place_in_group(np.cumsum(run_begins)) == needed - 1)
-    months, leaked = months[leaked | settles], leaked[leaked | settles]
+    changes = leaked | renewed | settles
+    months, monthly = months[changes], ~settles[changes]
     components = months >> _MONTH_BITS
-    differs = starts(components, leaked)
+    differs = starts(components, monthly)
     next_month = months[differs] % (1 << _MONTH_BITS) + 1
-    return components[differs], first_days(2 * next_month), leaked[differs]
+    return components[differs], first_days(2 * next_month), monthly[differs]
 
 
 def _monthly_until_clean(records: Records, spells: Spells, needed: int) -> Spells:

@@ -46,6 +46,11 @@ class Shutdown(NamedTuple):
     restart: date
 
 
+class Restart(NamedTuple):
+    day: date
+    days: int | None  # allowed for the re-check. None sets no date
+
+
 class Allowance(NamedTuple):
     """What a delay is worth under the rules."""
 
@@ -54,10 +59,15 @@ class Allowance(NamedTuple):
     rule: GroundRule | None = None  # None under a pack that lists no grounds, or with a fault
     fault: str = ""
     shutdown: Shutdown | None = None  # that ends it
+    returned: date | None = None  # the return to service that ends it
 
     @property
     def waits_for_shutdown(self) -> bool:
         return bool(self.rule and self.rule.shutdowns)
+
+    @property
+    def restart(self) -> Restart | None:
+        return Restart(self.returned, self.rule.restart_days) if self.rule and self.returned else None
 
     @property
     def text(self) -> str:
@@ -101,6 +111,22 @@ class Grounds:
         traits = self._plant.traits(state, day)
         return [rule for rule in pack.grounds if selects(pack, rule, traits)]
 
+    def restart_after(self, pack: Rules, state: int, finished: date) -> Restart | None:
+        """For work that finished during a shutdown, under a pack that lets this equipment wait for one."""
+        own = self.shutdowns.get(self._records.states["unit"][state], ()) if pack.grounds else ()
+        for shutdown in (shutdown for shutdown in own if shutdown.first <= finished <= shutdown.last):
+            for rule in (rule for rule in self.open_to(pack, state, finished) if rule.shutdowns):
+                return Restart(shutdown.restart, rule.restart_days)
+        return None
+
+    def _rule(self, ground: str | None, pack: Rules, state: int, arose: date, decided: date) -> GroundRule | None:
+        """The ground must be open on the day decided too, since a rule that forbids it may have begun by then."""
+        then = self._records.states.of(self._records.states.component.item(state), decided)
+        later = self._plant.standard(then, decided).rules
+        if later.grounds and ground not in [rule.ground for rule in self.open_to(later, then, decided)]:
+            return None
+        return next((rule for rule in self.open_to(pack, state, arose) if rule.ground == ground), None)
+
     def _last_shutdown(self, rule: GroundRule, unit: str, since: date) -> Shutdown | None:
         ahead = [shutdown for shutdown in self.shutdowns.get(unit, ()) if shutdown.last >= since]
         place = rule.shutdowns - 1
@@ -123,26 +149,26 @@ class Grounds:
         if not pack.grounds:
             return Allowance(delay, delay.until)
         ground, states = delay.ground or _named_in(delay.reason, pack), self._records.states
-        rule = next((rule for rule in self.open_to(pack, state, arose) if rule.ground == ground), None)
-        if rule is None:
+        until, decided, shutdown, returned = delay.until, delay.decided or arose, None, None
+        if (rule := self._rule(ground, pack, state, arose, decided)) is None:
             return Allowance(delay, delay.until, fault="not-open" if ground else "none")
-        until, decided, shutdown = delay.until, delay.decided or arose, None
         if rule.months:
             until = min(until, months_after(arose, rule.months))
         if rule.while_isolated:
             if not (returned := self._return_to_service(states.component.item(state), decided, needed_by)):
                 return Allowance(delay, delay.until, fault="in-service")
-            until = min(until, returned)
+            until, returned = min(until, returned), returned if returned <= until else None
         if rule.shutdowns:
             # Deciding again does not pass over a shutdown, so they count from the first decision to wait for one.
             since = next((one.delay.decided or arose for one in earlier if one.waits_for_shutdown), decided)
-            shutdown = self._last_shutdown(rule, states["unit"][state], since)
+            # One that ends on the day of the leak is over: the leak was found in starting up.
+            shutdown = self._last_shutdown(rule, states["unit"][state], max(since, arose + DAY))
             # The day given is when the repair was expected. A shutdown that has begun by then may run its course.
             if shutdown and shutdown.first <= until:
                 until = shutdown.last
             else:
                 shutdown = None
-        return Allowance(delay, until, rule, shutdown=shutdown)
+        return Allowance(delay, until, rule, shutdown=shutdown, returned=returned)
 
     def outlasts_plan(self, allowance: Allowance, unit: str, decided: date) -> bool:
         """Whether a delay for a shutdown ends well after any that is logged or planned."""

@@ -27,7 +27,7 @@ MISSED = choices(N_("start"), N_("finish"), N_("delay"), N_("recheck"))
 
 
 class Work(NamedTuple):
-    """A start, a finish, or a re-check that fails."""
+    """A start, a finish, a re-check that fails, or giving up an attempt."""
 
     day: date
     act: Act
@@ -143,6 +143,11 @@ class Leak:
         """A start after the finish was due no longer moves the finish."""
         return self.started is not None and self.started <= self.finish.due
 
+    @property
+    def _waits_for_restart(self) -> bool:
+        recheck = self.recheck if self.rules.grounds else None
+        return recheck is not None and (recheck.excuse == NO_DATE or recheck.delayed_to != self.finish.delayed_to)
+
     def _clock(self, duty: str) -> str:
         rule = self.rules.repair
         days = _("working days") if rule.working_days else _("calendar days")
@@ -154,8 +159,8 @@ class Leak:
             origin = _("its start") if self._counts_from_start else _("the start deadline")
             origin = _("detection") if rule.finish_from == "detection" else origin
             return _("finish within {n} {days} of {origin}").format(n=rule.days_to_finish, days=days, origin=origin)
-        if self.granted and self.granted[-1].shutdown:
-            return _("re-check after the shutdown")
+        if self._waits_for_restart:
+            return _("re-check after the restart")
         if rule.recheck_within_finish:
             return _("re-check by the same day")
         return _("re-check within {n} {days} of the finish").format(n=rule.days_to_recheck, days=days)
@@ -176,7 +181,14 @@ class Leak:
     def case(self) -> object:
         """Leaks of one case have one reason, which spares wording it thousands of times."""
         how = (id(self.standard), self.seen_by, self.over_range, self.owes_repair, self.urgency)
-        return how, self._counts_from_start, not self.recheck, id(self) if self.delays else None, *self.missed
+        return (
+            how,
+            self._counts_from_start,
+            not self.recheck,
+            self._waits_for_restart,
+            id(self) if self.delays else None,
+            *self.missed,
+        )
 
     @property
     def clocks(self) -> str:

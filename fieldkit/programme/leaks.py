@@ -78,6 +78,7 @@ def _follow(records: Records, result: Schedule, among: Array | None = None) -> d
             own += other_steps(plant, surveys, component, work.get(component, []))
         for step in in_order(own, follower.is_leaking):
             follower.take(step)
+        follower.catch_up(date.max)
         found[component] = follower.leaks
     return found
 

@@ -203,7 +203,7 @@ class Plant:
 
     def leaking(self, readings: Facts[Reading]) -> Array:
         """What is `high` is a leak, unless it is a designed vent, or a sign for which the rules ask a reading."""
-        leaking = self._past_threshold(readings)
+        leaking = self.past_threshold(readings)
         sensed = np.flatnonzero(readings["sensory"] != 0)
         if len(sensed):
             leaking[sensed] |= self.of_readings(readings.take(sensed), lambda standard: standard.sign_is_leak)
@@ -220,9 +220,9 @@ class Plant:
 
     def high(self, readings: Facts[Reading]) -> Array:
         """Past the threshold, over range, or seen, heard or smelt (Allegato H, table 1 and below it)."""
-        return self._past_threshold(readings) | (readings["sensory"] != 0)
+        return self.past_threshold(readings) | (readings["sensory"] != 0)
 
-    def _past_threshold(self, readings: Facts[Reading]) -> Array:
+    def past_threshold(self, readings: Facts[Reading]) -> Array:
         past, rows = readings["over_range"] == 1, np.flatnonzero(readings["ppm"] >= self.lowest_threshold)
         high = readings.take(rows)
         places, background = self.standard_places(high), self.backgrounds(high)

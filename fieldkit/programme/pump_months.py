@@ -10,10 +10,13 @@ from fieldkit.model.clock import day_number, day_of_number
 from fieldkit.model.columns import Array
 from fieldkit.model.periods import Period, months_after
 from fieldkit.model.schema import JOINER
-from fieldkit.model.timeline import ALWAYS
+from fieldkit.model.timeline import ALWAYS, FOREVER
 from fieldkit.programme.course import days_of
+from fieldkit.programme.duty import ROUTINE
+from fieldkit.programme.grounds import Grounds
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import PumpRule
+from fieldkit.programme.spells import owed
 from fieldkit.programme.start import programme_start
 from fieldkit.programme.stops import Stops
 from fieldkit.programme.tallies import exactly
@@ -52,15 +55,16 @@ def _designated(records: Records, words: set[str]) -> Array:
     return records.states["designation"].map(lambda own: not words.isdisjoint(own.split(JOINER)), bool)
 
 
-def _leaked_at_startup(records: Records, pump: int, month: Period) -> bool:
+def _leaked_at_startup(records: Records, pump: int, unit: str, month: Period) -> bool:
     """Pumps that were enrolled with the first census were running already."""
     visits, enrolled = records.once(Visits), records.register.days("enrolled", ALWAYS)
     events = records.once(Plant).events.get(pump, ())
     starts = [records.clock.day(row.time) for row in events if row.event in ("in-service", "replacement")]
     starts += [day_of_number(enrolled.item(pump))] if enrolled[pump] > enrolled.min() else []
+    starts += [shutdown.restart for shutdown in records.once(Grounds).shutdowns.get(unit, ())]
     first, last = days_of(month)
     spans = [(max(day_number(day), first), min(day_number(months_after(day, 1)), last)) for day in starts]
-    return any(visits.found_leaking(np.array([pump]), *span)[0] for span in spans if span[0] <= span[1])
+    return any(visits.read_high.any_within(np.array([pump]), *span)[0] for span in spans if span[0] <= span[1])
 
 
 def _of_month(records: Records, month: Period) -> dict[str, PumpMonth]:
@@ -68,10 +72,14 @@ def _of_month(records: Records, month: Period) -> dict[str, PumpMonth]:
     chosen = states["type"].isin("pump") & states["service"].isin("light-liquid")
     chosen, day = chosen & ~_designated(records, _NOT_IN_SERVICE), min(month.last, records.today)
     pumps = np.flatnonzero(chosen[states.on(day)] & plant.covered(day) & records.register.present(month.first, day))
-    read, (first, last) = visits.read.any_within(pumps, *days_of(month)), days_of(month)
+    first, last = days_of(month)
+    read_on = visits.read.first_within(pumps, first, last)
+    read = read_on != FOREVER
     in_service = read | ~records.once(Stops).cover(pumps, np.full(len(pumps), first), last)
     then, found = states.at(pumps, day_number(day)), {}
-    leaking, well_sealed = visits.found_leaking(pumps, first, last), _designated(records, _WELL_SEALED)[then]
+    is_monthly = records.once(owed, ROUTINE).on(pumps, np.minimum(read_on, day_number(day))) >= 0
+    leaking = visits.read_high.any_within(pumps, first, last) & is_monthly
+    well_sealed = _designated(records, _WELL_SEALED)[then]
     for code in np.unique(states["unit"].codes[then[in_service]]).tolist():
         own, unit = in_service & (states["unit"].codes[then] == code), states["unit"].words[code]
         if (rule := plant.rules.at(day, unit).pumps).months:
@@ -82,7 +90,9 @@ def _of_month(records: Records, month: Period) -> dict[str, PumpMonth]:
                 well_sealed=int(well_sealed[own].sum()),
                 read=int(read[own].sum()),
                 leaking=int(leaking[own].sum()),
-                at_startup=sum(_leaked_at_startup(records, pump, month) for pump in pumps[own & leaking].tolist()),
+                at_startup=sum(
+                    _leaked_at_startup(records, pump, unit, month) for pump in pumps[own & leaking].tolist()
+                ),
             )
     return found
 

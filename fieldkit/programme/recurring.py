@@ -93,16 +93,26 @@ def _way(regime: Regime) -> int:
     return _WAYS.index(_short_periods if regime.frequency in DAYS else _calendar_periods)
 
 
+def _too_new(records: Records, spells: Spells, periods: Table, new_days: Array) -> Array:
+    """The periods that end while a new component still has time for its first reading."""
+    component = spells.table["component"][periods["spell"]]
+    entered = records.once(new_since)[component]
+    too_new = (new_days > 0) & (periods["due"] < entered + new_days)
+    rows = np.flatnonzero(too_new)
+    too_new[rows] = ~records.once(Visits).read.any_within(component[rows], entered[rows], periods["opens"][rows] - 1)
+    return too_new
+
+
 def _periods(records: Records, spells: Spells) -> Table:
     """Every period that a spell touches, unless it was due before the spell began. They are in the spells' order."""
-    way, owed_from = spells.of_regime(_way), spells.table["first"]
+    way = spells.of_regime(_way)
     used = np.flatnonzero(np.bincount(way, minlength=1)).tolist() or [0]
     parts = [_WAYS[place](records, spells, np.flatnonzero(way == place)) for place in used]
     periods, new_days = concat(parts), spells.of_regime(lambda regime: regime.new_days)
+    is_owed = periods["due"] >= spells.table["first"][periods["spell"]]
     if new_days.any():
-        first_reading_due = records.once(new_since)[spells.table["component"]] + new_days
-        owed_from = np.where(new_days > 0, np.maximum(owed_from, first_reading_due + 1), owed_from)
-    rows = np.flatnonzero(periods["due"] >= owed_from[periods["spell"]])
+        is_owed &= ~_too_new(records, spells, periods, new_days[periods["spell"]])
+    rows = np.flatnonzero(is_owed)
     if len(parts) > 1:
         rows = rows[np.argsort(periods["spell"][rows], kind="stable")]
     return take(periods, rows)

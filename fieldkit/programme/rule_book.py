@@ -109,7 +109,8 @@ def unit_pack(records: Records, entity: str, name: str) -> tuple[str, str]:
     """The name and the pack to store on a unit's row. A row that has that name already keeps its pack."""
     book = records.once(RuleBook)
     names = {word.casefold(): word for word in (SITE_RULES, *BUILT_IN, *book.names)}
-    name = name and one_of(names.get(name.casefold(), name), names.values())
+    subpart = name.casefold().removeprefix("subpart").strip()
+    name = name and one_of(names.get(name.casefold()) or names.get(f"us-{subpart}") or name, names.values())
     if name in ("", SITE_RULES):
         return name, ""
     stored = [row.pack for row in records.all(UNITS, entity=entity) if row.rules == name and has_its_pack(row)]

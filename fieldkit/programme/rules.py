@@ -194,7 +194,8 @@ class EventRule(Selective):
     working_days: bool = False
     answer: Literal["reading", "pass", "new-disk", "none"] = "reading"
     may_be_delayed: bool = False
-    waits_for_return: bool = False  # if the component leaves service in that time, it counts from its return
+    stops_excuse: bool = True  # if the component is stopped for the whole time
+    waits_for_return: bool = False  # if the component is stopped, or stops soon after, it counts from its return
     duty: str = FOLLOW_UP
 
 
@@ -229,7 +230,7 @@ class GroundRule(Selective):
     months: int = 0  # from detection
     shutdowns: int = 0  # it ends with the first shutdown, or the second
     close_months: int = 0  # a last shutdown that follows the one before within them is passed over
-    restart_days: int | None = None  # for the re-check after a shutdown. None sets no date
+    restart_days: int | None = None  # for the re-check after a shutdown or an isolation. None sets no date
     while_isolated: bool = False
     signed: bool = False  # the rules ask who decided it
     words: list[str] = field(default_factory=list)  # that name it in a reason, where no ground is given

@@ -29,6 +29,7 @@ class Act(IntEnum):
     FINISH = 4
     PASS = 5
     REMOVAL = 6
+    GIVE_UP = 7  # a delay that follows an attempt, and so says that it failed
 
 
 class Step(NamedTuple):

@@ -17,7 +17,7 @@ from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import ReductionRule
-from fieldkit.programme.spells import CALENDAR, owed
+from fieldkit.programme.spells import CALENDAR, new_since, owed
 from fieldkit.programme.stops import Stops
 from fieldkit.programme.visits import Visits
 from fieldkit.store.records import Records
@@ -110,6 +110,9 @@ def on_ladder(records: Records, ladder: str, period: Period) -> tuple[Array, Arr
     components = np.flatnonzero(reducible[spell])
     spell = spell[components]
     running = ~records.once(Stops).cover(components, np.maximum(spells.since[spell], first), last)
+    new_days = spells.of_regime(lambda regime: regime.new_days)[spell]
+    if new_days.any():  # one that is new, and still has time for its first reading, does not count
+        running &= (read_on[components] != FOREVER) | (records.once(new_since)[components] + new_days <= last)
     return components[running], spells.table["unit"][spell[running]]
 
 

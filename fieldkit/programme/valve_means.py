@@ -13,6 +13,7 @@ from fieldkit.i18n import show_number
 from fieldkit.model.clock import DAY, day_number
 from fieldkit.model.columns import Array
 from fieldkit.model.periods import HALF_MONTHS, Period, months_after
+from fieldkit.model.timeline import FOREVER
 from fieldkit.programme.course import Course, Judged, Stage, days_of
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.leaks import schedule
@@ -41,11 +42,16 @@ def _failed_follow_ups(records: Records) -> list[Leak]:
     return found
 
 
-def _forgiven(records: Records, period: Period) -> list[int]:
-    """The valves whose only failure was an extra follow-up, and which were repaired and passed the routine reading."""
-    visits, found = records.once(Visits), []
+def _forgiven(course: Course, valves: Array, period: Period) -> list[int]:
+    """The valves whose only failure was an extra follow-up, and which were repaired and passed the routine reading.
+
+    A follow-up is extra if it came before the unit's round: before the day by which half of its valves were read.
+    """
+    records, visits, found = course.records, course.records.once(Visits), list[int]()
+    round_day = np.sort(course.read_on(valves, period))[(len(valves) - 1) // 2]
     for leak in records.once(_failed_follow_ups):
-        if leak.found in period and leak.closed and leak.closed in period and leak.was_worked_on:
+        is_extra = leak.found in period and day_number(leak.found) < round_day != FOREVER
+        if is_extra and leak.closed and leak.closed in period and leak.was_worked_on:
             one, (first, last), after = np.array([leak.component]), days_of(period), day_number(leak.closed) + 1
             other = visits.found_leaking(one, first, day_number(leak.found) - 1)
             other |= visits.found_leaking(one, after, last)
@@ -68,7 +74,7 @@ def tally_of_valves(course: Course, period: Period) -> Tally | None:
     day, valves = min(period.last, records.today), with_hard_to_reach(course, valves, period)
     carried = course.nonrepairable(valves, period, found_before=period.first)
     found = records.once(Visits).found_leaking(valves, *days_of(period)) & ~carried
-    found &= ~np.isin(valves, _forgiven(records, period))
+    found &= ~np.isin(valves, _forgiven(course, valves, period))
     in_unit = records.once(valves_in_service, day) & records.states["unit"].isin(course.unit)[records.states.on(day)]
     rule = course.pack(day, _has_ladder).reduction
     share = exactly(rule.nonrepairable_percent) * int(in_unit.sum()) / 100

@@ -8,7 +8,6 @@ import numpy as np
 from fieldkit.model.clock import DAY, day_number
 from fieldkit.model.columns import Array
 from fieldkit.model.periods import Period
-from fieldkit.model.timeline import ALWAYS
 from fieldkit.programme.course import Course, Judged, Stage, days_of
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import ReductionRule, Rules
@@ -31,24 +30,23 @@ def with_hard_to_reach(course: Course, valves: Array, period: Period) -> Array:
     return np.union1d(valves, others[records.once(Visits).read.any_within(others, *days_of(period))])
 
 
-def _tally(course: Course, quarter: Period, since: date, rule: ReductionRule) -> Tally | None:
-    """`since` is the day after the last quarter that was judged."""
-    records, valves = course.records, course.members(quarter)
+def _tally(course: Course, quarter: Period, window: Period, since: date, rule: ReductionRule) -> Tally | None:
+    """`window` is when the quarter's readings are owed, and `since` the day after the last quarter that was judged."""
+    records, valves, visits = course.records, course.members(quarter), course.records.once(Visits)
+    stops, entered = records.once(Stops), records.once(new_since)[valves]
+    due, last = entered + rule.new_days, day_number(quarter.last)
+    is_unread_new = (due >= day_number(since)) & (due <= last) & (rule.new_days > 0)
+    is_unread_new &= ~visits.read.any_within(valves, entered, due) & ~stops.cover(valves, entered, due)
+    was_excused = stops.cover(valves, np.full(len(valves), day_number(window.first)), day_number(window.last))
+    unread_new = valves[is_unread_new]
+    valves = valves[is_unread_new | ~was_excused | visits.read.any_within(valves, *days_of(quarter))]
     if not len(valves):
         return None
-    visits, valves = records.once(Visits), with_hard_to_reach(course, valves, quarter)
-    unread_new = np.zeros(len(valves), bool)
-    if rule.new_days:
-        entered = records.once(new_since)[valves]
-        due, last = entered + rule.new_days, day_number(quarter.last)
-        is_unread = (entered != ALWAYS) & ~visits.read.any_within(valves, entered, np.minimum(due, last))
-        is_unread &= ~records.once(Stops).cover(valves, entered, np.minimum(due, last))
-        has_time = is_unread & (due > last)
-        valves, unread_new = valves[~has_time], (is_unread & (due >= day_number(since)))[~has_time]
+    valves = with_hard_to_reach(course, valves, quarter)
     delayed = [leak.component for leak in records.once(delayed_leaks) if leak.was_delayed_in(quarter)]
-    counted = unread_new | np.isin(valves, delayed if rule.delayed_leak else [])
+    counted = np.isin(valves, unread_new) | np.isin(valves, delayed if rule.delayed_leak else [])
     leaking = visits.found_leaking(valves, *days_of(quarter)) | counted
-    return course.tally(quarter, valves, leaking=int(leaking.sum()), counted=counted) if len(valves) else None
+    return course.tally(quarter, valves, leaking=int(leaking.sum()), counted=counted)
 
 
 def _earned(good_in_a_row: int, rule: ReductionRule) -> int:
@@ -84,7 +82,7 @@ def _walk(course: Course, began: date) -> Course:
         may_skip, why = skipped < allowed, _why(course, good_in_a_row, pack.reduction, is_elected)
         course.stages.append(Stage(quarter.first, _FREQUENCIES[allowed], why, None if may_skip else window))
         rule = course.pack(quarter.last, _has_ladder).reduction
-        tally = _tally(course, quarter, since, rule) if course.is_over(quarter) else None
+        tally = _tally(course, quarter, window, since, rule) if course.is_over(quarter) else None
         if tally and (tally.is_covered(rule) or not may_skip):
             good_in_a_row, skipped, since = good_in_a_row + 1 if tally.is_good(rule) else 0, 0, quarter.last + DAY
             earned = _earned(good_in_a_row, rule) if course.elections(since).skip_periods else 0

@@ -59,6 +59,11 @@ class Visits:
     def read(self) -> DaySet:
         return self._days(self.is_routine)
 
+    @cached_property
+    def read_high(self) -> DaySet:
+        """The routine readings that leaked by their ppm."""
+        return self._days(self.is_routine & self.is_leak & self._plant.past_threshold(self._plant.readings))
+
     def meeting(self, duty: str) -> DaySet:
         """The days that can meet a recurring duty of this name, outside OGI units."""
         if duty not in WITHOUT_ANALYZER:

@@ -10,7 +10,11 @@ from fieldkit.model.columns import Array
 from fieldkit.model.timeline import DaySet
 from fieldkit.model.visual_kinds import VISUAL_CHECKS, VisualCheck
 from fieldkit.programme.plant import Plant
-from fieldkit.store.records import Records
+from fieldkit.store.records import Facts, Records
+
+
+def found_something(checks: Facts[VisualCheck]) -> Array:
+    return ~checks.coded("seen").isin("", "clear") | checks.coded("sensor").isin("tripped")
 
 
 class VisualChecks:
@@ -39,7 +43,6 @@ class VisualChecks:
         """By component, those that were not clear."""
         facts, found = self._facts, defaultdict(list)
         if len(facts):
-            is_bad = ~facts.coded("seen").isin("", "clear") | facts.coded("sensor").isin("tripped")
-            for check in facts.take(is_bad).records():
+            for check in facts.take(found_something(facts)).records():
                 found[check.component].append(check)
         return dict(found)

@@ -82,6 +82,25 @@ class Revisions:
                 found.append(Corrected(entity, earlier, standing))
         return found
 
+    def taken_back(self, kind: AnyKind, field: str, naming: str) -> list[tuple[str, Version]]:
+        """Each edit, voiding or withdrawal that took a value of this field from a register row, after its `naming`."""
+        conn, table = self._conn, f"rec_{kind.sql_name}"
+        names = dict(conn.execute(f'SELECT entity, "{naming}" FROM {table}'))
+        withdrawn = {
+            scalar(conn, "SELECT id FROM batch WHERE hash = ?", name): own
+            for name, own in trust.withdrawals(conn).items()
+        }
+        found = []
+        for entity, history in sorted(register.histories(conn, kind, names).items()):
+            given = [version for version in history[field] if version.value is not None]
+            for version in given:
+                if not version.active and withdrawn.get(version.batch) and withdrawn[version.batch][0].value == VOID:
+                    found.append((names[entity], withdrawn[version.batch][0]))
+            voidings = [version for version in history[VOID] if version.value == VOID]
+            later = [edit for edit in history[field] if any(old.active and old.clock < edit.clock for old in given)]
+            found += [(names[entity], edit) for edit in (*later, *voidings) if edit.active and edit.field and given]
+        return found
+
     def edits(self, kind: AnyKind) -> list[Version]:
         """Every edit of a kind that counts, the earliest first."""
         edits = [edit for edit in read_edits(self._conn, kind.name) if edit.active]

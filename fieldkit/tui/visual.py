@@ -70,7 +70,7 @@ class VisualPage(Page):
             Key("f5", _("Uncapped"), doing(lambda: own.record(seen="uncapped"), Sound.ALARM)),
             Key("left", _("Previous"), doing(lambda: own.move(-1))),
             Key("right", _("Next"), doing(lambda: own.move(1))),
-            Key("pageup", _("Undo"), doing(own.undo)),
+            Key("pageup", _("Undo"), self._undo),
             Key("f12", _("Sunlight"), self.app.switch_theme),
         ]
 
@@ -95,6 +95,15 @@ class VisualPage(Page):
         own, tag = self.round, self._typing.strip()
         self._typing = ""
         self._do(lambda: own.go_to(tag), None) if tag else self._do(own.all_clear, Sound.SAVED)
+
+    def _undo(self) -> None:
+        assert self.round is not None
+        own = self.round
+        if own.undoing_needs_a_reason:
+            question = Ask("reason", _("Reason"))
+            self.app.push_screen(Form(_("Undo"), [question], lambda values: self.tell(own.undo(values["reason"]))))
+        else:
+            self._do(own.undo, None)
 
     def _do(self, act: Callable[[], str | None], sound: Sound | None) -> None:
         try:
@@ -126,7 +135,8 @@ class VisualPage(Page):
             Text(f"  {safe((one.location or '')[:150])}"),
             Text(),
             *(Text(f"  {questions[duty]}", "bold") for duty in stop.asked),
-            Text(f"  {'' if stop.owed else _('Nothing is owed here now.')}"),
+            Text(f"  {'' if stop.owed else _('No visual check is owed here now.')}"),
+            Text(f"  {safe(own.to_do(stop))}", "bold"),
             Text(f"  {_('Tag')}: {safe(self._typing)}_" if self._typing else ""),
         ]
         self.put("body", Text("\n").join(lines))

@@ -74,9 +74,15 @@ def repair_schedule(records: Records, closed_too: bool = False, unit: str | None
     return leak_listing(records, chosen_leaks(records, closed_too, unit))
 
 
+def _urgency(leak: Leak) -> tuple[bool, date]:
+    """A leak that is itself a violation is due at once. Any other with no deadline can wait."""
+    undated = leak.found if leak.standard.equipment.is_limit else date.max
+    return bool(leak.closed), leak.next_deadline or leak.closed or undated
+
+
 def by_deadline(leaks: list[Leak]) -> list[Leak]:
-    """Those with no deadline, then the nearest deadline first, and last the closed ones."""
-    return sorted(leaks, key=lambda leak: (bool(leak.closed), leak.next_deadline or leak.closed or date.min))
+    """The nearest deadline first, then the closed ones."""
+    return sorted(leaks, key=_urgency)
 
 
 def deadlines_text(leak: Leak) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from fieldkit.display.listing import Listing
 from fieldkit.i18n import N_, show
+from fieldkit.model.fields import DESIGNATIONS
 from fieldkit.programme.periodic.monitoring import STARTS
 from fieldkit.programme.periodic.report import Periodic
 
@@ -49,7 +50,9 @@ def _listing(items: Sequence[Any], leaving_out: Sequence[str] = ()) -> Listing:
     columns = [item.name for item in fields(items[0]) if item.name not in leaving_out] if items else []
     rows = [{name: getattr(item, name) for name in columns} for item in items]
     labels = {name: _(label) for name, label in _LABELS.items()}
-    return Listing(columns, rows, words={"what": STARTS}, labels=labels, decimals={"percent": 2})
+    return Listing(
+        columns, rows, words={"what": STARTS, "designation": DESIGNATIONS}, labels=labels, decimals={"percent": 2}
+    )
 
 
 def parts(result: Periodic, unit: str | None = None, *, every_unit: bool = True) -> list[Part]:

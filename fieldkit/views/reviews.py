@@ -25,7 +25,7 @@ _UNSAID = ("entity", "component", "nth", "dwell", "typed", "heads", "figures", "
 
 def _values(records: Records, kind: AnyKind, row: Row) -> str:
     """In the order in which the kind declares them, but with the tag and the time first."""
-    if kind is RULES and row.get("pack"):
+    if row.get("pack"):
         row = row | {"pack": json.loads(row["pack"])["name"]}
     parts = []
     for item in sorted(kind.fields, key=lambda item: item.name not in ("tag", "time")):

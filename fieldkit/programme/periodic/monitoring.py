@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +14,17 @@ from fieldkit.model.ldar_kinds import READINGS, Reading
 from fieldkit.model.periods import Period
 from fieldkit.model.record import known
 from fieldkit.programme.connector_years import by_years, tally_of_connectors
-from fieldkit.programme.course import Course
+from fieldkit.programme.course import Course, days_of
 from fieldkit.programme.leak import Leak
 from fieldkit.programme.periodic.repairs import by_type, counts
 from fieldkit.programme.plant import READING_FIELDS, Plant
 from fieldkit.programme.pump_months import pump_months
-from fieldkit.programme.tallies import Tally
+from fieldkit.programme.standards import Standard
 from fieldkit.programme.valve_means import by_means, tally_of_valves
+from fieldkit.programme.visits import Visits
 from fieldkit.store.records import Facts, Records
 
+_ETHYLENE_OXIDE = "ethylene-oxide"
 STARTS = {
     "monthly-valves": N_("monthly monitoring of valves"),
     "valve-improvement": N_("an improvement programme for valves"),
@@ -33,6 +36,7 @@ STARTS = {
 class MonitoringPeriod:
     unit: str | None
     type: str
+    designation: str | None  # of those that are monitored apart from the rest
     first: date
     last: date
     ended: bool  # one that has not is given so far
@@ -75,43 +79,80 @@ def _overlap(one: Period, other: Period) -> Period | None:
     return Period(first, last) if first <= last else None
 
 
-def _of_course(course: Course | None, type_: str) -> Iterator[tuple[Period, Tally]]:
-    """Each period that has been judged, and the one under way."""
+class _Figures(NamedTuple):
+    type: str
+    span: Period
+    until: date  # its repairs are counted until the next period begins, which can be later than its own end
+    monitored: int
+    leaking: int
+    percent: float | None
+    designation: str | None = None
+
+
+def _of_course(course: Course | None, type_: str) -> Iterator[_Figures]:
+    """Each period that has begun. One that has not been judged is given so far."""
     if not course:
         return
-    yield from ((judged.tally.period, judged.tally) for judged in course.judged)
-    stage = [stage for stage in course.stages if stage.first <= course.records.today][-1:]
-    for window in (one.window for one in stage if one.window):
-        so_far = Period(window.first, min(window.last, course.records.today))
-        is_judged = any(judged.tally.period.first == window.first for judged in course.judged)
-        tally = (tally_of_valves if type_ == "valve" else tally_of_connectors)(course, so_far)
-        if tally and not is_judged:
-            yield window, tally
+    judged = {one.tally.period.first: one.tally for one in course.judged}
+    for stage, following in pairwise(stage for stage in course.stages if stage.window):
+        until = following.first - DAY
+        span = Period(stage.first, min(known(stage.window).last, until))
+        if span.first <= course.records.today:
+            so_far = Period(span.first, min(span.last, course.records.today))
+            tally = judged.get(span.first) or (tally_of_valves if type_ == "valve" else tally_of_connectors)(
+                course, so_far
+            )
+            counted = (tally.read, tally.leaking, tally.percent) if tally else (0, 0, None)
+            yield _Figures(type_, span, until, *counted)
+
+
+def _in_ethylene_oxide(standard: Standard) -> bool:
+    return _ETHYLENE_OXIDE in standard.equipment.designations and standard.equipment.counts_as != "pump"
+
+
+def _of_ethylene_oxide(records: Records, unit: str, period: Period) -> Iterator[_Figures]:
+    """Those valves and connectors are monthly, and on no ladder."""
+    plant, visits = records.once(Plant), records.once(Visits)
+    for part in Period(period.first, min(period.last, records.today)).split("monthly"):
+        month = Period.around(part.first, "monthly")
+        day = min(month.last, records.today)
+        types = plant.of_states(day, lambda one: one.equipment.counts_as if _in_ethylene_oxide(one) else "")
+        types = np.where(records.states["unit"].isin(unit), types, "")[records.states.on(day)]
+        for type_ in ("valve", "connector"):
+            chosen = np.flatnonzero((types == type_) & records.register.present(month.first, day))
+            read = int(visits.read.any_within(chosen, *days_of(month)).sum())
+            leaking = int(visits.found_leaking(chosen, *days_of(month)).sum())
+            if len(chosen):
+                yield _Figures(
+                    type_, month, month.last, read, leaking, 100 * leaking / read if read else None, _ETHYLENE_OXIDE
+                )
 
 
 def periods(records: Records, unit: str, leaks: list[Leak], period: Period) -> list[MonitoringPeriod]:
     figures = [
-        (type_, span, tally.read, tally.leaking, tally.percent)
-        for type_, courses in (("valve", by_means), ("connector", by_years))
-        for span, tally in _of_course(records.once(courses).get(unit), type_)
+        *_of_course(records.once(by_means).get(unit), "valve"),
+        *_of_course(records.once(by_years).get(unit), "connector"),
+        *_of_ethylene_oxide(records, unit, period),
     ]
-    for month in records.once(pump_months).get(unit, ()):
-        figures.append(("pump", month.month, month.read, month.leaking, month.percent))
+    for one in records.once(pump_months).get(unit, ()):
+        figures.append(_Figures("pump", one.month, one.month.last, one.read, one.leaking, one.percent))
     rows, of_type = [], by_type(leaks)
-    for type_, span, monitored, leaking, percent in figures:
-        if part := _overlap(span, period):
-            own = counts(records, of_type.get(type_, []), part)
+    for item in figures:
+        if part := _overlap(Period(item.span.first, item.until), period):
+            own = [leak for leak in of_type[item.type] if _in_ethylene_oxide(leak.standard) == bool(item.designation)]
+            repairs = counts(records, own, part)
             row = MonitoringPeriod(
                 unit=unit or None,
-                type=type_,
-                first=span.first,
-                last=span.last,
-                ended=span.last <= records.last_whole_day,
-                monitored=monitored,
-                leaking=leaking,
-                percent=percent,
-                not_repaired=own.delayed + own.late,
-                nonrepairable=own.nonrepairable,
+                type=item.type,
+                designation=item.designation,
+                first=item.span.first,
+                last=item.span.last,
+                ended=item.span.last <= records.last_whole_day,
+                monitored=item.monitored,
+                leaking=item.leaking,
+                percent=item.percent,
+                not_repaired=repairs.delayed + repairs.late,
+                nonrepairable=repairs.nonrepairable,
             )
             rows.append(row)
     return rows

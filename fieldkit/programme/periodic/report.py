@@ -86,11 +86,15 @@ def last_half_year(today: date) -> Period:
     return Period.around(today, "semiannual", -1)
 
 
-def _packs(records: Records, unit: str, period: Period) -> list[Rules]:
-    """Those that held in the period and ask for a report, in order."""
+def _held(records: Records, unit: str, period: Period) -> list[Rules]:
+    """The unit's packs in the period, in order."""
     book = records.once(Plant).rules
     days = [period.first, *(day for day in book.changes_of(unit) if day in period and day <= records.today)]
-    return [pack for day in days if (pack := book.at(day, unit)).periodic.form]
+    return [book.at(day, unit) for day in days]
+
+
+def _packs(records: Records, unit: str, period: Period) -> list[Rules]:
+    return [pack for pack in _held(records, unit, period) if pack.periodic.form]
 
 
 def _census(records: Records, day: date) -> tuple[Array, Array]:
@@ -151,7 +155,9 @@ def _of_what_is_left_out(records: Records, units: list[str], leaks: list[Leak], 
         message = _("Monitoring duties not met in this period: {count}. Leaks may have gone unfound.")
         yield message.format(count=show(missed))
     others = [leak.tag for leak in leaks if leak.found in period and not leak.standard.equipment.counts_as]
-    yield from _told(_("Leaks of equipment that the report does not count: {count} ({names})."), others)
+    yield from _told(
+        _("Leaks that the report does not count, by their equipment or their pack: {count} ({names})."), others
+    )
     untagged = [row for row in records.all(UNTAGGED) if records.clock.day(row.time) in period and plant.may_leak(row)]
     places = [row.location for row in untagged if (row.unit or "") in units or not row.unit]
     yield from _told(_("Leaks found with no tag, which count only once registered: {count} ({names})."), places)
@@ -200,6 +206,9 @@ def periodic(records: Records, period: Period, unit: str | None = None) -> Perio
     result.notes += _of_the_period(records, period)
     result.notes += sorted({_(_UNREPAIRED_IN[pack.periodic.unrepaired_in]) for own in packs.values() for pack in own})
     result.notes += _told(_("Units whose rules have no periodic report: {count} ({names})."), without)
+    in_part = [name or "—" for name in units if not all(pack.periodic.form for pack in _held(records, name, period))]
+    message = _("Units that had such rules for only part of the period, which alone is reported: {count} ({names}).")
+    result.notes += _told(message, in_part)
     result.notes += _of_what_is_left_out(records, units, [leak for name in units for leak in leaks[name]], period)
     result.notes += _of_the_fields(result, any(pack.periodic.needs_address for own in packs.values() for pack in own))
     return result

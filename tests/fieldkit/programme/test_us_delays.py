@@ -130,3 +130,51 @@ def test_a_new_disk_can_be_delayed_with_no_leak(tmp_path):
         [("follow-up", "06-30", "open")],
         [],
     )
+
+
+@pytest.mark.parametrize("rules", ["us-vva", "us-hon"])
+def test_a_delay_after_an_unchecked_attempt_says_that_it_failed(tmp_path, rules):
+    plant = leaking(tmp_path, rules).repair("V,03-04,03-04").delay("V,03-10,06-30,shutdown").down("A,06-01,06-05")
+    plant.read("V,04-10,20000")
+    assert plant.owed("07-01", "start", "finish", "recheck") == [
+        ("start", "03-07", "met"), ("recheck", "03-17", "excused"), ("finish", "06-04", "missed"),
+    ]  # fmt: skip
+    assert "2026-04-10" in {row["done"] for row in plant.json("duties", "--state", "met") if row["duty"] == "routine"}
+
+
+def test_the_first_reading_after_a_turnaround_is_the_routine_one_under_subpart_h(tmp_path):
+    plant = leaking(tmp_path, "us-hon").delay("V,03-04,06-30,shutdown").down("A,04-08,04-15").repair("V,04-10,04-10")
+    assert plant.owed("05-01", "follow-up") == [("follow-up", "07-10", "open")]
+    assert plant.read("V,05-10,5").owed("07-01", "routine", "follow-up")[1:3] == [
+        ("routine", "06-30", "met"),
+        ("follow-up", "07-10", "met"),
+    ]
+
+
+def test_a_delay_with_no_day_does_not_join_two_leaks(tmp_path):
+    plant = leaking(tmp_path).repair("V,03-03").read("V,03-05,5", "V,07-10,5000")
+    plant.load("repairs", "tag,delay_until,delay_reason,delay_ground\nV,2026-03-31,x,purge")
+    assert plant.leaks("08-01", "found", "late") == [("03-02", False), ("07-10", True)]
+
+
+def test_a_leak_found_in_starting_up_waits_for_the_next_shutdown(tmp_path):
+    plant = leaking(tmp_path).down("A,02-20,03-02 05:00").delay("V,03-02,12-31,shutdown")
+    assert finish(plant, "04-01") == ("12-31", "open")
+
+
+def test_a_recheck_is_due_15_days_after_the_restart_or_the_return_that_follows_the_work(tmp_path):
+    plant = leaking(tmp_path).census("P,pump,light-liquid").read("P,03-02,20000").down("A,04-14,04-21")
+    plant.delay("V,03-04,2027-10-01,out-of-stock", "P,03-04,12-31,isolated").repair("V,04-15,04-15", "P,05-05,05-05")
+    plant.event("P,03-03,out-of-service", "P,06-10 22:00,in-service")
+    assert plant.owed("06-11", "recheck") == [("recheck", "05-06", "missed"), ("recheck", "06-25", "open")]
+
+
+def test_a_ground_must_still_be_open_on_the_day_decided(tmp_path):
+    plant = UsPlant(tmp_path, "us-hon").census("V,valve,gas,EtO").read("V,07-10,900").delay("V,07-22,12-31,shutdown")
+    assert finish(plant, "08-01") == ("07-25", "missed")
+
+
+def test_putting_off_a_delay_by_a_correction_says_that_it_is_a_new_decision(tmp_path):
+    plant = leaking(tmp_path).delay("V,03-04,06-30,purge")
+    delay = plant.json("list", "repairs")[0]["id"]
+    assert "new decision" in plant("correct", delay, "delay_until=2026-10-20", "--reason", "A slip").err
