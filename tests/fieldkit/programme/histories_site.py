@@ -15,12 +15,12 @@ from tests.support import Desk
 
 # Between them, the few cover what test_reference.py asks for. The first two sorts have one seed for each pack.
 FEW = {
-    history: (48, 1, 11),
-    american: (128, 145, 138, 55),
-    mixed: (9,),
-    crowded: (6,),
-    valves: (32, 81, 85, 186),
-    connectors: (36, 85, 114, 145),
+    history: (42, 49, 68),
+    american: (28, 93, 138, 47),
+    mixed: (4,),
+    crowded: (14,),
+    valves: (72, 99, 109, 177, 186),
+    connectors: (53, 56, 101, 194),
 }
 MANY = {history: 105, american: 200, mixed: 70, crowded: 24, valves: 60, connectors: 60}
 

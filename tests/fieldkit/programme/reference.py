@@ -65,8 +65,8 @@ class Track:
 
 
 class Component:
-    def __init__(self, tag):
-        self.tag, self.fields = tag, {}
+    def __init__(self, tag, day):
+        self.tag, self.here_since, self.fields = tag, day, {}
         self.removed = self.released = False
         self.looks, self.reasons, self.leaks, self.duties, self.outages = [], [], [], [], []
         self.met = defaultdict(list)  # The days of the records that can meet each recurring duty.
@@ -76,10 +76,13 @@ class Component:
         self.sign = self.signed = None  # The duty of an unanswered sign, and the profile of its day.
         self.cleared = False  # A reading has passed one of its drips.
         self.first_ran, self.ran = date.max, date.min  # The first and last days on which it was in service.
+        self.months_run = set()  # The first day of each month in which it ran.
         self.scheme, self.joined = None, {}  # Its ladder, and the day on which it last came onto each.
         self.new, self.judged_new = None, False
         self.delayed_on, self.waited_for_shutdown = date.min, {}  # The last days; the second for each leak.
         self.monthly, self.clean, self.failed_on = True, 0, date.min
+        self.replaced_on = date.min  # With no leak open.
+        self.followed = None  # A leak whose repair has called for its reading already.
         self.repairs = {}  # The leak of each repair under way.
         self.last_look = ""
 
@@ -103,6 +106,7 @@ class Plant(Work):
             self.days[fact.day].append(fact)
             if fact.kind == "repairs" and fact.get("finished") not in (None, fact.day):
                 self.days[fact["finished"]].append(fact)
+        self.stops_begin = {fact.day for fact in facts if fact.kind == "downtime"}
         self.pack, self.streams, self.units, self.components = history.rules, {}, Units(), {}
         self.fixed_start = history.start
         looked = [fact.day for fact in facts if fact.kind in ("readings", "ogi")]
@@ -136,7 +140,7 @@ class Plant(Work):
         ladders = [ladder for unit in self.units.values() for ladder in unit.ladders.values()]
         for ladder in ladders:
             ladder.begin_day()
-        named = {fact.who for fact in facts}
+        named, month = {fact.who for fact in facts}, self.day.replace(day=1)
         for one in self.components.values():
             own = facts if one.tag in named or "" in named else []
             if own:
@@ -147,6 +151,7 @@ class Plant(Work):
                 self.watch_delays(one)
             if not self.stopped(one, own):
                 one.first_ran, one.ran = min(one.first_ran, self.day), self.day
+                one.months_run.add(month)
             if self.day >= self.start:
                 for name in one.recurs:
                     self.recur(one, name)
@@ -161,7 +166,7 @@ class Plant(Work):
     def register(self, facts):
         for fact in sorted(facts, key=lambda fact: fact.kind != "census"):
             if fact.kind in ("census", "components"):
-                self.components.setdefault(fact.who, Component(fact.who)).fields.update(fact.cells)
+                self.components.setdefault(fact.who, Component(fact.who, self.day)).fields.update(fact.cells)
             elif fact.kind == "removal":
                 self.components[fact.who].removed = True
             elif fact.kind == "streams":
@@ -181,11 +186,15 @@ class Plant(Work):
         """A unit's ladder begins with its first component, and goes on through a time under another pack."""
         rules, unit = one.profile.rules, one.unit
         unit.packs[rules["reduction"].get("scheme", "calendar")] = rules
-        if "connectors" in rules:
-            unit.packs["years"] = rules
         was, (_unit, one.scheme) = one.scheme, self.pool(one) or (None, None)
         if one.scheme != was:
             one.joined[one.scheme] = self.day
+        if "connectors" in rules:
+            old = unit.ladders.get("years")
+            if old and old.rules["steps"] != rules["connectors"]["steps"]:
+                old.abandon()
+                unit.ladders["years"] = SCHEMES["years"](self, unit)
+            unit.packs["years"] = rules
         if one.scheme and self.day >= self.start and one.scheme not in unit.ladders:
             unit.ladders[one.scheme] = SCHEMES[one.scheme](self, unit)
 
@@ -194,6 +203,9 @@ class Plant(Work):
     def pack_of(self, unit):
         own = unit.fields.get("rules", "site")
         return self.pack if own == "site" else own
+
+    def profile_under(self, name, one):
+        return profile(name, *one.traits)
 
     def classify(self, one):
         own, stream = one.fields, self.streams[one.fields["stream"]]
@@ -206,7 +218,8 @@ class Plant(Work):
         if self.pack_of(one.unit) != self.pack:
             self.seen.add("a unit's own pack")
         flags = stream["carcinogenic"] == "yes", stream.get("cmr", stream["carcinogenic"]) == "yes"
-        one.profile = profile(self.pack_of(one.unit), own["type"], own["service"], own["access"], designations, *flags)
+        one.traits = (own["type"], own["service"], own["access"], designations, *flags)
+        one.profile = self.profile_under(self.pack_of(one.unit), one)
         owed = [name for name, rule in one.profile.monitoring.items() if "frequency" in rule]
         # Only for speed: most components never have the other two.
         one.recurs = [name for name, track in one.tracks.items() if name == "routine" or track.plan or name in owed]
@@ -253,7 +266,7 @@ class Plant(Work):
 
     def watch_delays(self, one):
         for leak in one.leaks:
-            if leak.first_decision:
+            if leak.first_decision or self.day in self.stops_begin:
                 leak.settle()
             if leak.holding and self.day <= min(leak.holding.end(), leak.closed or date.max):
                 one.delayed_on = self.day
@@ -267,9 +280,9 @@ class Plant(Work):
             return period("monthly", period("quarterly", day)[0])
         return plan.span or period(plan.frequency, day, self.settings.get("week_starts", "monday"))
 
-    def too_new(self, one, plan, due):
+    def too_new(self, one, plan, opens, due):
         days = plan.name == "routine" and one.new and one.profile.monitoring["routine"].get("new_days")
-        if days and due <= one.new + DAY * days:
+        if days and due < one.new + DAY * days and not any(day < opens for day in one.met["routine"]):
             self.seen.add("too new to owe a period")
             return True
         return False
@@ -305,7 +318,7 @@ class Plant(Work):
 
     def begin_period(self, one, track, plan):
         opens, due = self.span(plan, self.day)
-        if due < self.day or self.too_new(one, plan, due):
+        if due < self.day or self.too_new(one, plan, opens, due):
             return None
         done = next((day for day in one.met[plan.name] if day >= opens), None)
         duty, track.began = Duty(one.tag, one.unit.name, plan.name, opens, due, done), self.day
@@ -339,7 +352,7 @@ class Plant(Work):
         else:
             day = self.span(plan, self.today)[1] + DAY
         opens, due = ladder.next() if ladder else self.span(plan, day)
-        while not ladder and (any(day >= opens for day in one.met[plan.name]) or self.too_new(one, plan, due)):
+        while not ladder and (any(day >= opens for day in one.met[plan.name]) or self.too_new(one, plan, opens, due)):
             opens, due = self.span(plan, date(opens.year + 1, 1, 1) if plan.frequency == "biennial" else due + DAY)
         # None is listed if a stop would excuse it.
         if not (one.out or all(self.down(one, opens + DAY * n) for n in range((due - opens).days + 1))):
@@ -347,6 +360,10 @@ class Plant(Work):
 
     def end_month(self, one):
         looks = [look for look in one.looks if look.day >= self.day.replace(day=1)]
+        if one.replaced_on >= self.day.replace(day=1):
+            if not one.monthly and self.pool(one) == (one.unit.name, "skip"):
+                self.seen.add("a replacement makes a valve monthly")
+            one.monthly, one.clean = True, 0
         if one.failed_on >= self.day.replace(day=1):
             one.monthly, one.clean = True, 0
         else:

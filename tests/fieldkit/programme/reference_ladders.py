@@ -38,10 +38,6 @@ class Tally:
         for group in (self.counted, self.read, self.leaking):
             group.update(ones)
 
-    def leave_out(self, ones):
-        for group in (self.counted, self.read, self.leaking):
-            group.difference_update(ones)
-
     @property
     def percent(self):
         return Fraction(100 * len(self.leaking), len(self.read) or 1)
@@ -76,6 +72,10 @@ class Ladder:
     def members(self):
         return [one for one in self.plant.components.values() if self.plant.pool(one) == (self.unit.name, self.scheme)]
 
+    def is_excused(self, one):
+        """Whether one that was not read owed no reading."""
+        return one.in_programme and self.plant.too_new(one, Plan("routine", None), self.first, self.plant.day)
+
     def tally(self):
         tally = Tally()
         for one in self.plant.components.values():
@@ -85,6 +85,8 @@ class Ladder:
             if pool != (self.unit.name, self.scheme) or one.ran < max(
                 self.first, one.joined.get(self.scheme, date.min)
             ):
+                continue
+            if not looks and self.is_excused(one):
                 continue
             tally.counted.add(one)
             if one.fields["access"] != "normal" and self.scheme in ("skip", "mean"):
@@ -155,15 +157,19 @@ class Skip(Ladder):
         ahead = max(self.allowed() - (self.skips + 1 if self.skipping else 0), 0)
         return period("monthly", months_later(self.first, 3 + 3 * ahead))
 
+    def is_excused(self, one):
+        stood_still = self.first not in one.months_run and one.here_since <= period("monthly", self.first)[1]
+        if stood_still:
+            self.seen.add("a valve stopped for the first month does not count")
+        return stood_still or super().is_excused(one)
+
     def judge(self):
         tally, overdue = self.tally(), set()
         for one in [one for one in tally.counted if one.new and not one.judged_new]:
             by = one.new + DAY * self.rules["new_days"]
             if any(day <= by for day in one.met["routine"]):
                 continue
-            if by > self.last:
-                tally.leave_out([one])
-            elif one.first_ran <= by:
+            if one.first_ran <= by <= self.last:
                 overdue.add(one)
         delayed = {one for one in tally.counted if one.delayed_on >= self.first}
         complete = tally.complete(self.rules["read_percent"])
@@ -201,11 +207,13 @@ class Mean(Ladder):
             for one in self.plant.components.values()
         )
 
-    def forgiven(self, one):
+    def forgiven(self, one, tally):
         looks = self.routine(one)
         failures = [look for look in looks if look.failed]
         mended = any(leak.repaired and leak.found == failures[0].day for leak in one.leaks)
-        return len(failures) == 1 and failures[0].after_repair and mended and not looks[-1].failed
+        read_by_then = sum(self.routine(each)[0].day <= failures[0].day for each in tally.read)
+        early = 2 * read_by_then < len(tally.counted) <= 2 * len(tally.read)
+        return len(failures) == 1 and failures[0].after_repair and early and mended and not looks[-1].failed
 
     def percent(self, tally):
         stuck = {
@@ -213,7 +221,7 @@ class Mean(Ladder):
             for one in tally.counted
             if any(leak.found < self.first <= day for leak, day in one.waited_for_shutdown.items())
         }
-        forgiven = {one for one in tally.leaking - stuck if self.forgiven(one)}
+        forgiven = {one for one in tally.leaking - stuck if self.forgiven(one, tally)}
         beyond = max(len(stuck) - self.valves(self.unit) * exactly(self.rules["nonrepairable_percent"]) // 100, 0)
         self.seen.update(["a failed follow-up is forgiven"] * len(forgiven))
         if stuck:
@@ -287,6 +295,11 @@ class Years(Ladder):
             due = months_later(self.first, 12 * self.step["half_years"]) - DAY
             self.share, self.began = Duty("", self.unit.name, "share", self.first, due), set(members)
             self.plant.shares.append(self.share)
+
+    def abandon(self):
+        self.seen.add("another pack's ladder for connectors")
+        if self.share:
+            self.share.drop(self.plant.day)
 
     def hurry(self, last):
         """Brings the period's end forward, and with it the duties that are already owed."""

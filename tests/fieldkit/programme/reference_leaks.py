@@ -47,7 +47,10 @@ class Delay:
         """The one with which it ends, as its first day, last day and restart."""
         if "shutdowns" not in self.ground:
             return None
-        stops, count = [stop for stop in self.unit.shutdowns() if stop[1] >= self.since], self.ground["shutdowns"]
+        stops, count = (
+            [stop for stop in self.unit.shutdowns() if stop[1] >= max(self.since, self.found + DAY)],
+            self.ground["shutdowns"],
+        )
         close = self.ground.get("close_months")
         if close and len(stops) >= count and stops[count - 1][0] < months_later(stops[count - 2][1], close):
             count += 1
@@ -72,12 +75,12 @@ class Delay:
 class Leak:
     """`by_ppm`: only ppm have shown it. `read`: a ppm or an image has. `timed`: it has deadlines."""
 
-    def __init__(self, tag, unit, day, profile, seen, *, urgent, by_ppm, read, timed):
-        self.tag, self.unit, self.found, self.profile, self.seen = tag, unit, day, profile, seen
+    def __init__(self, one, unit, day, profile, seen, *, urgent, by_ppm, read, timed):
+        self.one, self.unit, self.found, self.profile, self.seen = one, unit, day, profile, seen
         self.rules, self.by_ppm, self.read, self.timed = profile.rules["repair"], by_ppm, read, timed
         self.last_failure, self.passes = day, set()
         self.closed = self.recheck = self.first_decision = self.waits_since = self.holding = self.unproven = None
-        self.repaired, self.duties = False, []
+        self.duties = []
         self.start = self.owe("start", day, day if urgent else self.count(day, "days_to_start"))
         self.finish = self.owe("finish", day, self.finish_for(self.start.due))
         self.finish_by = self.finish.due
@@ -85,8 +88,20 @@ class Leak:
             seen.add("a leak with no start")
             self.duties.remove(self.start)
 
+    @property
+    def repaired(self):
+        return bool(self.closed and self.start.done)
+
+    def shutdown_on(self, day):
+        """Only where the ground `shutdown` is open to the component."""
+        stops = self.unit.shutdowns() if "shutdown" in self.profile.grounds else []
+        return next((stop for stop in stops if stop[0] <= day <= stop[1]), None)
+
+    def has_no_date(self, recheck):
+        return bool(self.shutdown_on(recheck.opens)) and "restart_days" not in self.profile.grounds["shutdown"]
+
     def owe(self, name, opens, due):
-        self.duties.append(Duty(self.tag, self.unit, name, opens, due, first_due=due))
+        self.duties.append(Duty(self.one.tag, self.unit.name, name, opens, due, first_due=due))
         return self.duties[-1]
 
     def count(self, day, key):
@@ -123,7 +138,7 @@ class Leak:
         self.finish.done = day
         if not self.read and not self.profile.equipment.get("unread_needs_recheck", True):
             self.seen.add("closed by its repair")
-            self.closed, self.repaired = day, True
+            self.closed = day
             return
         self.recheck = self.owe("recheck", day, self.count(day, "days_to_recheck"))
         if self.rules["recheck_within_finish"]:
@@ -144,6 +159,7 @@ class Leak:
             self.seen.add("failed re-check")
             self.recheck.done = day
             self.reopen(day)
+            self.settle()
         self.last_failure, self.by_ppm, self.read = day, self.by_ppm and by_ppm, self.read or read
         if urgent:
             self.hurry(day)
@@ -151,7 +167,7 @@ class Leak:
     def passed(self, day, by_ppm):
         if self.recheck:
             self.recheck.done = self.closed = day
-            self.repaired = True
+            self.settle()
         elif by_ppm and not self.timed:
             self.close(day)
         elif by_ppm and day > self.last_failure and self.has_stopped(day):
@@ -168,20 +184,33 @@ class Leak:
         self.seen.add("two clean months close a delayed leak" if stopped else "a pass leaves a delayed leak open")
         return stopped
 
-    def decide(self, day, until, ground, one, unit):
+    def decide(self, day, until, ground):
         """`ground` is None if the delay has none that is open to the component."""
         self.first_decision = self.first_decision or day
+        if (
+            self.profile.rules["grounds"]
+            and self.recheck
+            and not self.closed
+            and not self.was_still(self.recheck.opens)
+        ):
+            self.seen.add("a delay says that the attempt failed")
+            self.recheck.drop(day)
+            self.reopen(day)
         if ground is None:
             self.seen.add("a delay with no ground")
             return
         if "shutdowns" in ground:
             self.waits_since = self.waits_since or day
-        delay = Delay(day, until, ground, self.found, self.waits_since, one, unit)
+        delay = Delay(day, until, ground, self.found, self.waits_since, self.one, self.unit)
         if ground.get("while_isolated") and not delay.isolation(day):
             self.unproven = delay  # It holds if the component leaves service in time.
         else:
             self.unproven = None
             self.put_off(delay)
+
+    def was_still(self, day):
+        in_shutdown = any(first <= day <= last for first, last, _restart in self.unit.shutdowns())
+        return in_shutdown or any(left <= day < back for left, back in self.one.outages)
 
     def put_off(self, delay):
         if delay.day > self.finish.due:
@@ -208,14 +237,25 @@ class Leak:
                 self.seen.add(f"{duty.delay.ground['ground']} ends with shutdown {duty.delay.count}")
             elif duty.delay and duty.first_due < duty.due < duty.delay.until:
                 self.seen.add(f"{duty.delay.ground['ground']} ends before the day given")
-            if shutdown and duty.name == "recheck" and duty.opens <= shutdown[1]:
-                if "restart_days" in duty.delay.ground:
-                    self.seen.add("re-check after the restart")
-                    duty.due = max(duty.first_due, shutdown[2] + DAY * duty.delay.ground["restart_days"])
-                else:
-                    self.seen.add("re-check with no date")
-                    duty.excused = not (duty.done and duty.done <= duty.due)
-                    duty.done = None if duty.excused else duty.done
+            if duty.name == "recheck":
+                self.wait_for_restart(duty)
+
+    def wait_for_restart(self, recheck):
+        delay = recheck.delay
+        if self.has_no_date(recheck):
+            self.seen.add("re-check with no date")
+            recheck.excused = not (recheck.done and recheck.done <= recheck.due)
+            recheck.done = None if recheck.excused else recheck.done
+        elif shutdown := self.shutdown_on(recheck.opens):
+            self.seen.add("re-check after the restart")
+            recheck.due = max(recheck.first_due, shutdown[2] + DAY * self.profile.grounds["shutdown"]["restart_days"])
+        elif (
+            delay
+            and delay.ground.get("while_isolated")
+            and recheck.opens <= delay.isolation(date.max)[1] <= delay.until
+        ):
+            self.seen.add("re-check after the return to service")
+            recheck.due = max(recheck.due, delay.end() + DAY * delay.ground["restart_days"])
 
     def close(self, day):
         self.closed = day

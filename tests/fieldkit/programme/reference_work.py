@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from tests.fieldkit.programme.reference_leaks import Delay, Duty, Leak
-from tests.fieldkit.programme.reference_packs import DAY, later, months_later
+from tests.fieldkit.programme.reference_packs import DAY, Profile, later, months_later
 
 # The reasons that the histories give, and whether each names a shutdown and denies nothing.
 REASONS = {"Needs a shutdown": True, "At the next turnaround": True, "No shutdown needed": False, "Parts late": False}
@@ -29,6 +29,7 @@ class Waiting:
     duty: Duty
     event: str
     rule: dict
+    profile: Profile
     ran: bool = False
     read_in_time: bool = False
     unproven: Delay | None = None  # It holds once the component is known to be isolated, if that is its ground.
@@ -131,7 +132,7 @@ class Work:
                 self.end(one, fact)
             else:
                 self.event(one, fact)
-            if leak and leak.repaired:
+            if leak and leak.repaired and leak is not one.followed:
                 self.call_for(one, "repair")
         if one.removed and one.leak:
             self.seen.add("leak closed by removal")
@@ -149,12 +150,17 @@ class Work:
     def end(self, one, fact):
         leak, replaced = one.repairs.pop(id(fact)), fact.kind == "events"
         if replaced:
+            one.cleared = False
             self.answer(one, "new-disk")
         if one.sign and one.signed.sign == "read-or-remove":
             self.answer_sign(one, "work")
         if leak and not leak.closed:
             leak.end_work(self.day)
+            if leak.recheck and leak.has_no_date(leak.recheck):
+                one.followed = leak
+                self.call_for(one, "repair")
         elif replaced:
+            one.replaced_on = self.day
             self.call_for(one, "replacement", fact.at)
         else:  # Work that outlasts its leak ends as maintenance too.
             self.call_for(one, "maintenance", fact["finished_at"])
@@ -172,18 +178,20 @@ class Work:
             one.released = one.released or fact["event"] == "release"
             self.call_for(one, fact["event"], fact.at)
 
-    def ground(self, profile, fact):
+    def ground(self, one, profile, fact):
+        """It must be open both under `profile`, which is that of the day found, and today."""
         if not profile.rules["grounds"]:
             return {}
         if not fact.get("delay_ground"):
             self.seen.add(f"a reason that {'names a' if REASONS[fact['delay_reason']] else 'names no'} shutdown")
-        return profile.grounds.get(fact.get("delay_ground") or (REASONS[fact["delay_reason"]] and "shutdown"))
+        name = fact.get("delay_ground") or (REASONS[fact["delay_reason"]] and "shutdown")
+        return profile.grounds.get(name) if name in self.profile_under(profile.rules["name"], one).grounds else None
 
     def delay(self, one, fact):
         if one.leaks and (leak := one.leaks[-1]).closed in (None, self.day):
-            leak.decide(self.day, fact["delay_until"], self.ground(leak.profile, fact), one, self.units[leak.unit])
+            leak.decide(self.day, fact["delay_until"], self.ground(one, leak.profile, fact))
         for waiting in one.releases:
-            duty, ground = waiting.duty, self.ground(one.profile, fact)
+            duty, ground = waiting.duty, self.ground(one, waiting.profile, fact)
             if ground and self.day <= duty.due:
                 since = duty.delay.since if duty.delay and "shutdowns" in duty.delay.ground else self.day
                 unit = self.units[duty.unit]
@@ -198,7 +206,7 @@ class Work:
             self.seen.add("a leak with no deadlines")
         unit = one.sign.unit if one.sign and day < self.day else one.fields["unit"]
         one.leaks.append(
-            Leak(one.tag, unit, day, profile, self.seen, urgent=urgent, by_ppm=by_ppm, read=read, timed=timed)
+            Leak(one, self.units[unit], day, profile, self.seen, urgent=urgent, by_ppm=by_ppm, read=read, timed=timed)
         )
 
     def answer_sign(self, one, how):
@@ -229,7 +237,8 @@ class Work:
         if one.sign and (measured or fact.get("leak") == "yes"):
             one.cleared = one.cleared or (one.signed.equipment.get("read_once") and not self.shown(fact, profile))
             self.answer_sign(one, "a reading")
-        recheck = bool(one.leak and one.leak.recheck)
+        leak = one.leak
+        recheck = bool(leak and leak.recheck and leak.timed and not leak.has_no_date(leak.recheck))
         if measured or fact.kind == "ogi" or self.fails(fact, profile):
             self.judge_look(one, fact)
         if self.fails(fact, profile) or is_sign(fact):
@@ -301,7 +310,7 @@ class Work:
         one.duties[:] = [old for old in one.duties if (old.first_due, old.opens) != (due, day)]
         one.duties.append(duty)
         last = one.looks[-1] if one.looks and one.looks[-1].day == self.day and not (at and one.last_look) else None
-        waiting = Waiting(duty, event, rule, read_in_time=bool(last))
+        waiting = Waiting(duty, event, rule, one.profile, read_in_time=bool(last))
         if last and event != "repair" and rule.get("answer", "reading") in ("reading", not last.failed and "pass"):
             duty.done = self.day
         else:
@@ -335,23 +344,33 @@ class Work:
         for waiting in list(one.follow_ups):
             duty, stopped = waiting.duty, self.stopped(one, facts)
             if self.day <= duty.due:
-                waiting.ran = waiting.ran or not stopped
+                waiting.ran = waiting.ran or not stopped or not waiting.rule.get("stops_excuse", True)
                 idle = not waiting.ran and (self.day == duty.due or self.known_down(one, duty.due))
                 duty.excused = duty.excused or idle or not one.in_programme
         for waiting in list(one.may_return):
             self.wait_for_return(one, waiting)
 
+    def stop_after(self, one, day):
+        """The day on which the first stop ends that touches a day or the five after it. Stops that meet are one."""
+        stops = [(left, back, back > day) for left, back in one.outages]
+        stops += [(stop.day, stop["end"], stop["end"] + DAY * bool(stop.at) > day) for stop in one.unit.stops]
+        end = None
+        for left, back, lasts in sorted(stops):
+            if lasts and left <= (end or day + DAY * 5):
+                end = max(back, end or back)
+        return end
+
     def wait_for_return(self, one, waiting):
         duty = waiting.duty
-        outage = next((out for out in one.outages if out[0] <= duty.first_due and out[1] > duty.opens), None)
-        if (duty.done and duty.done <= duty.first_due) or (not outage and self.day > duty.first_due):
+        back = self.stop_after(one, duty.opens)
+        if (duty.done and duty.done <= duty.first_due) or (not back and self.day > duty.first_due):
             one.may_return.remove(waiting)
-        elif outage and (self.day >= duty.first_due or self.day == self.today):
+        elif back and (self.day >= duty.first_due or self.day == self.today):
             duty.excused = True
-            if outage[1] <= self.day:
+            if back <= self.day:
                 self.seen.add("owed anew on the return to service")
                 one.may_return.remove(waiting)
-                self.owe_follow_up(one, "in-service", waiting.rule | {"waits_for_return": False}, outage[1])
+                self.owe_follow_up(one, "in-service", waiting.rule | {"waits_for_return": False}, back)
 
     def known_down(self, one, last):
         """Whether the downtime known today covers every day from tomorrow to `last`."""

@@ -53,7 +53,8 @@ DELAYS = {
     *(f"delay for {ground}" for ground in ("any reason", "shutdown", "isolated", "purge", "new-seal", "out-of-stock")),
     *("shutdown ends with shutdown 1", "out-of-stock ends with shutdown 2", "out-of-stock ends with shutdown 3"),
     *("isolated after the decision", "isolated ends before the day given", "new-seal ends before the day given"),
-    *("re-check after the restart", "re-check with no date"),
+    *("re-check after the restart", "re-check with no date", "re-check after the return to service"),
+    "a delay says that the attempt failed",
     *("a pass leaves a delayed leak open", "two clean months close a delayed leak"),
 }
 LADDERS = {
@@ -67,6 +68,8 @@ LADDERS = {
     *(f"connectors from 1 to {years} years" for years in (1, 2, 4, 8)),
     *(f"connectors from {was} to {now} years" for was, now in ((2, 1), (2, 4), (4, 2), (4, 8), (8, 1))),
     *("the first period ends with its year", "a good half", "a bad half", "the rest were read early"),
+    *("a valve stopped for the first month does not count", "a replacement makes a valve monthly"),
+    "another pack's ladder for connectors",
     *("nonrepairable connectors allowed", "nonrepairable connectors counted"),
 }
 DATED = "census removal retag components streams units rules downtime readings repairs delay events ogi visual-checks"
