@@ -44,9 +44,9 @@ def tally_of_connectors(course: Course, period: Period) -> Tally | None:
 
 def _on_the_ladder(course: Course) -> Table:
     """The unit's spells."""
-    spells, code = course.records.once(owed, ROUTINE), course.records.states["unit"].words.index(course.unit)
+    spells = course.records.once(owed, ROUTINE)
     on_it = spells.of_regime(lambda regime: regime.ladder == BY_YEARS)
-    return take(spells.table, on_it & (spells.table["unit"] == code))
+    return take(spells.table, on_it & (spells.table["unit"] == course.code))
 
 
 def _is_all_read(course: Course, period: Period) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 from gettext import gettext as _
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from fieldkit.model.columns import Array
 from fieldkit.model.ldar_kinds import PlantUnit
 from fieldkit.model.periods import Period
 from fieldkit.programme.duty import Deadline
+from fieldkit.programme.leak import Leak
 from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import Rules
 from fieldkit.programme.tallies import Tally, delayed_leaks, on_ladder
@@ -57,6 +59,20 @@ class Course:
     judged: list[Judged] = field(default_factory=list)
     shares: list[Share] = field(default_factory=list)
 
+    @cached_property
+    def code(self) -> int:
+        """The unit's, in `records.states`."""
+        return self.records.states["unit"].words.index(self.unit)
+
+    @cached_property
+    def ever_in_unit(self) -> set[int]:
+        states = self.records.states
+        return set(states.component[states["unit"].codes == self.code].tolist())
+
+    @cached_property
+    def delayed(self) -> list[Leak]:
+        return [leak for leak in self.records.once(delayed_leaks) if leak.component in self.ever_in_unit]
+
     @property
     def goes_on(self) -> bool:
         """Until enough periods that have not begun are listed."""
@@ -83,7 +99,7 @@ class Course:
 
     def members(self, period: Period) -> Array:
         components, units = self.records.once(on_ladder, self.ladder, period)
-        return components[units == self.records.states["unit"].words.index(self.unit)]
+        return components[units == self.code]
 
     def read_on(self, components: Array, period: Period) -> Array:
         """The day of each one's first reading in the period, or `FOREVER`."""
@@ -91,7 +107,7 @@ class Course:
 
     def nonrepairable(self, components: Array, period: Period, found_before: date = date.max) -> Array:
         """A mask of those whose leak waited for a shutdown in the period."""
-        leaks = [leak for leak in self.records.once(delayed_leaks) if leak.found < found_before]
+        leaks = [leak for leak in self.delayed if leak.found < found_before]
         return np.isin(components, [leak.component for leak in leaks if leak.was_nonrepairable_in(period)])
 
     def tally(self, period: Period, components: Array, *, leaking: int, counted: Array | None = None) -> Tally:

@@ -50,6 +50,12 @@ def _is_measured(step: Step, standard: Standard) -> bool:
     return step.seen_by in ("ppm", "ogi") or bool(is_high)
 
 
+def _has_deadlines(step: Step, standard: Standard) -> bool:
+    """Whether a leak that this step found would have any."""
+    is_slight = step.seen_by == "ppm" and not step.over_range and known(step.ppm) < standard.equipment.repair_ppm
+    return standard.equipment.repair and not is_slight
+
+
 def _month(day: date) -> int:
     return half_month(day) // 2
 
@@ -75,7 +81,7 @@ class Follower:
         One after work in a shutdown says no such thing, since that work cannot be checked yet.
         """
         leak = self.open
-        if not (leak and self.delays and leak.rules.grounds and leak.finished and leak.owes_repair):
+        if not (leak and leak.rules.grounds and leak.finished and leak.owes_repair):
             return
         decided = [one.decided for one in self.delays if one.decided and leak.finished <= one.decided < day]
         if decided and not self._was_stopped(leak, leak.finished):
@@ -88,7 +94,8 @@ class Follower:
         return was_out or bool(self.plant.records.once(Grounds).restart_after(leak.rules, leak.state_found, day))
 
     def take(self, step: Step) -> None:
-        self.catch_up(step.day)
+        if self.delays:
+            self.catch_up(step.day)
         if step.record and step.seen_by != "ogi":
             self._was_last_sensed = step.ppm is None
         if step.act == Act.SIGN:
@@ -136,7 +143,8 @@ class Follower:
             elif fails:
                 self._declare(step)
         leak = self.open
-        if leak and fails and not leak.owes_repair and self._has_deadlines(step):
+        is_slight = leak is not None and not leak.owes_repair
+        if is_slight and fails and _has_deadlines(step, self.plant.standard_of(self.component, step.day)):
             self._close(step, "worse")  # and the leak that takes its place has deadlines
         elif leak and leak.state == "awaiting-recheck":
             self._recheck(leak, step)
@@ -148,24 +156,18 @@ class Follower:
             self._open(step)
         self.released = False
 
-    def _has_deadlines(self, step: Step) -> bool:
-        """Whether a leak that this step found would have any."""
-        equipment = self.plant.standard_of(self.component, step.day).equipment
-        is_slight = step.seen_by == "ppm" and not step.over_range and known(step.ppm) < equipment.repair_ppm
-        return equipment.repair and not is_slight
-
     def _is_delayed(self, leak: Leak, day: date) -> bool:
         """A delay with no day of decision is given its leak only afterwards, so it cannot keep one open."""
         return any(one.decided and leak.found <= one.decided < day for one in self.delays)
 
     def _pass_unrepaired(self, leak: Leak, step: Step) -> None:
-        needed, month = leak.rules.repair.delayed_clean_months, _month(step.day)
+        needed = leak.rules.repair.delayed_clean_months
         if not leak.owes_repair:
             self._close(step, "reading")
         elif needed is None or not self._is_delayed(leak, step.day):
             if not leak.needs_repair and step.day > leak.last_failed:
                 self._close(step, "reading")
-        elif needed and month > _month(leak.last_failed) and month not in self._clean_months:
+        elif needed and (month := _month(step.day)) > _month(leak.last_failed) and month not in self._clean_months:
             self._clean_months = [*self._clean_months, month] if month - 1 in self._clean_months else [month]
             if len(self._clean_months) >= needed:
                 self._close(step, "months")
@@ -220,7 +222,7 @@ class Follower:
             over_range=step.over_range,
             seen_by=step.seen_by,
             standard=standard,
-            owes_repair=self._has_deadlines(step),
+            owes_repair=_has_deadlines(step, standard),
             urgency=urgency,
             start_by=step.day if urgency else self.plant.calendar.add(step.day, rule.days_to_start, rule.working_days),
             needs_repair=step.seen_by != "ppm",

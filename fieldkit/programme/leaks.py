@@ -78,7 +78,8 @@ def _follow(records: Records, result: Schedule, among: Array | None = None) -> d
             own += other_steps(plant, surveys, component, work.get(component, []))
         for step in in_order(own, follower.is_leaking):
             follower.take(step)
-        follower.catch_up(date.max)
+        if component in delays:
+            follower.catch_up(date.max)
         found[component] = follower.leaks
     return found
 

@@ -69,6 +69,7 @@ class Plant:
         # since two devices' clocks can differ.
         self.horizon = min(self.clock.start(records.today + 2 * DAY), records.cutoff)
         self._changes = sorted({date.min, *self.stream_changes, *self.rules.changes})
+        self._by_day: dict[date, Array] = {}
         self._by_epoch: dict[tuple[str, date], Array] = {}
 
     def stream(self, name: str, day: date) -> Row:
@@ -129,8 +130,9 @@ class Plant:
         return self._by_epoch[key]
 
     def standard(self, state: int, day: date) -> Standard:
-        place = self._places_on(day).item(state)
-        return self.standards.all[place]
+        if day not in self._by_day:  # a large site asks this for each of its leaks
+            self._by_day[day] = self._places_on(day)
+        return self.standards.all[self._by_day[day].item(state)]
 
     def standards_on(self, day: date) -> list[Standard]:
         """Those that the components have. With no census yet, one for each type."""

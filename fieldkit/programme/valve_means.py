@@ -49,7 +49,7 @@ def _forgiven(course: Course, valves: Array, period: Period) -> list[int]:
     """
     records, visits, found = course.records, course.records.once(Visits), list[int]()
     round_day = np.sort(course.read_on(valves, period))[(len(valves) - 1) // 2]
-    for leak in records.once(_failed_follow_ups):
+    for leak in (leak for leak in records.once(_failed_follow_ups) if leak.component in course.ever_in_unit):
         is_extra = leak.found in period and day_number(leak.found) < round_day != FOREVER
         if is_extra and leak.closed and leak.closed in period and leak.was_worked_on:
             one, (first, last), after = np.array([leak.component]), days_of(period), day_number(leak.closed) + 1
@@ -59,11 +59,12 @@ def _forgiven(course: Course, valves: Array, period: Period) -> list[int]:
     return found
 
 
-def valves_in_service(records: Records, day: date) -> Array:
-    """A mask of the components that are valves in gas or light liquid service."""
-    states = records.states
+def _valves_by_unit(records: Records, day: date) -> Array:
+    """How many valves each unit has in gas or light liquid service, by its code."""
+    states, then = records.states, records.states.on(day)
     is_valve = states["type"].isin("valve") & states["service"].isin("gas", "light-liquid")
-    return is_valve[states.on(day)] & records.register.present(day) & records.once(Plant).covered(day)
+    counted = is_valve[then] & records.register.present(day) & records.once(Plant).covered(day)
+    return np.bincount(states["unit"].codes[then[counted]], minlength=len(states["unit"].words))
 
 
 def tally_of_valves(course: Course, period: Period) -> Tally | None:
@@ -75,9 +76,8 @@ def tally_of_valves(course: Course, period: Period) -> Tally | None:
     carried = course.nonrepairable(valves, period, found_before=period.first)
     found = records.once(Visits).found_leaking(valves, *days_of(period)) & ~carried
     found &= ~np.isin(valves, _forgiven(course, valves, period))
-    in_unit = records.once(valves_in_service, day) & records.states["unit"].isin(course.unit)[records.states.on(day)]
     rule = course.pack(day, _has_ladder).reduction
-    share = exactly(rule.nonrepairable_percent) * int(in_unit.sum()) / 100
+    share = exactly(rule.nonrepairable_percent) * records.once(_valves_by_unit, day).item(course.code) / 100
     allowed = math.ceil(share) if rule.nonrepairable_rounds_up else math.floor(share)
     return course.tally(period, valves, leaking=int(found.sum()) + max(int(carried.sum()) - allowed, 0))
 
@@ -92,7 +92,7 @@ def _frequency(course: Course, tally: Tally, mean: Fraction, periods: int, rule:
     """What the unit owes after a period, and what more its reason says."""
     elections = course.elections(tally.period.last + DAY)
     if mean >= exactly(rule.percent) and (periods > 1 or rule.one_period_raises):
-        if course.records.once(valves_in_service, tally.period.last).sum() < rule.monthly_from_valves:
+        if course.records.once(_valves_by_unit, tally.period.last).sum() < rule.monthly_from_valves:
             return "quarterly", _("never monthly, with under {count} valves").format(count=rule.monthly_from_valves)
         return ("quarterly", _("under an improvement programme")) if elections.valve_improvement else ("monthly", "")
     if not tally.is_covered(rule):

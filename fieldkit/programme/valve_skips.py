@@ -13,21 +13,27 @@ from fieldkit.programme.plant import Plant
 from fieldkit.programme.rules import ReductionRule, Rules
 from fieldkit.programme.spells import SKIP, new_since
 from fieldkit.programme.stops import Stops
-from fieldkit.programme.tallies import Tally, delayed_leaks, ladder_begins
+from fieldkit.programme.tallies import Tally, ladder_begins
 from fieldkit.programme.visits import Visits
 from fieldkit.store.records import Records
 
 _FREQUENCIES = {0: "quarterly", 1: "semiannual", 3: "annual"}  # by the quarters that may be skipped
 
 
-def with_hard_to_reach(course: Course, valves: Array, period: Period) -> Array:
-    """Difficult and unsafe valves count only in a period in which they were read."""
-    records, day = course.records, min(period.last, course.records.today)
-    states, plant = records.states, records.once(Plant)
+def _hard_to_reach(records: Records, period: Period) -> tuple[Array, Array]:
+    """The difficult and unsafe valves that were read in the period, and the code of each one's unit."""
+    states, plant, day = records.states, records.once(Plant), min(period.last, records.today)
     chosen = plant.of_states(day, lambda standard: standard.equipment.counts_as == "valve")
-    chosen &= states["access"].isin("difficult", "unsafe") & states["unit"].isin(course.unit)
-    others = np.flatnonzero(chosen[states.on(day)] & plant.covered(day))
-    return np.union1d(valves, others[records.once(Visits).read.any_within(others, *days_of(period))])
+    chosen &= states["access"].isin("difficult", "unsafe")
+    valves = np.flatnonzero(chosen[states.on(day)] & plant.covered(day))
+    valves = valves[records.once(Visits).read.any_within(valves, *days_of(period))]
+    return valves, states["unit"].codes[states.at(valves, day_number(day))]
+
+
+def with_hard_to_reach(course: Course, valves: Array, period: Period) -> Array:
+    """They count only in a period in which they were read."""
+    others, units = course.records.once(_hard_to_reach, period)
+    return np.union1d(valves, others[units == course.code])
 
 
 def _tally(course: Course, quarter: Period, window: Period, since: date, rule: ReductionRule) -> Tally | None:
@@ -43,7 +49,7 @@ def _tally(course: Course, quarter: Period, window: Period, since: date, rule: R
     if not len(valves):
         return None
     valves = with_hard_to_reach(course, valves, quarter)
-    delayed = [leak.component for leak in records.once(delayed_leaks) if leak.was_delayed_in(quarter)]
+    delayed = [leak.component for leak in course.delayed if leak.was_delayed_in(quarter)]
     counted = np.isin(valves, unread_new) | np.isin(valves, delayed if rule.delayed_leak else [])
     leaking = visits.found_leaking(valves, *days_of(quarter)) | counted
     return course.tally(quarter, valves, leaking=int(leaking.sum()), counted=counted)
