@@ -19,7 +19,8 @@ class Look:
     failed: bool
     recheck: bool
     pool: tuple | None
-    after_repair: bool = False  # The first one that a repair called for.
+    measured: bool
+    after_repair: bool  # The first one that a repair called for.
 
 
 @dataclass
@@ -253,7 +254,7 @@ class Work:
             name = "ogi" if self.counts(fact, facts) and not (recheck and fact.who) else None
         failed = self.fails(fact, profile)
         after_repair = any(each.event == "repair" and self.day <= each.duty.due for each in one.follow_ups)
-        one.looks.append(Look(self.day, name, failed, recheck, self.pool(one, if_read=True), after_repair))
+        one.looks.append(Look(self.day, name, failed, recheck, self.pool(one, if_read=True), measured, after_repair))
         one.met[name].append(self.day)
         one.last_look = fact.at
         for waiting in one.follow_ups:
@@ -311,7 +312,8 @@ class Work:
         one.duties.append(duty)
         last = one.looks[-1] if one.looks and one.looks[-1].day == self.day and not (at and one.last_look) else None
         waiting = Waiting(duty, event, rule, one.profile, read_in_time=bool(last))
-        if last and event != "repair" and rule.get("answer", "reading") in ("reading", not last.failed and "pass"):
+        answers = ("reading", "pass") if last and last.measured and not last.failed else ("reading",)
+        if last and event != "repair" and rule.get("answer", "reading") in answers:
             duty.done = self.day
         else:
             one.follow_ups.append(waiting)

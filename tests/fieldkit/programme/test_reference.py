@@ -171,7 +171,7 @@ def test_audit_and_stats_count_the_duties_of_the_year(busy):
         overdue = [finding for finding in audit if finding["code"] == "overdue"]
         assert {finding["group"]: finding["count"] for finding in overdue} == Counter(row["unit"] for row in unmet)
         assert {(finding["group"], tag) for finding in overdue for tag in finding["tags"]} == {
-            (row["unit"], row["tag"]) for row in unmet
+            (row["unit"], row["tag"]) for row in unmet if row["duty"] != "share"
         }
         late, repairs = late_leaks(duties), [finding for finding in audit if finding["code"] == "late-repair"]
         assert {(tag, finding["group"]) for finding in repairs for tag in finding["tags"]} == {
