@@ -26,6 +26,7 @@ from fieldkit.model.periods import Period
 from fieldkit.programme.duties import Duties, duties
 from fieldkit.programme.duty import DUTY_STATES
 from fieldkit.programme.leaks import schedule
+from fieldkit.programme.periodic.repairs import reported_as
 from fieldkit.store.records import Records
 from fieldkit.version import __version__
 
@@ -142,7 +143,7 @@ def year_figures(records: Records, year: int) -> Figures:
         found[Figure("check", "")] = _check_number(then, ledger, not_met)
     cases = Counter[Figure]()
     for leak in then.once(schedule).leaks:  # those that a periodic report counts
-        if leak.found in period and (type_ := leak.standard.equipment.counts_as):
+        if leak.known_on in period and (type_ := reported_as(then, leak)):
             cases[Figure("leaks", type_, then.states["unit"][leak.state_found])] += 1
     for finding in violations(Scope(then, period)):
         cases[Figure("violations", finding.code, finding.group)] += finding.count

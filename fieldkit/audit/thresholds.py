@@ -11,7 +11,7 @@ from fieldkit.model.kinds import RULES
 from fieldkit.model.ldar_kinds import COMPONENTS, STREAMS, UNITS, Reading
 from fieldkit.model.record import RegisterRow, known
 from fieldkit.programme.plant import Plant, is_cmr
-from fieldkit.programme.standards import Standard, standard_for
+from fieldkit.programme.standards import standard_for
 from fieldkit.store.record_ids import batch_of
 from fieldkit.store.records import Records
 
@@ -69,11 +69,6 @@ def _dated_changes(records: Records, entities: set[str]) -> Iterator[Revised]:
         yield _dated(own, since, "rules", own.unit, before)
 
 
-def _binds(standard: Standard) -> bool:
-    """Whether a leak has any consequence."""
-    return standard.equipment.repair or standard.equipment.is_limit
-
-
 def _would_leak(records: Records, reading: Reading, day: date, field: str, value: Any) -> bool:
     """With one thing that sets its threshold as it was before."""
     plant, state = records.once(Plant), records.states.of(reading.component, day)
@@ -94,7 +89,7 @@ def _would_leak(records: Records, reading: Reading, day: date, field: str, value
     if not standard.exceeds(reading.ppm, reading.background or 0):
         return False
     now = plant.standard(state, day)
-    return not now.exceeds(reading.ppm, reading.background or 0) or _binds(standard)
+    return not now.exceeds(reading.ppm, reading.background or 0) or not standard.is_exempt
 
 
 def _clock(records: Records, batch: int) -> int:
@@ -105,7 +100,9 @@ def no_longer_leaks(records: Records) -> Iterator[tuple[Reading, Revised, object
     """Each with the change that came after it, and the earlier value under which it leaked."""
     plant, register = records.once(Plant), records.register
     high = plant.readings.take(plant.readings["ppm"] >= plant.lowest_threshold)
-    high = high.take(~(plant.high(high) & plant.of_readings(high, _binds)) & ~plant.of_vents(high))
+    high = high.take(
+        ~(plant.high(high) & plant.of_readings(high, lambda standard: not standard.is_exempt)) & ~plant.of_vents(high)
+    )
     if not len(high):
         return
     entities, changes = set(register["entity"].take(high["component"]).text()), defaultdict(list)

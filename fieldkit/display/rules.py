@@ -172,7 +172,9 @@ def describe_rules(rules: Rules) -> list[tuple[str, str]]:
     if rules.repair.recheck_is_routine:
         monitoring.append(_("a Method 21 re-check also counts as the period's reading"))
     else:
-        monitoring.append(_("a re-check does not count as the period's reading"))
+        types = ", ".join(_(TYPES[name]) for name in rules.repair.recheck_is_routine_for)
+        but = ", " + _("unless {words}").format(words=types) if types else ""
+        monitoring.append(_("a re-check does not count as the period's reading") + but)
     reduction = [_ladder(rules.reduction), *(_years(step, rules.connectors.source) for step in rules.connectors.steps)]
     if percent := rules.reduction.read_percent:
         reduction.append(_("a good period needs {percent}% read (our choice)").format(percent=show(percent)))

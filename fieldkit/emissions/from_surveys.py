@@ -131,7 +131,7 @@ def from_surveys(records: Records, rater: Rater, start: float, end: float, strea
     points = concat([seen, sniffed, read_clean, *_of_units(records, own, start, end, whole)])
     leaks = [leak for leak in found.leaks if leak.time < end]
     points = concat([_without_passes_while_open(records, points, leaks), _closings(leaks, imaged, end, sniffed)])
-    cleared = [(component, time) for component, time in found.cleared if time < end]
+    cleared = [(component, time) for component, time in (*found.cleared, *found.read_clean) if time < end]
     components, times = [component for component, _time in cleared], [time for _component, time in cleared]
     points = concat([points, new_points(components, times, RESTORED, table=OGI_NO_LEAK, level=0, repaired=True)])
     points = _only_passes_that_end_something(in_order(records, points))

@@ -38,6 +38,7 @@ class Findings:
     signs: list[Sign] = field(default_factory=list)
     # The component and the time of each repair that ended what a sensory reading had found, with no re-check owed.
     cleared: list[tuple[int, float]] = field(default_factory=list)
+    read_clean: list[tuple[int, float]] = field(default_factory=list)  # and of each passing reading that ended a sign
 
 
 def _unit_is_carcinogenic(records: Records, unit: str, day: date) -> bool:
@@ -67,7 +68,7 @@ class Follower:
         self.open: Leak | None = None
         self.released = self.removed = False
         self._sign: Sign | None = None  # that still waits for its answer
-        self._sign_has_passed = False
+        self._sign_has_passed = self._sign_was_waived = False
         self._was_last_sensed = False  # its last reading had no ppm
         self._owes_no_recheck = False  # of the open leak's last repair
         self._clean_months: list[int] = []  # in a row, since the open leak last failed
@@ -97,6 +98,8 @@ class Follower:
         if self.delays:
             self.catch_up(step.day)
         if step.record and step.seen_by != "ogi":
+            if self._was_last_sensed and step.act == Act.PASS and not self.open:
+                self.findings.read_clean.append((self.component, step.time))
             self._was_last_sensed = step.ppm is None
         if step.act == Act.SIGN:
             self._sense(step)
@@ -117,7 +120,8 @@ class Follower:
     def _sense(self, step: Step) -> None:
         """A sign adds nothing to an open leak, or to an earlier sign that still waits."""
         standard = self.plant.standard_of(self.component, step.day)
-        if self.open or self._sign or self.removed or (standard.equipment.read_once and self._sign_has_passed):
+        self._sign_was_waived = standard.equipment.read_once and self._sign_has_passed
+        if self.open or self._sign or self.removed or self._sign_was_waived:
             return
         deadline = Deadline(FOLLOW_UP, step.day, step.day + timedelta(standard.equipment.sign_days))
         self._sign = Sign(component=self.component, step=step, standard=standard, deadline=deadline)
@@ -133,6 +137,7 @@ class Follower:
         sign = self._answer_sign(step)
         seen = sign.step._replace(act=Act.FAIL)
         self._open(seen if step.day <= sign.deadline.due else seen._replace(time=step.time, day=step.day))
+        known(self.open).declared = step.day
 
     def _observe(self, step: Step) -> None:
         fails = step.act == Act.FAIL
@@ -150,11 +155,22 @@ class Follower:
             self._recheck(leak, step)
         elif leak and fails:
             self._fail_again(leak, step)
+        elif leak and self._confirms_attempt(leak, step):
+            leak.work.append(Work(step.day, Act.FINISH))
+            leak.state, leak.finished, self._owes_no_recheck = "awaiting-recheck", step.day, False
+            self._recheck(leak, step)
         elif leak and step.seen_by == "ppm":
             self._pass_unrepaired(leak, step)
         if fails and not self.open and not self.removed:
             self._open(step)
         self.released = False
+
+    def _confirms_attempt(self, leak: Leak, step: Step) -> bool:
+        """Whether a passing reading is the re-check of work that was started, and whose finish is not on record."""
+        rule = leak.rules.repair
+        if not (rule.pass_ends_work and leak.state == "in-repair" and step.seen_by == "ppm" and leak.owes_repair):
+            return False
+        return not self._is_delayed(leak, step.day) and (step.day - leak.work[-1].day).days <= rule.days_to_finish
 
     def _is_delayed(self, leak: Leak, day: date) -> bool:
         """A delay with no day of decision is given its leak only afterwards, so it cannot keep one open."""
@@ -262,6 +278,8 @@ class Follower:
         else:
             event = "maintenance" if repair.entity else "replacement"
             self.findings.maintenance.append((self.component, step.time, event))
+            if not leak and not self._sign and self._sign_was_waived:
+                self._clear(step)
 
     def _clear(self, step: Step) -> None:
         if self._was_last_sensed:

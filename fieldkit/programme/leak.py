@@ -53,6 +53,7 @@ class Leak:
     last_ppm: float | None
     last_over_range: bool
     state: str = "open"
+    declared: date | None = None  # the day on which a sign was taken for this leak
     started: date | None = None
     finished: date | None = None
     work: list[Work] = field(default_factory=list)
@@ -83,6 +84,11 @@ class Leak:
     @property
     def owes_start(self) -> bool:
         return self.owes_repair and (self.seen_by in ("ppm", "ogi") or self.standard.equipment.unread_needs_start)
+
+    @property
+    def known_on(self) -> date:
+        """Reports count it on this day, since one that ended between its sign and its declaration saw no leak."""
+        return self.declared or self.found
 
     @property
     def late(self) -> bool:

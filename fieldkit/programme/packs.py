@@ -58,7 +58,11 @@ def _resolve(path: Path) -> dict[str, Any]:
 
 def _unknown_words(rules: Rules) -> list[str]:
     by_type = (*rules.leak.ppm, *rules.leak.carcinogenic_ppm, *rules.leak.cmr_ppm)
-    named = [("type", name) for name in (*by_type, *rules.periodic.types) if name != "default"]
+    named = [
+        ("type", name)
+        for name in (*by_type, *rules.periodic.types, *rules.repair.recheck_is_routine_for)
+        if name != "default"
+    ]
     named += [("type", rule.counts_as) for rule in rules.equipment if rule.counts_as]
     named += [("designation", word) for word in rules.ignored]
     selective: list[Selective] = [*rules.monitoring, *rules.on_event, *rules.equipment, *rules.grounds]

@@ -47,6 +47,8 @@ class RepairRule(_Section):
     same_day: list[Literal["carcinogenic", "visible", "release"]]
     carcinogenic_scope: Literal["stream", "unit"]
     recheck_is_routine: bool = False
+    recheck_is_routine_for: list[str] = field(default_factory=list)  # these types all the same, by `counts_as`
+    pass_ends_work: bool = False  # a passing reading soon after a start is its finish and its re-check
     delay_moves_start: bool = True
     delayed_clean_months: int | None = None  # that close a delayed leak with no repair. 0: none do. None: any pass
 

@@ -25,6 +25,7 @@ from fieldkit.programme.start import programme_start
 from fieldkit.store.records import Records
 
 CALENDAR, SKIP, MEAN, BY_YEARS = "calendar", "skip", "mean", "years"  # the ladders
+_NO_DATE, _EXEMPT = -1, -2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,8 +192,8 @@ class Spells:
 
 
 def _by_rule(records: Records, spells: Table, duty: str, regimes: list[Regime]) -> Array:
-    """Each spell's place in `regimes`, to which this adds; or -1 where the pack sets no date."""
-    regime = np.full(len(spells["state"]), -1)
+    """Each spell's place in `regimes`, to which this adds; or `_NO_DATE`, or `_EXEMPT` by a designation."""
+    regime = np.full(len(spells["state"]), _NO_DATE)
     for number, pack in enumerate(records.once(Plant).rules.packs):
         untaken = spells["pack"] == number
         for rule in (rule for rule in pack.monitoring if rule.duty == duty):
@@ -201,6 +202,8 @@ def _by_rule(records: Records, spells: Table, duty: str, regimes: list[Regime]) 
             if rule.frequency:
                 regime[chosen] = len(regimes)
                 regimes.append(_regime(pack, rule, rule.frequency))
+            elif rule.designations:
+                regime[chosen] = _EXEMPT
     return regime
 
 
@@ -211,7 +214,7 @@ def _with_imaging(records: Records, spells: Table, regimes: list[Regime]) -> Tab
     changes = changes_of(records, names, lambda name: (row.effective for row in plant.units.get(name, ())))
     frequencies = [plant.unit(name, day).ogi_frequency or "" for name, day in changes.entries]
     spells, entry = split(spells, changes.timeline, spells["unit"])
-    rows = np.flatnonzero(np.array(list(map(bool, frequencies)), bool)[entry])
+    rows = np.flatnonzero(np.array(list(map(bool, frequencies)), bool)[entry] & (spells["regime"] != _EXEMPT))
     case, cases = distinct(entry[rows], spells["pack"][rows])
     spells["regime"][rows] = case + len(regimes)
     for change, pack in cases:

@@ -53,6 +53,16 @@ class Standard:
         return repair if repair == self.rules.name else self.equipment.source or repair
 
     @property
+    def is_exempt(self) -> bool:
+        """Its leaks have no consequence."""
+        return not (self.equipment.repair or self.equipment.is_limit)
+
+    @property
+    def recheck_is_routine(self) -> bool:
+        rule = self.rules.repair
+        return rule.recheck_is_routine or self.equipment.counts_as in rule.recheck_is_routine_for
+
+    @property
     def sign_is_leak(self) -> bool:
         return self.equipment.sign == "leak"
 

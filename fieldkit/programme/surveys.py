@@ -178,7 +178,9 @@ def method21_coverage(records: Records, year: int) -> list[Coverage]:
     if not units or day < period.first or day < (records.once(programme_start) or day):
         return []
     states, readings = records.states, plant.readings
-    types, active = states["type"], plant.in_programme(day)
+    is_excused = plant.of_states(day, lambda standard: standard.is_exempt)
+    is_excused |= states["access"].isin("unsafe") & plant.of_states(day, lambda standard: standard.rules.is_us)
+    types, active = states["type"], plant.in_programme(day) & ~is_excused[states.on(day)]
     is_small = states.numbers("size_in") < plant.of_states(day, lambda standard: standard.rules.ogi.large_in)
     is_weak = states.numbers("power_kw") < plant.of_states(day, lambda standard: standard.rules.ogi.large_kw)
     large = (types.isin("valve", "flange") & ~is_small) | (types.isin("pump") & ~is_weak) | types.isin("compressor")

@@ -44,7 +44,7 @@ class Visits:
         self._happened = self.day <= day_number(records.today)
         self.is_routine = self._happened & ~self._is_recheck
         rows = np.flatnonzero(self._is_recheck & self._happened)
-        rechecks_count = self._plant.of_readings(readings.take(rows), lambda own: own.rules.repair.recheck_is_routine)
+        rechecks_count = self._plant.of_readings(readings.take(rows), lambda own: own.recheck_is_routine)
         self.is_routine[rows] = rechecks_count
         self.is_routine &= is_measured(self._plant, readings)
 
@@ -61,8 +61,9 @@ class Visits:
 
     @cached_property
     def read_high(self) -> DaySet:
-        """The routine readings that leaked by their ppm."""
-        return self._days(self.is_routine & self.is_leak & self._plant.past_threshold(self._plant.readings))
+        """The routine readings that leaked by their ppm, but for re-checks."""
+        is_high = self.is_leak & self._plant.past_threshold(self._plant.readings)
+        return self._days(self.is_routine & ~self._is_recheck & is_high)
 
     def meeting(self, duty: str) -> DaySet:
         """The days that can meet a recurring duty of this name, outside OGI units."""

@@ -71,7 +71,7 @@ def _compliance(subject: Subject) -> Iterator[Block]:
     for note in restatement_notes(subject.records, subject.with_year_before):
         yield Text(note, "bad")
     read = subject.readings["component"][has_result(subject.readings)]
-    found = [leak for leak in subject.leaks if leak.found in subject.period]
+    found = [leak for leak in subject.leaks if leak.known_on in subject.period]
     late = subject.duties.late_leaks(subject.owed)
     yield Tiles(
         [

@@ -136,7 +136,7 @@ def periods(records: Records, unit: str, leaks: list[Leak], period: Period) -> l
     ]
     for one in records.once(pump_months).get(unit, ()):
         figures.append(_Figures("pump", one.month, one.month.last, one.read, one.leaking, one.percent))
-    rows, of_type = [], by_type(leaks)
+    rows, of_type = [], by_type(records, leaks)
     for item in figures:
         if part := _overlap(Period(item.span.first, item.until), period):
             own = [leak for leak in of_type[item.type] if _in_ethylene_oxide(leak.standard) == bool(item.designation)]

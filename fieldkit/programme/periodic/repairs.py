@@ -62,7 +62,7 @@ def _delayed_on(records: Records, leak: Leak) -> date | None:
 
 
 def _counts_in(period: Period, leak: Leak, day: date | None) -> bool:
-    return day is not None and (day if leak.rules.periodic.unrepaired_in == "due" else leak.found) in period
+    return day is not None and (day if leak.rules.periodic.unrepaired_in == "due" else leak.known_on) in period
 
 
 def counts(records: Records, leaks: list[Leak], period: Period) -> Counts:
@@ -70,23 +70,31 @@ def counts(records: Records, leaks: list[Leak], period: Period) -> Counts:
     delayed = [leak for leak in leaks if _counts_in(period, leak, _delayed_on(records, leak))]
     delayed = [leak for leak in delayed if leak.component not in late]
     return Counts(
-        found=len({leak.component for leak in leaks if leak.found in period}),
+        found=len({leak.component for leak in leaks if leak.known_on in period}),
         delayed=len({leak.component for leak in delayed}),
         late=len(late),
         nonrepairable=len({leak.component for leak in delayed if any(one.waits_for_shutdown for one in leak.granted)}),
     )
 
 
-def by_type(leaks: list[Leak]) -> dict[str, list[Leak]]:
+def reported_as(records: Records, leak: Leak) -> str:
+    """Its type in the report, or "" if it has none, or was on a stream outside the programme."""
+    type_ = leak.standard.equipment.counts_as
+    return (
+        type_ if type_ and records.once(Plant).stream_values("in_programme", leak.found, True)[leak.state_found] else ""
+    )
+
+
+def by_type(records: Records, leaks: list[Leak]) -> dict[str, list[Leak]]:
     found = defaultdict(list)
     for leak in leaks:
-        found[leak.standard.equipment.counts_as].append(leak)
+        found[reported_as(records, leak)].append(leak)
     return found
 
 
 def months(records: Records, unit: str, leaks: list[Leak], period: Period) -> list[Month]:
     """A row for each type that the unit's packs of that month report on, even if it is all zeros."""
-    book, of_type, rows = records.once(Plant).rules, by_type(leaks), []
+    book, of_type, rows = records.once(Plant).rules, by_type(records, leaks), []
     for month in period.split("monthly"):
         asked = [name for day in (month.first, month.last) for name in book.at(day, unit).periodic.types]
         # A leak keeps the pack under which it was found, so its type can outlast that pack.

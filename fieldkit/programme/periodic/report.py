@@ -154,9 +154,9 @@ def _of_what_is_left_out(records: Records, units: list[str], leaks: list[Leak], 
     if missed := int((ledger.chosen(period) & ledger.unit.isin(*units) & ledger.not_met & ~ledger.is_repair).sum()):
         message = _("Monitoring duties not met in this period: {count}. Leaks may have gone unfound.")
         yield message.format(count=show(missed))
-    others = [leak.tag for leak in leaks if leak.found in period and not leak.standard.equipment.counts_as]
+    others = [leak.tag for leak in leaks if leak.known_on in period and not repairs.reported_as(records, leak)]
     yield from _told(
-        _("Leaks that the report does not count, by their equipment or their pack: {count} ({names})."), others
+        _("Leaks that the report does not count, by their equipment, stream or pack: {count} ({names})."), others
     )
     untagged = [row for row in records.all(UNTAGGED) if records.clock.day(row.time) in period and plant.may_leak(row)]
     places = [row.location for row in untagged if (row.unit or "") in units or not row.unit]

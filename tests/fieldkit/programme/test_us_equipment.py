@@ -196,3 +196,38 @@ def test_a_monthly_unit_is_not_freed_by_months_that_it_left_unread(tmp_path):
         *a_round(tags, "01-10", tags[:5]), "V9,04-10,5", "V9,05-10,5"
     )
     assert plant.next_due("06-01", "V9") == ("06-30", "monthly")
+
+
+@pytest.mark.parametrize("rules", ["us-vva", "us-hon"])
+def test_a_first_attempt_that_works_on_the_spot_is_a_repair(tmp_path, rules):
+    plant = UsPlant(tmp_path, rules).census("V,valve,gas").read("V,03-10 09:00,900", "V,03-10 09:20,20")
+    plant.repair("V,03-10 09:10")
+    assert plant.leaks("05-01", "closed", "late") == [("03-10", False)]
+    assert {state for *_rest, state in plant.owed("05-01", "start", "finish", "recheck")} == {"met"}
+
+
+def test_exempt_equipment_owes_nothing_in_an_ogi_unit(tmp_path):
+    plant = UsPlant(tmp_path, "us-vva").census("V,valve,gas", "X,valve,gas,vacuum", "P,pump,light-liquid,routed")
+    plant("add", "units", "unit=A", "ogi_frequency=bimonthly")
+    assert plant.found("2027-01-01", "overdue") == [("violation", ["V"])]
+    assert {tuple(tags) for _severity, tags in plant.found("2027-01-01", "m21-coverage")} == {("V",)}
+
+
+@pytest.mark.parametrize("method", ["correlation", "ogi"])
+def test_a_drip_stops_emitting_at_a_passing_reading_or_at_a_repair_that_no_reading_is_owed_for(tmp_path, method):
+    plant = UsPlant(tmp_path, "us-vva", "2025-01-01").census("A,pump,light-liquid", "B,pump,light-liquid")
+    plant.read(
+        "A,2025-03-03,,,visible",
+        "A,2025-03-04,10",
+        "B,2025-01-06,,,visible",
+        "B,2025-01-07,10",
+        "B,2025-03-03,,,visible",
+    )
+    plant.repair("B,2025-03-04,2025-03-04")
+    # Pegged, a pump gives 0.14 kg/h, or 300 kg in a quarter.
+    assert plant.json("emissions", "--year", 2025, "--quarter", 3, "--method", method)["toc_kg"] < 10
+
+
+def test_a_pumps_recheck_is_its_reading_for_that_month(tmp_path):
+    plant = UsPlant(tmp_path, "us-vva").census("P,pump,light-liquid").read("P,01-28,9000", "P,02-03,5")
+    assert plant.repair("P,02-02,02-02").owed("03-01", "routine")[1] == ("routine", "02-28", "met")

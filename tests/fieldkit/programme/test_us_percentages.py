@@ -108,3 +108,17 @@ def test_a_replaced_valve_is_monthly_again_and_a_replaced_pump_is_read_for_its_d
 def test_a_new_pump_that_has_had_its_first_reading_owes_the_next_month(tmp_path):
     plant = UsPlant(tmp_path, "us-vva").census("P,pump,light-liquid,,,01-30").read("P,01-31,5")
     assert plant.owed("03-01", "routine")[0] == ("routine", "02-28", "missed")
+
+
+def test_a_drip_that_is_declared_after_the_half_year_counts_in_the_next(tmp_path):
+    plant = UsPlant(tmp_path, "us-vva").census("P,pump,light-liquid").look("P,06-28,dripping").repair("P,07-01,07-01")
+    rows = [row for half in (("01-01", "06-30"), ("07-01", "12-31")) for row in plant.periodic(*half)["months"]]
+    assert [row["month"] for row in rows if row["found"]] == ["2026-07"]
+
+
+def test_a_leak_on_a_stream_outside_the_programme_is_named_and_not_counted(tmp_path):
+    plant = UsPlant(tmp_path, "us-vva").rows("streams", "stream,in_programme", "water,no")
+    plant.rows("components", "tag,type,service,unit,stream", "V,valve,gas,A,water").read("V,03-02,900")
+    report = plant.periodic("01-01", "06-30")
+    assert not any(row["found"] or row["late"] for row in report["months"])
+    assert any("does not count" in note and "(V)" in note for note in report["notes"])
