@@ -61,12 +61,13 @@ def _all_read_by(course: Course, period: Period, since: date) -> date:
     return next((day for day in days if _is_all_read(course, Period(period.first, day))), period.last)
 
 
-def _half_way(course: Course, period: Period) -> date | None:
-    """The day by which half of those that began the period were read. One that leaves unread is no longer counted."""
+def _half_way(course: Course, period: Period, due: date) -> date | None:
+    """The day by which half of those that began the period were read. One that leaves unread by `due` drops out."""
     spells, first = _on_the_ladder(course), day_number(period.first)
     stretch_ends = np.flatnonzero(~np.roll(follows_on(spells), -1))
     rows = np.flatnonzero((spells["first"] <= first) & (spells["last"] >= first))
-    left_on = np.minimum(spells["last"][stretch_ends[np.searchsorted(stretch_ends, rows)]] + 1, FOREVER)
+    last = spells["last"][stretch_ends[np.searchsorted(stretch_ends, rows)]]
+    left_on = np.where(last < day_number(due), last + 1, FOREVER)
     read_on = course.read_on(spells["component"][rows], period)
     days = np.minimum(read_on, left_on)
     order = np.argsort(days)
@@ -80,7 +81,7 @@ def _with_half_way(course: Course, stage: Stage, step: YearsStep, change: date |
     """A stage as its first half leaves it, and the period on which it is judged. `change` ends the ladder."""
     period = known(stage.window)
     half = Deadline(SHARE, period.first, Period.lasting(period.first, 12 * step.half_years).last)
-    day, clause = _half_way(course, period), course.pack(period.first, _has_ladder).connectors.source
+    day, clause = _half_way(course, period, half.due), course.pack(period.first, _has_ladder).connectors.source
     if change and (day is None or day >= change):
         day = None
         half.lapse(change, GONE)

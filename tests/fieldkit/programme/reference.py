@@ -245,9 +245,10 @@ class Plant(Work):
     def plan(self, one, name):
         if not one.in_programme:
             return None
-        if name == "routine" and one.unit.ogi:
-            return Plan("ogi", one.unit.ogi)
         rule = one.profile.monitoring.get(name, {})
+        is_exempt = "designations" in rule and "frequency" not in rule
+        if name == "routine" and one.unit.ogi and not is_exempt:
+            return Plan("ogi", one.unit.ogi)
         if "frequency" not in rule:
             return None
         if "monthly_until_clean" in rule and one.monthly:

@@ -332,7 +332,8 @@ class Years(Ladder):
 
     def count_half(self):
         read = {one for one in self.began if self.routine(one)}
-        self.began &= read | set(self.members())
+        if self.plant.day <= self.share.due:
+            self.began &= read | set(self.members())
         if not self.began:
             self.share.drop(self.plant.day)
         elif 2 * len(read) >= len(self.began):

@@ -80,6 +80,7 @@ class Leak:
         self.rules, self.by_ppm, self.read, self.timed = profile.rules["repair"], by_ppm, read, timed
         self.last_failure, self.passes = day, set()
         self.closed = self.recheck = self.first_decision = self.waits_since = self.holding = self.unproven = None
+        self.at_work_since = None  # The last start, while neither a finish nor a re-check has followed it.
         self.duties = []
         self.start = self.owe("start", day, day if urgent else self.count(day, "days_to_start"))
         self.finish = self.owe("finish", day, self.finish_for(self.start.due))
@@ -126,6 +127,16 @@ class Leak:
             if day <= self.finish.due:
                 self.count_finish_from(day)
         self.more_work(day)
+        self.at_work_since = day
+
+    def confirm_attempt(self, day):
+        """A passing ppm soon after a start stands for the finish."""
+        if not (self.rules.get("pass_ends_work") and self.timed and self.at_work_since):
+            return
+        if day <= (self.first_decision or day) and (day - self.at_work_since).days <= self.rules["days_to_finish"]:
+            self.seen.add("a pass ends the work")
+            self.read = True
+            self.end_work(day)
 
     def more_work(self, day):
         if self.recheck:
@@ -135,7 +146,7 @@ class Leak:
 
     def end_work(self, day):
         self.more_work(day)
-        self.finish.done = day
+        self.finish.done, self.at_work_since = day, None
         if not self.read and not self.profile.equipment.get("unread_needs_recheck", True):
             self.seen.add("closed by its repair")
             self.closed = day

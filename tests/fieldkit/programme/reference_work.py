@@ -239,6 +239,8 @@ class Work:
             one.cleared = one.cleared or (one.signed.equipment.get("read_once") and not self.shown(fact, profile))
             self.answer_sign(one, "a reading")
         leak = one.leak
+        if leak and measured and not self.fails(fact, profile):
+            leak.confirm_attempt(self.day)
         recheck = bool(leak and leak.recheck and leak.timed and not leak.has_no_date(leak.recheck))
         if measured or fact.kind == "ogi" or self.fails(fact, profile):
             self.judge_look(one, fact)
@@ -249,7 +251,9 @@ class Work:
         ):
             return
         if fact.kind == "readings":
-            name = "routine" if profile.rules["repair"]["recheck_is_routine"] or not recheck else None
+            repair = profile.rules["repair"]
+            by_type = profile.equipment.get("counts_as") in repair.get("recheck_is_routine_for", [])
+            name = "routine" if repair["recheck_is_routine"] or by_type or not recheck else None
         else:
             name = "ogi" if self.counts(fact, facts) and not (recheck and fact.who) else None
         failed = self.fails(fact, profile)

@@ -36,6 +36,12 @@ def test_a_connector_that_is_enrolled_as_the_year_ends_does_not_cost_the_unit_it
     assert plant.json("duties", "--state", "missed", "--as-of", "2026-01-02") == []
 
 
+def test_a_missed_half_is_not_excused_by_connectors_that_leave_afterwards(tmp_path):
+    plant = UsPlant(tmp_path, "us-vvb", "2020-01-01").census("C,connector,gas").read("C,2020-05-05,5")
+    plant("component", "remove", "C", "--date", "2025-03-01", "--reason", "cut out")
+    assert plant.owed("2025-06-01", "share") == [("share", "2024-12-31", "missed")]
+
+
 def test_years_earned_under_one_pack_do_not_hold_under_another(tmp_path):
     plant = UsPlant(tmp_path, "us-vvb", "2024-01-01").census("C,connector,gas").read("C,2024-05-05,5")
     plant("rules", "us-hon", "--effective", "2026-01-01")
