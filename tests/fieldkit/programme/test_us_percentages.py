@@ -36,8 +36,9 @@ def test_a_connector_that_is_enrolled_as_the_year_ends_does_not_cost_the_unit_it
     assert plant.json("duties", "--state", "missed", "--as-of", "2026-01-02") == []
 
 
-def test_a_missed_half_is_not_excused_by_connectors_that_leave_afterwards(tmp_path):
-    plant = UsPlant(tmp_path, "us-vvb", "2020-01-01").census("C,connector,gas").read("C,2020-05-05,5")
+def test_a_missed_half_is_not_made_up_by_connectors_that_leave_afterwards(tmp_path):
+    plant = UsPlant(tmp_path, "us-vvb", "2020-01-01").census("A,connector,gas", "B,connector,gas", "C,connector,gas")
+    plant.read("A,2020-05-05,5", "B,2020-05-05,5", "C,2020-05-05,5", "A,2022-05-05,5")
     plant("component", "remove", "C", "--date", "2025-03-01", "--reason", "cut out")
     assert plant.owed("2025-06-01", "share") == [("share", "2024-12-31", "missed")]
 
