@@ -74,8 +74,9 @@ def main() -> int:
         # The tests commit thousands of times, and in memory no commit waits for the disk.
         if MEMORY.is_dir() and os.access(MEMORY, os.W_OK) and shutil.disk_usage(MEMORY).free > 4 << 30:
             environment.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
+        chosen = rest or ["-m", "not slow"]
         return subprocess.run(
-            [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *rest], cwd=ROOT, env=environment
+            [PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *chosen], cwd=ROOT, env=environment
         ).returncode
     return subprocess.run([PYTHON.with_name("fieldkit"), "demo", *rest]).returncode
 

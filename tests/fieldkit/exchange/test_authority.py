@@ -119,6 +119,7 @@ def results(desk):
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_its_other_changes_wait_and_all_agree_on_the_outcome(field, change):
     office, laptop, before = field.office, field.laptop, results(field.office)
     make, told = CHANGES[change]

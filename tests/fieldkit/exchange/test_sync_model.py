@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from unittest import mock
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule
@@ -226,5 +227,5 @@ class Devices(RuleBasedStateMachine):
                 site.close()
 
 
-TestDevices = Devices.TestCase
+TestDevices = pytest.mark.slow(Devices.TestCase)
 TestDevices.settings = settings(max_examples=settings().max_examples // 3, stateful_step_count=40)

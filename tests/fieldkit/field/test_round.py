@@ -22,6 +22,7 @@ from tests.support import ROOT
 from tests.technician import gas_at
 
 
+@pytest.mark.slow
 def test_400_components_with_an_unplug_a_flame_out_and_a_kill(desk):
     tags = [f"V{number}" for number in range(1, 401)]
     desk.valves(*tags)("route", "make", "R")

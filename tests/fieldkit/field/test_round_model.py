@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
+import pytest
 from hypothesis import Phase, note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -258,6 +259,7 @@ class AnyRound(RuleBasedStateMachine):
         assert self.standing in round_lines.standing(self.machine).plain
 
 
+@pytest.mark.slow
 def test_any_keys_against_any_gas_hold_the_three_rules(desk):
     desk.load("components", "tag,type,service,unit\n" + "\n".join(f"{tag},valve,gas,{tag[0]}" for tag in TAGS))
     desk.load("calibrations", CALIBRATIONS)

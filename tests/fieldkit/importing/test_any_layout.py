@@ -82,6 +82,7 @@ class Layout:
 
 
 @pytest.mark.parametrize("part", range(2))
+@pytest.mark.slow
 def test_the_import_never_differs_in_silence(desk, part):
     desk.valves(*TAGS)
     outcomes = Counter()

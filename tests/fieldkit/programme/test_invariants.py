@@ -15,6 +15,8 @@ from tests.fieldkit.programme.histories_site import case_name, cases, copy, ente
 from tests.fieldkit.programme.histories_us import american
 from tests.fieldkit.programme.reference_packs import DAY
 
+pytestmark = pytest.mark.slow
+
 REGISTER = ("census", "components")
 RECURRING = ("routine", "ogi", "visual", "sensor")
 CHECKED = cases(share=0.25) if LONG else cases([history, american])

@@ -148,6 +148,7 @@ class UpgradedDesk(Desk):
         return Result(done.returncode, done.stdout, done.stderr)
 
 
+@pytest.mark.slow
 def test_throw_away_fields_and_kinds_reach_sheets_lists_sql_and_sync(tmp_path, next_release):
     old = Desk(shutil.copytree(FIXTURES, tmp_path / "laptop")).laptop("office")
     # Enough rows that the file has cached columns, which know nothing of the new fields.

@@ -101,6 +101,7 @@ def statements(conn, chance):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_verify_fails_or_no_result_has_changed(office, tmp_path, seed):
     chance, copy = random.Random(seed), Desk(shutil.copytree(office.folder, tmp_path / "copy"))
     with office.site() as site:

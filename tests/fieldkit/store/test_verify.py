@@ -179,6 +179,7 @@ class Failing(sqlite3.Connection):
     "kill", [False, pytest.param(True, marks=pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork"))]
 )
 @pytest.mark.parametrize("operation", ["save", "import", "sync", "migration"])
+@pytest.mark.slow
 def test_failing_each_write_in_turn(desk, monkeypatch, operation, kill):
     sheet = desk.valves("V1").file("r.csv", "tag,date,ppm\nV1,2025-01-02,20000\nV1,2025-01-03,5")
     other = desk.clone("other")
