@@ -152,13 +152,15 @@ class Follower:
         if is_slight and fails and _has_deadlines(step, self.plant.standard_of(self.component, step.day)):
             self._close(step, "worse")  # and the leak that takes its place has deadlines
         elif leak and leak.state == "awaiting-recheck":
-            self._recheck(leak, step)
+            # A clean image cannot show that a limit in ppm is met again.
+            if fails or step.seen_by != "ogi" or not leak.standard.equipment.is_limit:
+                self._recheck(leak, step)
         elif leak and fails:
             self._fail_again(leak, step)
         elif leak and self._confirms_attempt(leak, step):
-            leak.work.append(Work(step.day, Act.FINISH))
-            leak.state, leak.finished, self._owes_no_recheck = "awaiting-recheck", step.day, False
-            self._recheck(leak, step)
+            self._end_work(leak, step)
+            if self.open:
+                self._recheck(leak, step)
         elif leak and step.seen_by == "ppm":
             self._pass_unrepaired(leak, step)
         if fails and not self.open and not self.removed:
@@ -170,17 +172,18 @@ class Follower:
         rule = leak.rules.repair
         if not (rule.pass_ends_work and leak.state == "in-repair" and step.seen_by == "ppm" and leak.owes_repair):
             return False
-        return not self._is_delayed(leak, step.day) and (step.day - leak.work[-1].day).days <= rule.days_to_finish
+        started = leak.work[-1].day
+        return not self._is_delayed(started, step.day) and (step.day - started).days <= rule.days_to_finish
 
-    def _is_delayed(self, leak: Leak, day: date) -> bool:
+    def _is_delayed(self, since: date, day: date) -> bool:
         """A delay with no day of decision is given its leak only afterwards, so it cannot keep one open."""
-        return any(one.decided and leak.found <= one.decided < day for one in self.delays)
+        return any(one.decided and since <= one.decided < day for one in self.delays)
 
     def _pass_unrepaired(self, leak: Leak, step: Step) -> None:
         needed = leak.rules.repair.delayed_clean_months
         if not leak.owes_repair:
             self._close(step, "reading")
-        elif needed is None or not self._is_delayed(leak, step.day):
+        elif needed is None or not self._is_delayed(leak.found, step.day):
             if not leak.needs_repair and step.day > leak.last_failed:
                 self._close(step, "reading")
         elif needed and (month := _month(step.day)) > _month(leak.last_failed) and month not in self._clean_months:
@@ -263,15 +266,7 @@ class Follower:
         if not repair.entity:  # a replacement, which has no row among the repairs
             self._sign_has_passed = False
         if leak and any(repair is own for own in leak.repairs):
-            leak.work.append(Work(step.day, Act.FINISH))
-            leak.state, leak.finished = "awaiting-recheck", step.day
-            restart = self.plant.records.once(Grounds).restart_after(leak.rules, leak.state_found, step.day)
-            self._owes_no_recheck = restart is not None and restart.days is None
-            if self._owes_no_recheck and leak.needs_recheck:
-                self.findings.repaired.append((self.component, step.time))
-            if not leak.needs_recheck:
-                self._close(step, "repair")
-                self._clear(step)
+            self._end_work(leak, step)
         elif self._sign and not self.removed and self._sign.standard.equipment.sign == "read-or-remove":
             self._answer_sign(step)
             self._clear(step)
@@ -280,6 +275,17 @@ class Follower:
             self.findings.maintenance.append((self.component, step.time, event))
             if not leak and not self._sign and self._sign_was_waived:
                 self._clear(step)
+
+    def _end_work(self, leak: Leak, step: Step) -> None:
+        leak.work.append(Work(step.day, Act.FINISH))
+        leak.state, leak.finished = "awaiting-recheck", step.day
+        restart = self.plant.records.once(Grounds).restart_after(leak.rules, leak.state_found, step.day)
+        self._owes_no_recheck = restart is not None and restart.days is None
+        if self._owes_no_recheck and leak.needs_recheck:
+            self.findings.repaired.append((self.component, step.time))
+        if not leak.needs_recheck:
+            self._close(step, "repair")
+            self._clear(step)
 
     def _clear(self, step: Step) -> None:
         if self._was_last_sensed:

@@ -64,7 +64,7 @@ def _leaked_at_startup(records: Records, pump: int, unit: str, month: Period) ->
     starts += [shutdown.restart for shutdown in records.once(Grounds).shutdowns.get(unit, ())]
     first, last = days_of(month)
     spans = [(max(day_number(day), first), min(day_number(months_after(day, 1)), last)) for day in starts]
-    return any(visits.read_high.any_within(np.array([pump]), *span)[0] for span in spans if span[0] <= span[1])
+    return any(visits.read_high(np.array([pump]), *span)[0] for span in spans if span[0] <= span[1])
 
 
 def _of_month(records: Records, month: Period) -> dict[str, PumpMonth]:
@@ -78,7 +78,7 @@ def _of_month(records: Records, month: Period) -> dict[str, PumpMonth]:
     in_service = read | ~records.once(Stops).cover(pumps, np.full(len(pumps), first), last)
     then, found = states.at(pumps, day_number(day)), {}
     is_monthly = records.once(owed, ROUTINE).on(pumps, np.minimum(read_on, day_number(day))) >= 0
-    leaking = visits.read_high.any_within(pumps, first, last) & is_monthly
+    leaking = visits.read_high(pumps, first, last) & is_monthly
     well_sealed = _designated(records, _WELL_SEALED)[then]
     for code in np.unique(states["unit"].codes[then[in_service]]).tolist():
         own, unit = in_service & (states["unit"].codes[then] == code), states["unit"].words[code]

@@ -183,6 +183,7 @@ class RecurringRule(Selective):
     monthly_until_clean: int = 0
     new_days: int = 0  # a new component owes no period that ends within them
     least_gap_days: int = 0  # two readings that meet it closer together raise a warning
+    needs_analyzer: bool = False  # in an OGI unit, no survey takes its place
     duty: str = ROUTINE
 
 

@@ -42,6 +42,7 @@ class Regime:
     monthly_until_clean: int = 0
     new_days: int = 0
     least_gap_days: int = 0
+    needs_analyzer: bool = False
     # Some ladders name the days of each period themselves. A period that is skipped has none.
     has_own_periods: bool = False
     window: Period | None = None
@@ -160,6 +161,7 @@ def _regime(pack: Rules, rule: RecurringRule, frequency: str) -> Regime:
         ladder=ladder if rule.reducible else "",
         new_days=rule.new_days,
         least_gap_days=rule.least_gap_days,
+        needs_analyzer=rule.needs_analyzer,
         monthly_until_clean=rule.monthly_until_clean,
     )
 
@@ -214,7 +216,8 @@ def _with_imaging(records: Records, spells: Table, regimes: list[Regime]) -> Tab
     changes = changes_of(records, names, lambda name: (row.effective for row in plant.units.get(name, ())))
     frequencies = [plant.unit(name, day).ogi_frequency or "" for name, day in changes.entries]
     spells, entry = split(spells, changes.timeline, spells["unit"])
-    rows = np.flatnonzero(np.array(list(map(bool, frequencies)), bool)[entry] & (spells["regime"] != _EXEMPT))
+    kept = [_EXEMPT, *(number for number, regime in enumerate(regimes) if regime.needs_analyzer)]
+    rows = np.flatnonzero(np.array(list(map(bool, frequencies)), bool)[entry] & ~np.isin(spells["regime"], kept))
     case, cases = distinct(entry[rows], spells["pack"][rows])
     spells["regime"][rows] = case + len(regimes)
     for change, pack in cases:

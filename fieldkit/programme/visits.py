@@ -60,10 +60,15 @@ class Visits:
         return self._days(self.is_routine)
 
     @cached_property
-    def read_high(self) -> DaySet:
-        """The routine readings that leaked by their ppm, but for re-checks."""
-        is_high = self.is_leak & self._plant.past_threshold(self._plant.readings)
-        return self._days(self.is_routine & ~self._is_recheck & is_high)
+    def _read_and_high(self) -> tuple[DaySet, DaySet, DaySet]:
+        is_high, is_own = self.is_leak & self._plant.past_threshold(self._plant.readings), ~self._is_recheck
+        routine = self.is_routine
+        return self._days(routine & is_own), self._days(routine & is_own & is_high), self._days(routine & is_high)
+
+    def read_high(self, components: Array, first: int, last: int) -> Array:
+        """Whether a routine reading of each leaked by its ppm. A re-check counts where it stands for that reading."""
+        own, own_high, any_high = (days.any_within(components, first, last) for days in self._read_and_high)
+        return np.where(own, own_high, any_high)
 
     def meeting(self, duty: str) -> DaySet:
         """The days that can meet a recurring duty of this name, outside OGI units."""

@@ -247,7 +247,7 @@ class Plant(Work):
             return None
         rule = one.profile.monitoring.get(name, {})
         is_exempt = "designations" in rule and "frequency" not in rule
-        if name == "routine" and one.unit.ogi and not is_exempt:
+        if name == "routine" and one.unit.ogi and not is_exempt and not rule.get("needs_analyzer"):
             return Plan("ogi", one.unit.ogi)
         if "frequency" not in rule:
             return None

@@ -80,7 +80,7 @@ class Leak:
         self.rules, self.by_ppm, self.read, self.timed = profile.rules["repair"], by_ppm, read, timed
         self.last_failure, self.passes = day, set()
         self.closed = self.recheck = self.first_decision = self.waits_since = self.holding = self.unproven = None
-        self.at_work_since = None  # The last start, while neither a finish nor a re-check has followed it.
+        self.at_work_since = None  # The last start, while no finish and no delay has followed it.
         self.duties = []
         self.start = self.owe("start", day, day if urgent else self.count(day, "days_to_start"))
         self.finish = self.owe("finish", day, self.finish_for(self.start.due))
@@ -133,9 +133,8 @@ class Leak:
         """A passing ppm soon after a start stands for the finish."""
         if not (self.rules.get("pass_ends_work") and self.timed and self.at_work_since):
             return
-        if day <= (self.first_decision or day) and (day - self.at_work_since).days <= self.rules["days_to_finish"]:
+        if (day - self.at_work_since).days <= self.rules["days_to_finish"]:
             self.seen.add("a pass ends the work")
-            self.read = True
             self.end_work(day)
 
     def more_work(self, day):
@@ -197,7 +196,7 @@ class Leak:
 
     def decide(self, day, until, ground):
         """`ground` is None if the delay has none that is open to the component."""
-        self.first_decision = self.first_decision or day
+        self.first_decision, self.at_work_since = self.first_decision or day, None
         if (
             self.profile.rules["grounds"]
             and self.recheck

@@ -241,8 +241,11 @@ class Work:
         leak = one.leak
         if leak and measured and not self.fails(fact, profile):
             leak.confirm_attempt(self.day)
+            leak = one.leak
         recheck = bool(leak and leak.recheck and leak.timed and not leak.has_no_date(leak.recheck))
-        if measured or fact.kind == "ogi" or self.fails(fact, profile):
+        if leak and fact.kind == "ogi" and leak.profile.equipment.get("is_limit") and not self.fails(fact, profile):
+            recheck = False
+        elif measured or fact.kind == "ogi" or self.fails(fact, profile):
             self.judge_look(one, fact)
         if self.fails(fact, profile) or is_sign(fact):
             one.failed_on = self.day

@@ -231,3 +231,22 @@ def test_a_drip_stops_emitting_at_a_passing_reading_or_at_a_repair_that_no_readi
 def test_a_pumps_recheck_is_its_reading_for_that_month(tmp_path):
     plant = UsPlant(tmp_path, "us-vva").census("P,pump,light-liquid").read("P,01-28,9000", "P,02-03,5")
     assert plant.repair("P,02-02,02-02").owed("03-01", "routine")[1] == ("routine", "02-28", "met")
+
+
+@pytest.mark.parametrize("rules", ["us-vva", "us-hon"])
+def test_a_camera_stands_for_no_test_of_no_detectable_emissions(tmp_path, rules):
+    plant = UsPlant(tmp_path, rules).census(
+        "K,compressor,gas,no-detectable-emissions", "D,pump,light-liquid,dual-seal", "R,relief-valve,gas,rupture-disk"
+    )
+    plant("add", "units", "unit=A", "ogi_frequency=bimonthly")
+    plant.read("K,03-05,900").repair("K,03-07,03-07")
+    plant.rows("ogi-checks", "camera,time,gas,purity,flow_g_h,seen,distance_m", "CAM-1,03-10,propane,99,30,yes,5")
+    plant.rows("ogi", "camera,tag,time,leak,distance_m", "CAM-1,K,03-10,no,3")
+    assert plant.owed("07-01", "routine", "ogi") == [("routine", "12-31", "met"), ("routine", "2027-12-31", "open")]
+    assert plant.leaks("03-11", "state") == [("awaiting-recheck",)]
+
+
+def test_a_pass_ends_work_that_began_after_the_delay(tmp_path):
+    plant = UsPlant(tmp_path, "us-hon").census("V,valve,gas").read("V,03-10,900", "V,03-16,20", "V,05-06,5")
+    plant.repair("V,03-11", "V,05-02").delay("V,03-12,06-30,shutdown")
+    assert plant.leaks("07-01", "closed", "late") == [("05-06", False)]

@@ -129,3 +129,11 @@ def test_a_leak_on_a_stream_outside_the_programme_is_named_and_not_counted(tmp_p
     report = plant.periodic("01-01", "06-30")
     assert not any(row["found"] or row["late"] for row in report["months"])
     assert any("does not count" in note and "(V)" in note for note in report["notes"])
+
+
+def test_a_failed_recheck_is_in_the_pumps_percentage_only_if_it_is_the_months_reading(tmp_path):
+    plant = UsPlant(tmp_path, "us-hon").census("P,pump,light-liquid", "Q,pump,light-liquid")
+    plant.read("P,06-25,5000", "P,07-08,5000", "Q,06-25,5000", "Q,07-08,5000", "Q,07-09,5", "Q,07-20,5")
+    plant.repair("P,06-26,07-07", "Q,06-26,07-07", "Q,07-09,07-09")
+    [july] = plant.periodic("07-01", "07-31")["periods"]
+    assert (july["monitored"], july["leaking"], july["percent"]) == (2, 1, 50)
