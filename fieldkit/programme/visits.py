@@ -60,15 +60,28 @@ class Visits:
         return self._days(self.is_routine)
 
     @cached_property
-    def _read_and_high(self) -> tuple[DaySet, DaySet, DaySet]:
-        is_high, is_own = self.is_leak & self._plant.past_threshold(self._plant.readings), ~self._is_recheck
-        routine = self.is_routine
-        return self._days(routine & is_own), self._days(routine & is_own & is_high), self._days(routine & is_high)
+    def _is_high(self) -> Array:
+        return self.is_routine & self.is_leak & self._plant.past_threshold(self._plant.readings)
+
+    @cached_property
+    def _high(self) -> DaySet:
+        return self._days(self._is_high)
+
+    @cached_property
+    def _high_without_rechecks(self) -> DaySet:
+        return self._days(self._is_high & ~self._is_recheck)
+
+    @cached_property
+    def _read_without_rechecks(self) -> DaySet:
+        return self._days(self.is_routine & ~self._is_recheck)
 
     def read_high(self, components: Array, first: int, last: int) -> Array:
-        """Whether a routine reading of each leaked by its ppm. A re-check counts where it stands for that reading."""
-        own, own_high, any_high = (days.any_within(components, first, last) for days in self._read_and_high)
-        return np.where(own, own_high, any_high)
+        """Whether a routine reading of each leaked by its ppm. A re-check counts only where there is no other."""
+        return np.where(
+            self._read_without_rechecks.any_within(components, first, last),
+            self._high_without_rechecks.any_within(components, first, last),
+            self._high.any_within(components, first, last),
+        )
 
     def meeting(self, duty: str) -> DaySet:
         """The days that can meet a recurring duty of this name, outside OGI units."""
