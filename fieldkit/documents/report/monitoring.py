@@ -120,10 +120,10 @@ def monitoring(subject: Subject) -> Iterator[Block]:
         yield Heading(_("Readings by range"), 2)
         yield Bars(_("Readings in each range of ppm"), labels, {"": counts}, {"": list(map(show, counts))})
     yield Heading(_("Percent leaking"), 2)
+    yield from subject.table("percent-leaking", _leaking(subject, subject.chosen))
     if subject.is_us:
         yield Text(_("Of all components read. The rules' own percentages are under Frequency earned."), "note")
-    yield from subject.table("percent-leaking", _leaking(subject, subject.chosen))
-    if not subject.is_us:
+    else:
         yield Heading(_("Carcinogenic streams"), 2)
         carcinogenic = records.once(Plant).stream_values("carcinogenic", min(period.last, records.today), False)
         yield from subject.table("carcinogenic", _leaking(subject, subject.chosen & carcinogenic))
